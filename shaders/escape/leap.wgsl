@@ -1,0 +1,143 @@
+// What a pixel does when it is too small for plain steps, can skip, or meets the end of its orbit.
+// Mantissas are kept near 1, with the exponents apart. The twin of src/escape/cpu/leap.rs.
+
+// The part of the reference orbit that is bound. Pixels elsewhere wait for their page.
+struct Page {
+    first: u32,
+    length: u32,
+}
+
+struct Point {
+    z: complex,
+    // radius^2 - |z|^2.
+    gap: real,
+    // Above LINK_BITS, the biased exponent of |delta| below which to leap.
+    // Below, 1 + the index of the station here, or 0 for none.
+    link: u32,
+}
+
+struct Station {
+    z: complex,
+    gap: real,
+    z_exponent: i32,
+    gap_exponent: i32,
+    first_skip: u32,
+    skip_count: u32,
+    // At the end of an orbit every pixel rebases, unless |delta| < 2^trap proves it interior.
+    is_end: u32,
+    trap: i32,
+}
+
+// With t = delta * (2Z + delta), delta becomes a * t + b * offset, as long as |t| < 2^radius.
+struct Skip {
+    a: complex,
+    b: complex,
+    a_exponent: i32,
+    b_exponent: i32,
+    radius: i32,
+    length: u32,
+}
+
+@group(0) @binding(6) var<uniform> page: Page;
+@group(0) @binding(7) var<storage> points: array<Point>;
+@group(0) @binding(8) var<storage> stations: array<Station>;
+@group(0) @binding(9) var<storage> skips: array<Skip>;
+
+const RUNNING = 0u;
+const ESCAPED = 1u;
+const INSIDE = 2u;
+const OFF_PAGE = 3u;
+const WANTS_LEAP = 4u;
+
+// Stores delta and its derivative, given times 2^-exponent; as plain numbers unless they are tiny.
+fn store(pixel: ptr<function, Pixel>, delta: complex, derivative: complex, exponent: i32) {
+    let plain = exponent > PLAIN_EXPONENT;
+    let factor = pow2(select(0, exponent, plain));
+    (*pixel).delta = delta * factor;
+    (*pixel).derivative = derivative * factor;
+    (*pixel).exponent = select(max(exponent, ZERO_EXPONENT), 0, plain);
+}
+
+fn station_at(point: Point) -> Station {
+    let link = point.link & ((1u << LINK_BITS) - 1u);
+    if link != 0u {
+        return stations[link - 1u];
+    }
+    let exponent = exponent_of(max_part(point.z));
+    return Station(point.z * pow2(-exponent), point.gap, exponent, 0, 0u, 0u, 0u, 0);
+}
+
+// The longest skip that holds for |t| < 2^size, or else a single step.
+fn best_skip(station: Station, size: i32) -> Skip {
+    var holding = 0u;
+    while holding < station.skip_count && size <= skips[station.first_skip + holding].radius {
+        holding++;
+    }
+    if holding > 0u {
+        return skips[station.first_skip + holding - 1u];
+    }
+    return Skip(complex(1.0, 0.0), params.step_mantissa, 0, params.step_exponent, 0, 1u);
+}
+
+// Compares z^2 with the saved one, which is replaced when it is due or a smaller one comes.
+fn closes_cycle(pixel: ptr<function, Pixel>, mantissa: complex, exponent: i32) -> bool {
+    let in_units = exponent - params.unit_exponent;
+    if in_units > MAX_CYCLE_EXPONENT {
+        return false;
+    }
+    let square = mantissa * pow2(in_units);
+    let saved = (*pixel).saved;
+    let count = (*pixel).count;
+    if !count_above((*pixel).due, count) || max_part(square) * 4.0 < max_part(saved) {
+        (*pixel).saved = square;
+        (*pixel).due = count_add(count, count_half(count));
+    }
+    return max_part(square - saved) < params.cycle_tolerance;
+}
+
+// Escapes, rebases or skips. A pixel that escapes is left with z in place of delta.
+fn leap(pixel: ptr<function, Pixel>, point: Point) -> u32 {
+    let station = station_at(point);
+
+    // A pixel on the reference itself takes its scale from the derivative.
+    let delta_size = max_part((*pixel).delta);
+    let size = select(max_part((*pixel).derivative), delta_size, delta_size > 0.0);
+    let shift = min(exponent_of(size), 100);
+    let exponent = select(ZERO_EXPONENT, (*pixel).exponent + shift, size > 0.0);
+    let delta = (*pixel).delta * pow2(-shift);
+    let derivative = (*pixel).derivative * pow2(-shift);
+
+    // Z, z and delta, times 2^-z_exponent.
+    let z_exponent = max(exponent, station.z_exponent);
+    let reference = station.z * pow2(station.z_exponent - z_exponent);
+    let alignment = pow2(exponent - z_exponent);
+    let aligned = delta * alignment;
+    let z = reference + aligned;
+    let t = times(delta, z + reference);
+    let t_exponent = exponent + z_exponent;
+
+    // |z|^2 - |Z|^2 = delta * (2Z + delta) as a dot product, which stays exact when delta is tiny.
+    let scale = pow2(min(t_exponent - station.gap_exponent, 100));
+    let escaped = dot(delta, z + reference) * scale > station.gap;
+    if escaped || station.is_end != 0u || dot(z, z) < dot(aligned, aligned) {
+        store(pixel, z, derivative * alignment, z_exponent);
+        (*pixel).index = 0u;
+        let trapped = station.is_end != 0u && exponent + 2 <= station.trap;
+        return select(select(RUNNING, INSIDE, trapped), ESCAPED, escaped);
+    }
+    if (*pixel).index == 0u && closes_cycle(pixel, t, t_exponent) {
+        return INSIDE;
+    }
+
+    // The mantissa of t is taken as at least 2^-20, so that a skip's result has a true exponent.
+    let skip = best_skip(station, t_exponent + max(exponent_of(max_part(t)), -20) + 2);
+    let a_exponent = t_exponent + skip.a_exponent;
+    let next_exponent = max(a_exponent, skip.b_exponent);
+    let a = skip.a * pow2(a_exponent - next_exponent);
+    let b = skip.b * pow2(skip.b_exponent - next_exponent);
+    let next_derivative = times(a, times(z + z, derivative)) + b;
+    store(pixel, times(a, t) + times(b, (*pixel).offset), next_derivative, next_exponent);
+    (*pixel).index += skip.length;
+    (*pixel).count = count_add((*pixel).count, vec2(skip.length, 0u));
+    return RUNNING;
+}

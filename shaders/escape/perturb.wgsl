@@ -1,0 +1,89 @@
+// Perturbation; the twin of src/escape/cpu/perturb.rs. A pixel is its difference delta from the
+// point Z of a reference orbit. A round is a run of plain steps and then at most one leap.
+
+// Evaluates the tile's series and its derivative.
+@compute @workgroup_size(GROUP_SIZE)
+fn start(@builtin(global_invocation_id) id: vec3<u32>) {
+    let slot = locate(id.x);
+    if !slot.wanted {
+        return;
+    }
+    let piece = &pieces[slot.piece];
+    let v = ((*piece).from_centre + slot.offset + params.jitter) * (*piece).per_pixel;
+    var delta = complex(0.0);
+    var derivative = complex(0.0);
+    for (var term = (*piece).terms; term > 0u; term--) {
+        derivative = times(derivative, v) + delta;
+        delta = times(delta, v) + (*piece).coefficients[term - 1u];
+    }
+    var pixel: Pixel;
+    store(&pixel, delta, derivative * (*piece).per_pixel, (*piece).exponent);
+    pixel.offset = (*piece).corner + slot.offset + params.jitter;
+    pixel.saved = complex(1e30);
+    pixel.count = (*piece).count;
+    pixel.index = (*piece).index;
+    keep_alive(id.x, pixel);
+}
+
+// Plain steps, with no exponent to pay for. A pixel that escapes is left with z in place of delta.
+fn hop(pixel: ptr<function, Pixel>) -> u32 {
+    let c_step = params.c_step;
+    let c = times((*pixel).offset, c_step);
+    let near_origin = pow2(params.origin_attention);
+    let is_plain = (*pixel).exponent == 0;
+    var delta = (*pixel).delta;
+    var derivative = (*pixel).derivative;
+    var index = (*pixel).index;
+    var steps = 0u;
+    var state = RUNNING;
+    for (var turn = 0u; turn < HOP && state == RUNNING; turn++) {
+        let on_page = index - page.first < page.length;
+        let point = points[select(0u, index - page.first, on_page)];
+        let attention = real(bitcast<f32>((point.link >> LINK_BITS) << 23u));
+        let z = point.z + delta;
+        let sum = z + point.z;
+        state = select(state, ESCAPED, dot(sum, delta) > point.gap);
+        state = select(state, WANTS_LEAP, !is_plain || max_part(delta) < attention);
+        state = select(state, OFF_PAGE, !on_page);
+
+        let running = state == RUNNING;
+        let rebase = running && dot(z, z) < dot(delta, delta);
+        delta = select(delta, z, rebase || state == ESCAPED);
+        index = select(index, 0u, rebase);
+        // Z is 0 at the origin, so the step from there needs no load, unless it should be a leap.
+        let step = running && !(rebase && max_part(z) < near_origin);
+        derivative = select(derivative, times(z + z, derivative) + c_step, step);
+        delta = select(delta, times(select(sum, z, rebase), delta) + c, step);
+        index += u32(step);
+        steps += u32(step);
+    }
+    (*pixel).delta = delta;
+    (*pixel).derivative = derivative;
+    (*pixel).index = index;
+    (*pixel).count = count_add((*pixel).count, vec2(steps, 0u));
+    return state;
+}
+
+@compute @workgroup_size(GROUP_SIZE)
+fn advance(@builtin(global_invocation_id) id: vec3<u32>) {
+    if id.x >= live.count {
+        return;
+    }
+    let slot = live.slots[id.x];
+    var pixel = pixels[slot];
+    var state = RUNNING;
+    for (var round = 0u; round < params.rounds && state == RUNNING; round++) {
+        state = hop(&pixel);
+        if state == WANTS_LEAP {
+            state = leap(&pixel, points[pixel.index - page.first]);
+        }
+        state = select(state, INSIDE, count_above(pixel.count, params.limit));
+    }
+    if state == ESCAPED {
+        finish_escaped(slot, pixel.count, pixel.delta, pixel.derivative);
+    } else if state == INSIDE {
+        finish_inside(slot);
+    } else {
+        keep_alive(slot, pixel);
+    }
+}

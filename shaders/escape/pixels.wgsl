@@ -1,0 +1,127 @@
+// What both escape-time kernels share. `start` gives each pixel a slot; `advance` runs a bounded
+// number of rounds on the slots in one list, and puts those that are not finished in the next.
+
+struct Params {
+    // For direct iteration, z_0 = z + offset * z_step and c = c + offset * c_step.
+    z: complex,
+    z_step: complex,
+    c: complex,
+    c_step: complex,
+    // For perturbation, c_step times 2^-step_exponent.
+    step_mantissa: complex,
+    // Added to every offset, in pixels.
+    jitter: complex,
+    radius_squared: real,
+    cycle_tolerance: real,
+    limit: vec2<u32>,
+    step_exponent: i32,
+    // Cycles are looked for in units of 2^this, and by pixels nearer 0 than 2^origin_attention.
+    unit_exponent: i32,
+    origin_attention: i32,
+    // Slots in a piece.
+    piece_slots: u32,
+    rounds: u32,
+}
+
+// Whole rows of a tile.
+struct Piece {
+    // The first pixel's offset from the centre of the region, and from that of the series.
+    corner: complex,
+    from_centre: complex,
+    coefficients: array<complex, TERMS>,
+    // 1 / the radius of the series.
+    per_pixel: real,
+    // Where the series leaves off.
+    count: vec2<u32>,
+    index: u32,
+    exponent: i32,
+    terms: u32,
+    // The pixels that are wanted, counted from the first.
+    left: u32,
+    top: u32,
+    right: u32,
+    bottom: u32,
+}
+
+struct Pixel {
+    // z itself for direct iteration. This and the derivative are times 2^-exponent.
+    delta: complex,
+    derivative: complex,
+    // c for direct iteration.
+    offset: complex,
+    // An earlier value to compare with for a cycle, and when to replace it.
+    saved: complex,
+    due: vec2<u32>,
+    count: vec2<u32>,
+    // The place on the reference orbit.
+    index: u32,
+    exponent: i32,
+}
+
+struct Outcome {
+    count: vec2<u32>,
+    distance: vec2<f32>,
+    fraction: f32,
+    // Lets the host see that no pixel was dropped.
+    finished: u32,
+}
+
+struct Live {
+    count: u32,
+    slots: array<u32>,
+}
+
+struct StillLive {
+    count: atomic<u32>,
+    slots: array<u32>,
+}
+
+@group(0) @binding(0) var<uniform> params: Params;
+@group(0) @binding(1) var<storage, read_write> pixels: array<Pixel>;
+@group(0) @binding(2) var<storage, read_write> still_live: StillLive;
+@group(0) @binding(3) var<storage, read_write> outcomes: array<Outcome>;
+@group(0) @binding(4) var<storage> pieces: array<Piece>;
+@group(0) @binding(5) var<storage> live: Live;
+
+struct Slot {
+    piece: u32,
+    // From the piece's first pixel, with y up.
+    offset: complex,
+    wanted: bool,
+}
+
+// Slots go by blocks of 8 by 8, so that the threads of a group hold pixels that behave alike.
+fn locate(slot: u32) -> Slot {
+    let piece = slot / params.piece_slots;
+    let within = slot % params.piece_slots;
+    let x = (within / 64u) % (TILE / 8) * 8u + within % 8u;
+    let y = within / (TILE * 8) * 8u + (within / 8u) % 8u;
+    let across = x >= pieces[piece].left && x < pieces[piece].right;
+    let down = y >= pieces[piece].top && y < pieces[piece].bottom;
+    return Slot(piece, complex(real(x), -real(y)), across && down);
+}
+
+fn keep_alive(slot: u32, pixel: Pixel) {
+    pixels[slot] = pixel;
+    still_live.slots[atomicAdd(&still_live.count, 1u)] = slot;
+}
+
+fn finish_inside(slot: u32) {
+    outcomes[slot].finished = 1u;
+}
+
+fn finish_escaped(slot: u32, count: vec2<u32>, z: complex, derivative: complex) {
+    if count_above(count, params.limit) {
+        finish_inside(slot);
+        return;
+    }
+    let norm = dot(z, z);
+    let log_norm = log2(f32(norm));
+    let fraction = saturate(1.0 - log2(log_norm / log2(f32(params.radius_squared))));
+    // The derivative of ln z. One that overflowed means a distance too small to tell from 0.
+    let slope = times(derivative, complex(z.x, -z.y) / norm);
+    let size = max(exponent_of(slope.x), exponent_of(slope.y));
+    let bounded = select(select(vec2<f32>(slope), vec2(1e18, 0.0), size > 60), vec2(1e-18, 0.0), size < -60);
+    let distance = bounded * (0.34657359 * log_norm / dot(bounded, bounded));
+    outcomes[slot] = Outcome(count, distance, fraction, 1u);
+}

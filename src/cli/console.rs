@@ -1,0 +1,80 @@
+//! Results on stdout; messages, and progress if it is a terminal, on stderr.
+
+use crate::error::{Error, Result};
+use crate::progress::Stage;
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::path::Path;
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+const BAR_STEPS: u64 = 10_000;
+
+pub struct Console {
+    quiet: bool,
+    json: bool,
+    bar: ProgressBar,
+}
+
+impl Console {
+    pub fn new(quiet: bool, json: bool) -> Self {
+        let target =
+            if quiet { ProgressDrawTarget::hidden() } else { ProgressDrawTarget::stderr() };
+        let bar = ProgressBar::with_draw_target(Some(BAR_STEPS), target);
+        let template = "{msg:15} [{wide_bar}] {percent:>3}%  {elapsed} gone, about {eta} left";
+        let style = ProgressStyle::with_template(template).unwrap_or(ProgressStyle::default_bar());
+        bar.set_style(style.progress_chars("=> "));
+        Self { quiet, json, bar }
+    }
+
+    /// A listener that moves the bar, and starts it afresh for each stage.
+    pub fn progress(&self) -> impl Fn(Stage, f64) + Send + Sync + use<> {
+        let (bar, current) = (self.bar.clone(), Mutex::new(None));
+        move |stage, fraction| {
+            let mut current = current.lock().unwrap_or_else(PoisonError::into_inner);
+            if current.replace(stage) != Some(stage) && !bar.is_hidden() {
+                bar.set_message(match stage {
+                    Stage::ReferenceOrbit => "reference orbit",
+                    Stage::Pixels => "pixels",
+                    Stage::Settling => "settling",
+                });
+                bar.reset();
+                bar.enable_steady_tick(Duration::from_millis(250));
+            }
+            bar.set_position((fraction * BAR_STEPS as f64) as u64);
+        }
+    }
+
+    pub fn note(&self, message: impl Display) {
+        if !self.quiet {
+            // There is nowhere to report that stderr is closed.
+            let _ = writeln!(io::stderr(), "{message}");
+        }
+    }
+
+    pub fn error(&self, error: &Error) {
+        self.bar.finish_and_clear();
+        let _ = writeln!(io::stderr(), "error: {error}");
+    }
+
+    /// Prints what a command was run to find out, even when quiet.
+    pub fn result(&self, text: impl Display, json: &impl serde::Serialize) -> Result<()> {
+        self.bar.finish_and_clear();
+        let printed = match self.json {
+            true => serde_json::to_string_pretty(json).map_err(io::Error::from),
+            false => Ok(text.to_string()),
+        };
+        match printed.and_then(|printed| writeln!(io::stdout(), "{printed}")) {
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+                Err(Error::io(Path::new("stdout"), error))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Prints what a command did, unless quiet and not asked for JSON.
+    pub fn summary(&self, text: impl Display, json: &impl serde::Serialize) -> Result<()> {
+        if self.quiet && !self.json { Ok(()) } else { self.result(text, json) }
+    }
+}

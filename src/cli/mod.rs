@@ -1,0 +1,99 @@
+//! The command line: flags to a scene, messages, and exit codes.
+
+mod console;
+mod flags;
+mod reports;
+
+use crate::error::{Error, Result};
+use crate::output::PendingFile;
+use crate::scene::{Kind, Scene};
+use crate::{Backend, Renderer, measure};
+use clap::ArgMatches;
+use console::Console;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::time::Instant;
+
+const CHECK_FAILED: u8 = 1;
+const BAD_INPUT: u8 = 2;
+const MAY_RETRY: u8 = 3;
+
+/// Runs the `romanesco` program.
+pub fn run() -> ExitCode {
+    let matches =
+        flags::command().get_matches_from(flags::join_negative_values(std::env::args_os()));
+    let Some((name, matches)) = matches.subcommand() else { return ExitCode::from(BAD_INPUT) };
+    let console = Console::new(matches.get_flag("quiet"), matches.get_flag("json"));
+    let outcome = match name {
+        "devices" => reports::devices(&console).map(|()| true),
+        "verify" => verify(matches, &console),
+        _ => render(name, matches, &console).map(|()| true),
+    };
+    match outcome {
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) => ExitCode::from(CHECK_FAILED),
+        Err(error) => {
+            console.error(&error);
+            ExitCode::from(if matches!(error, Error::Input(_)) { BAD_INPUT } else { MAY_RETRY })
+        }
+    }
+}
+
+/// The command's own scene or its file's, with the flags applied.
+fn scene(command: &str, matches: &ArgMatches, console: &Console) -> Result<Scene> {
+    let mut scene = match Kind::ALL.into_iter().find(|kind| kind.name() == command) {
+        Some(kind) => Scene::new(kind),
+        None => Scene::open(flags::file(matches).unwrap_or(Path::new("")))?,
+    };
+    flags::apply(matches, &mut scene)?;
+    scene.checked_rect()?;
+    scene.warnings().iter().for_each(|warning| console.note(format!("warning: {warning}")));
+    Ok(scene)
+}
+
+fn render(command: &str, matches: &ArgMatches, console: &Console) -> Result<()> {
+    let started = Instant::now();
+    let scene = scene(command, matches, console)?;
+    let mut outputs: Vec<PathBuf> =
+        matches.get_many("output").unwrap_or_default().cloned().collect();
+    if let Some(path) = matches.get_one::<PathBuf>("save-scene") {
+        PendingFile::with_text(path, &scene.to_toml())?.commit()?;
+        if outputs.is_empty() {
+            return reports::saved(console, path);
+        }
+    }
+    if outputs.is_empty() {
+        outputs.push(default_output(command, matches)?);
+    }
+
+    let backend = flags::backend(matches)?;
+    let renderer =
+        Renderer::new(flags::options(matches)?.backend(backend).on_progress(console.progress()))?;
+    if backend == Backend::Auto {
+        console.note(format!("rendering on {renderer}"));
+    }
+    let summary = renderer.write(&scene, &outputs)?;
+    reports::rendered(console, &renderer, &summary, &outputs, started.elapsed())
+}
+
+/// A name in the current folder. The user did not choose it, so it never replaces a file.
+fn default_output(command: &str, matches: &ArgMatches) -> Result<PathBuf> {
+    let mut name =
+        flags::file(matches).and_then(Path::file_stem).unwrap_or(command.as_ref()).to_owned();
+    name.push(".png");
+    let path = PathBuf::from(name);
+    if path.exists() {
+        return Err(Error::input("this exists already; name the output with -o").at(path.display()));
+    }
+    Ok(path)
+}
+
+fn verify(matches: &ArgMatches, console: &Console) -> Result<bool> {
+    let scene = scene("verify", matches, console)?;
+    let settle = flags::count(matches, "settle", 1_000_000)?;
+    let options = flags::options(matches)?.backend(Backend::Gpu).on_progress(console.progress());
+    let difference = matches.get_one::<PathBuf>("output").map(PathBuf::as_path);
+    let verdict = measure::verify(&Renderer::new(options)?, &scene, settle, difference)?;
+    reports::verdict(console, &verdict)?;
+    Ok(verdict.passed)
+}

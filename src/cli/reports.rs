@@ -1,0 +1,104 @@
+//! What each command prints, as text and as JSON.
+
+use super::console::Console;
+use super::flags::BACKENDS;
+use crate::error::Result;
+use crate::gpu::{NO_ADAPTER, adapters};
+use crate::math::simd;
+use crate::measure::Verdict;
+use crate::scene::values::name_of;
+use crate::{Renderer, Summary};
+use serde_json::json;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+const FAILURES_SHOWN: usize = 10;
+
+pub fn saved(console: &Console, path: &Path) -> Result<()> {
+    console.summary(
+        format!("wrote {}", path.display()),
+        &json!({ "outputs": [path.to_string_lossy()] }),
+    )
+}
+
+pub fn rendered(
+    console: &Console,
+    renderer: &Renderer,
+    summary: &Summary,
+    outputs: &[PathBuf],
+    time: Duration,
+) -> Result<()> {
+    let rect = summary.scene().checked_rect()?;
+    let outputs: Vec<_> = outputs.iter().map(|path| path.to_string_lossy()).collect();
+    let seconds = time.as_secs_f64();
+    let limit =
+        summary.iterations().map_or(String::new(), |limit| format!(", up to {limit} iterations"));
+    let text = format!(
+        "wrote {} ({}x{}{limit}) in {seconds:.2} s",
+        outputs.join(", "),
+        rect.width,
+        rect.height
+    );
+    let json = json!({
+        "fractal": summary.scene().kind().name(),
+        "outputs": outputs,
+        "width": rect.width,
+        "height": rect.height,
+        "iterations": summary.iterations(),
+        "backend": name_of(&renderer.backend(), BACKENDS),
+        "device": renderer.to_string(),
+        "seconds": seconds,
+    });
+    console.summary(text, &json)
+}
+
+pub fn devices(console: &Console) -> Result<()> {
+    let threads = std::thread::available_parallelism().map_or(1, usize::from);
+    let levels: Vec<_> = simd::levels().into_iter().map(|(name, _)| name).collect();
+    let mut lines = vec![format!("cpu  {threads} threads; {}", levels.join(", "))];
+    let mut listed = Vec::new();
+    for adapter in adapters() {
+        let floats = if adapter.has_f64() { "f32, f64" } else { "f32" };
+        lines.push(format!("gpu  {adapter}; {floats}; {}", adapter.driver()));
+        listed.push(json!({
+            "name": adapter.name(),
+            "api": adapter.api(),
+            "driver": adapter.driver(),
+            "software": adapter.is_software(),
+            "f64": adapter.has_f64(),
+        }));
+    }
+    if listed.is_empty() {
+        console.note(NO_ADAPTER);
+    }
+    let json = json!({ "cpu": { "threads": threads, "simd": levels }, "adapters": listed });
+    console.result(lines.join("\n"), &json)
+}
+
+pub fn verdict(console: &Console, verdict: &Verdict) -> Result<()> {
+    let Verdict { cpu, gpu, pixels, disagreements, settled, settled_disagreements, .. } = verdict;
+    let mut lines = vec![
+        format!("compared {gpu} with {cpu}"),
+        format!("{disagreements} of {pixels} pixels disagree"),
+    ];
+    if *settled > 0 {
+        lines.push(format!(
+            "settled {settled} by exact iteration, {settled_disagreements} of them disagreements"
+        ));
+    }
+    for failure in verdict.failures.iter().take(FAILURES_SHOWN) {
+        let mut line =
+            format!("  at {},{}: cpu {}, gpu {}", failure.x, failure.y, failure.cpu, failure.gpu);
+        if let (Some(exact), Some(margin)) = (&failure.exact, failure.margin) {
+            line += &format!(", exact {exact} with a margin of {margin:.2e} pixels");
+        }
+        lines.push(line);
+    }
+    lines.push(match verdict.passed {
+        true => "PASS".to_owned(),
+        false => {
+            format!("FAIL: {} sampled pixels break the accuracy contract", verdict.failures.len())
+        }
+    });
+    console.result(lines.join("\n"), verdict)
+}

@@ -1,0 +1,249 @@
+//! What samples do at a station, with an exponent of their own: choose a route, skip or rebase.
+//! The twin of shaders/escape/leap.wgsl.
+
+use super::hop::REBASE_BELOW;
+use super::lanes::{Block, Complex8, LANES};
+use super::perturb::{COUNT, DELTA, DERIVATIVE, DUE, EXPONENT, FIELDS, OFFSET, SAVED, Samples};
+use crate::escape::Precision;
+use crate::escape::reference::{Cycles, Reference};
+use crate::escape::table::{Place, Skip, Station};
+use crate::math::{self, ZERO_EXPONENT};
+use fearless_simd::{Simd, f64x8, mask64x8, prelude::*, u64x8};
+
+/// A δ above 2^this can be squared and then shrink for a whole hop without underflow.
+const PLAIN_EXPONENT: f64 = -200.0;
+
+/// Adding this leaves a small whole number in the low bits of an f64.
+const INTEGER_BITS: f64 = (1_u64 << 52) as f64;
+
+/// What a sample does next. Values above `STEP` choose among the station's skips.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Route(u8);
+
+impl Route {
+    pub const HOP: Self = Self(0);
+    pub const REBASE: Self = Self(1);
+    pub const ESCAPE: Self = Self(2);
+    pub const LIMIT: Self = Self(3);
+    pub const INTERIOR: Self = Self(4);
+    const STEP: Self = Self(5);
+
+    pub fn skip(self) -> Option<usize> {
+        usize::from(self.0).checked_sub(usize::from(Self::STEP.0) + 1)
+    }
+
+    #[inline(always)]
+    fn lanes<S: Simd>(self, simd: S) -> u64x8<S> {
+        u64x8::splat(simd, self.0.into())
+    }
+}
+
+/// 2^exponent, and 0 where it is too small to matter beside 1.
+#[inline(always)]
+fn pow2<S: Simd>(simd: S, exponent: f64x8<S>) -> f64x8<S> {
+    let biased = exponent.min(1000.0) + (1023.0 + INTEGER_BITS);
+    let power = f64x8::from_bits(biased.to_bits() << 52);
+    exponent.simd_lt(-300.0).select(f64x8::splat(simd, 0.0), power)
+}
+
+/// floor(log2 size).
+#[inline(always)]
+fn exponent_of<S: Simd>(size: f64x8<S>) -> f64x8<S> {
+    f64x8::from_bits((size.to_bits() >> 52) | INTEGER_BITS.to_bits()) - (1023.0 + INTEGER_BITS)
+}
+
+/// Stores δ and its derivative, given times 2^-exponent; as plain numbers unless they are tiny.
+#[inline(always)]
+pub fn store<S: Simd>(
+    simd: S,
+    block: &mut Block<FIELDS>,
+    delta: Complex8<S>,
+    derivative: Complex8<S>,
+    exponent: f64x8<S>,
+) {
+    let (plain, zero) = (exponent.simd_gt(PLAIN_EXPONENT), f64x8::splat(simd, 0.0));
+    let factor = pow2(simd, plain.select(exponent, zero));
+    block.set_complex(DELTA, delta.scaled(factor));
+    block.set_complex(DERIVATIVE, derivative.scaled(factor));
+    block.set_real(EXPONENT, plain.select(zero, exponent.max(f64::from(ZERO_EXPONENT))));
+}
+
+/// Eight samples at a station, with mantissas near 1.
+struct Arrival<S: Simd> {
+    /// Times 2^-exponent.
+    delta: Complex8<S>,
+    derivative: Complex8<S>,
+    exponent: f64x8<S>,
+    /// Z, z = Z + δ and 2Z + δ, times 2^-z_exponent.
+    reference: Complex8<S>,
+    z: Complex8<S>,
+    sum: Complex8<S>,
+    z_exponent: f64x8<S>,
+}
+
+impl<S: Simd> Arrival<S> {
+    #[inline(always)]
+    fn new(simd: S, block: &Block<FIELDS>, station: &Station) -> Self {
+        let (delta, derivative) = (block.complex(simd, DELTA), block.complex(simd, DERIVATIVE));
+        // A sample on the reference itself takes its scale from the derivative.
+        let size = delta.max_part().simd_gt(0.0).select(delta.max_part(), derivative.max_part());
+        let shift = exponent_of(size).max(-1000.0).min(300.0);
+        let exponent = block.real(simd, EXPONENT) + shift;
+        let exponent = size.simd_gt(0.0).select(exponent, f64x8::splat(simd, ZERO_EXPONENT.into()));
+        let factor = pow2(simd, -shift);
+        let (delta, derivative) = (delta.scaled(factor), derivative.scaled(factor));
+
+        let reference_exponent = f64x8::splat(simd, station.z.exponent.into());
+        let z_exponent = exponent.max(reference_exponent);
+        let reference = Complex8::splat(simd, station.z.mantissa)
+            .scaled(pow2(simd, reference_exponent - z_exponent));
+        let z = reference.plus(delta.scaled(pow2(simd, exponent - z_exponent)));
+        Self { delta, derivative, exponent, reference, z, sum: z.plus(reference), z_exponent }
+    }
+
+    /// t = δ·(2Z + δ) as a mantissa and an exponent.
+    #[inline(always)]
+    fn product(&self) -> (Complex8<S>, f64x8<S>) {
+        (self.delta.times(self.sum), self.exponent + self.z_exponent)
+    }
+}
+
+pub struct Router<'a> {
+    reference: &'a Reference,
+    station: &'a Station,
+    limit: u64,
+    /// A plain δ at least this large hops without a closer look.
+    attention: f64,
+    /// Plain steps cannot test for escape here, or there is no next station.
+    no_hop: bool,
+}
+
+impl<'a> Router<'a> {
+    #[inline(always)]
+    pub fn new(reference: &'a Reference, station: &'a Station, limit: u64) -> Self {
+        let exponent = reference.attention(station).max(PLAIN_EXPONENT as i32);
+        Self { reference, station, limit, attention: math::pow2(exponent), no_hop: exponent > 1023 }
+    }
+
+    /// Returns the commonest route, and lists every sample's unless they all hop.
+    #[inline(always)]
+    pub fn route<S: Simd>(&self, simd: S, samples: &mut Samples, routes: &mut Vec<Route>) -> Route {
+        routes.clear();
+        let len = samples.len();
+        for (position, block) in samples.blocks.iter_mut().enumerate() {
+            let small = block.complex(simd, DELTA).max_part().simd_lt(self.attention)
+                | block.real(simd, EXPONENT).simd_lt(0.0);
+            let spent = block.integer(simd, COUNT).simd_gt(self.limit);
+            if !(small | spent).any_true() {
+                continue;
+            }
+            let route = small.select(self.choose(simd, block, small), Route::HOP.lanes(simd));
+            let route = spent.select(Route::LIMIT.lanes(simd), route);
+            routes.resize(position * LANES, Route::HOP);
+            routes.extend(route.to_array().map(|route| Route(route as u8)));
+        }
+        if routes.is_empty() {
+            return Route::HOP;
+        }
+        routes.resize(len, Route::HOP);
+        let first = routes[0];
+        if routes.iter().fold(true, |same, &route| same & (route == first)) {
+            routes.clear();
+            return first;
+        }
+        // A vote among a few is enough: it only decides which samples are moved.
+        let voters = || routes.iter().step_by(len / 8 + 1);
+        let votes = |candidate: &&Route| voters().filter(|route| route == candidate).count();
+        *voters().max_by_key(votes).unwrap_or(&first)
+    }
+
+    /// Later choices override earlier ones.
+    #[inline(always)]
+    fn choose<S: Simd>(&self, simd: S, block: &mut Block<FIELDS>, small: mask64x8<S>) -> u64x8<S> {
+        let station = self.station;
+        let at = Arrival::new(simd, block, station);
+        let (t, t_exponent) = at.product();
+
+        // The mantissa of t is taken as at least 2^-20, so that a skip's result has a true exponent.
+        let size = t_exponent + exponent_of(t.max_part()).max(-20.0) + 2.0;
+        let mut route = Route::STEP.lanes(simd);
+        for skip in self.reference.table.skips_from(station) {
+            let holds = size.simd_le(f64::from(skip.radius));
+            if !holds.any_true() {
+                break;
+            }
+            route = holds.select(route + 1, route);
+        }
+        if !self.no_hop {
+            let plain =
+                block.real(simd, EXPONENT).simd_eq(0.0) & at.exponent.simd_gt(PLAIN_EXPONENT);
+            let hops = plain & route.simd_eq(Route::STEP.lanes(simd));
+            route = hops.select(Route::HOP.lanes(simd), route);
+        }
+
+        let glitched = at.z.norm().simd_lt(at.reference.norm() * REBASE_BELOW);
+        route = glitched.select(Route::REBASE.lanes(simd), route);
+        if let Some(trap) = station.trap {
+            let trapped = (at.exponent + 2.0).simd_le(f64::from(trap));
+            route = trapped.select(Route::INTERIOR.lanes(simd), Route::REBASE.lanes(simd));
+        }
+        if station.index == Place::ORIGIN.index {
+            let periodic = self.closes_cycle(simd, block, small, t, t_exponent);
+            route = periodic.select(Route::INTERIOR.lanes(simd), route);
+        }
+
+        // |z|² - |Z|² = δ·(2Z + δ) as a dot product, which stays exact when δ is tiny.
+        let scale = pow2(simd, (t_exponent - f64::from(station.gap.exponent)).min(300.0));
+        let escaped = (at.delta.dot(at.sum) * scale).simd_gt(station.gap.mantissa);
+        escaped.select(Route::ESCAPE.lanes(simd), route)
+    }
+
+    /// Compares z² with the saved one, which is replaced when it is due or a smaller one comes.
+    #[inline(always)]
+    fn closes_cycle<S: Simd>(
+        &self,
+        simd: S,
+        block: &mut Block<FIELDS>,
+        small: mask64x8<S>,
+        square: Complex8<S>,
+        exponent: f64x8<S>,
+    ) -> mask64x8<S> {
+        let cycles = &self.reference.cycles;
+        let in_units = exponent - f64::from(cycles.unit_exponent);
+        let comparable = small & in_units.simd_le(f64::from(Cycles::MAX_EXPONENT));
+        let (square, saved) = (square.scaled(pow2(simd, in_units)), block.complex(simd, SAVED));
+        let (count, due) = (block.integer(simd, COUNT), block.integer(simd, DUE));
+        let smaller = (square.max_part() * 4.0).simd_lt(saved.max_part());
+        let save = comparable & (count.simd_ge(due) | smaller);
+        block.set_complex(SAVED, square.or(save, saved));
+        block.set_integer(DUE, save.select(count + (count >> 1), due));
+        comparable & square.minus(saved).max_part().simd_lt(cycles.tolerance(Precision::F64))
+    }
+}
+
+#[inline(always)]
+pub fn skip<S: Simd>(simd: S, samples: &mut Samples, station: &Station, skip: &Skip) {
+    let b_exponent = f64x8::splat(simd, skip.b.exponent.into());
+    for block in &mut samples.blocks {
+        let at = Arrival::new(simd, block, station);
+        let (t, t_exponent) = at.product();
+        let t_derivative = at.z.plus(at.z).times(at.derivative);
+        let a_exponent = t_exponent + f64::from(skip.a.exponent);
+        let exponent = a_exponent.max(b_exponent);
+        let a = Complex8::splat(simd, skip.a.mantissa).scaled(pow2(simd, a_exponent - exponent));
+        let b = Complex8::splat(simd, skip.b.mantissa).scaled(pow2(simd, b_exponent - exponent));
+        let delta = a.times_plus(t, b.times(block.complex(simd, OFFSET)));
+        store(simd, block, delta, a.times_plus(t_derivative, b), exponent);
+        block.set_integer(COUNT, block.integer(simd, COUNT) + u64::from(skip.length));
+    }
+}
+
+/// Makes δ the whole of z, to go on from the start of the critical orbit.
+#[inline(always)]
+pub fn rebase<S: Simd>(simd: S, samples: &mut Samples, station: &Station) {
+    for block in &mut samples.blocks {
+        let at = Arrival::new(simd, block, station);
+        let derivative = at.derivative.scaled(pow2(simd, at.exponent - at.z_exponent));
+        store(simd, block, at.z, derivative, at.z_exponent);
+    }
+}

@@ -1,0 +1,81 @@
+//! Escape time on all cores, eight samples a vector.
+//!
+//! What a sample goes through depends on that sample alone, never on which others share its
+//! vector. So windows, bands and thread counts cannot change a pixel, and neither can the choice
+//! between AVX-512, AVX2 and NEON.
+
+mod direct;
+mod hop;
+mod lanes;
+mod leap;
+mod outcomes;
+mod perturb;
+
+use super::TILE;
+use super::plan::{Method, Plan};
+use super::reference::Tile;
+use super::series::Series;
+use super::view::Grid;
+use crate::math::{EscapeField, Rect, Size};
+use fearless_simd::dispatch;
+use outcomes::{Outcomes, Rows};
+use rayon::prelude::*;
+
+/// A rectangle of the image, ready to be sampled any number of times.
+pub struct Band<'a> {
+    plan: &'a Plan,
+    rect: Rect,
+    tiles: Vec<Tile>,
+}
+
+impl<'a> Band<'a> {
+    pub fn new(plan: &'a Plan, rect: Rect) -> Self {
+        let tiles = match &plan.method {
+            Method::Direct(_) => Vec::new(),
+            Method::Perturbed(reference) => reference.tiles(rect),
+        };
+        Self { plan, rect, tiles }
+    }
+
+    /// One sample in each pixel, `jitter` pixels right of and below its centre.
+    pub fn field(&self, jitter: [f64; 2]) -> EscapeField {
+        let pieces = match self.plan.method {
+            Method::Direct(_) => {
+                self.rect.split(Size::new(TILE, TILE)).map(|rect| (rect, None)).collect()
+            }
+            Method::Perturbed(_) => {
+                self.tiles.iter().map(|tile| (tile.rect, Some(&tile.series))).collect()
+            }
+        };
+        compute(self.plan, self.rect, pieces, &self.plan.view.pixels(jitter)).0
+    }
+}
+
+/// Computes `pieces` of a grid, which cover `rect` and each have a series if the plan perturbs.
+/// Also counts the samples that reached the limit without being shown to be interior.
+pub(super) fn compute(
+    plan: &Plan,
+    rect: Rect,
+    pieces: Vec<(Rect, Option<&Series>)>,
+    grid: &Grid,
+) -> (EscapeField, usize) {
+    let mut field = EscapeField::new(rect.area());
+    let rows = Rows::new(&mut field, rect);
+    let compute_piece = |(piece, series): (Rect, Option<&Series>)| {
+        let mut outcomes = Outcomes::new(piece, plan.limit, plan.view.escape_radius());
+        match (&plan.method, series) {
+            (Method::Direct(start), _) => {
+                dispatch!(plan.level, simd => direct::run(simd, start, grid, &mut outcomes));
+            }
+            (Method::Perturbed(reference), Some(series)) => {
+                dispatch!(plan.level, simd => perturb::run(simd, reference, series, grid, &mut outcomes));
+            }
+            (Method::Perturbed(_), None) => unreachable!("perturbed pieces have a series"),
+        }
+        dispatch!(plan.level, _ => outcomes.write(&rows));
+        outcomes.undecided
+    };
+    let undecided = pieces.into_par_iter().with_max_len(1).map(compute_piece).sum();
+    drop(rows);
+    (field, undecided)
+}

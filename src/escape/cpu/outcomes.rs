@@ -1,0 +1,93 @@
+//! Collects how the samples of a tile ended, and turns that into field values.
+
+use crate::math::simd::{clamp, log2};
+use crate::math::{Complex, EscapeField, Rect};
+use std::f32::consts::LN_2;
+use std::sync::{Mutex, PoisonError};
+
+pub struct Outcomes {
+    pub rect: Rect,
+    pub limit: u64,
+    pub radius_squared: f64,
+    /// Samples that reached the limit without being shown to be interior.
+    pub undecided: usize,
+    counts: Vec<u64>,
+    /// |z|² on escape.
+    norms: Vec<f32>,
+    /// The derivative of ln z by the offset, on escape.
+    slopes: Vec<[f32; 2]>,
+}
+
+impl Outcomes {
+    /// Every sample starts out as one that never escapes.
+    pub fn new(rect: Rect, limit: u64, escape_radius: f64) -> Self {
+        let EscapeField { counts, fractions: norms, distances: slopes } =
+            EscapeField::new(rect.area());
+        let radius_squared = escape_radius * escape_radius;
+        Self { rect, limit, radius_squared, undecided: 0, counts, norms, slopes }
+    }
+
+    /// Records an escape; `sample` indexes the tile row by row.
+    #[inline(always)]
+    pub fn escape(&mut self, sample: usize, count: u64, z: Complex, derivative: Complex) {
+        if count > self.limit {
+            self.undecided += 1;
+            return;
+        }
+        let slope = derivative * z.conj() * (1.0 / z.norm());
+        self.counts[sample] = count;
+        self.norms[sample] = z.norm() as f32;
+        self.slopes[sample] = [slope.re as f32, slope.im as f32];
+    }
+
+    #[inline(always)]
+    pub fn write(&self, rows: &Rows) {
+        let log_radius = log2(self.radius_squared as f32);
+        let (width, left) = (self.rect.width as usize, (self.rect.x - rows.rect.x) as usize);
+        for y in self.rect.y..self.rect.bottom() {
+            let first = self.rect.index_of(self.rect.x, y);
+            let counts = &self.counts[first..][..width];
+            let (norms, slopes) = (&self.norms[first..][..width], &self.slopes[first..][..width]);
+            let row = &rows.rows[(y - rows.rect.y) as usize];
+            let row = &mut *row.lock().unwrap_or_else(PoisonError::into_inner);
+            row.counts[left..][..width].copy_from_slice(counts);
+            let fractions = &mut row.fractions[left..][..width];
+            let distances = &mut row.distances[left..][..width];
+            for x in 0..width {
+                let escaped = if norms[x] > 0.0 { 1.0 } else { 0.0 };
+                let log_norm = log2(clamp(norms[x], 2.0, f32::MAX));
+                fractions[x] = clamp(1.0 - log2(log_norm / log_radius), 0.0, 1.0) * escaped;
+                // A derivative that overflowed means a distance too small to tell from 0.
+                let (re, im) = (clamp(slopes[x][0], -1e18, 1e18), clamp(slopes[x][1], -1e18, 1e18));
+                let re = if re.abs() + im.abs() < 1e-18 { 1e-18 } else { re };
+                let scale = 0.5 * LN_2 * log_norm / (re * re + im * im) * escaped;
+                distances[x] = [re * scale, im * scale];
+            }
+        }
+    }
+}
+
+/// A field that tiles side by side can write to at the same time.
+pub struct Rows<'a> {
+    rect: Rect,
+    rows: Vec<Mutex<Row<'a>>>,
+}
+
+struct Row<'a> {
+    counts: &'a mut [u64],
+    fractions: &'a mut [f32],
+    distances: &'a mut [[f32; 2]],
+}
+
+impl<'a> Rows<'a> {
+    pub fn new(field: &'a mut EscapeField, rect: Rect) -> Self {
+        let width = rect.width as usize;
+        let rows = (field.counts.chunks_mut(width))
+            .zip(field.fractions.chunks_mut(width))
+            .zip(field.distances.chunks_mut(width))
+            .map(|((counts, fractions), distances)| {
+                Mutex::new(Row { counts, fractions, distances })
+            });
+        Self { rect, rows: rows.collect() }
+    }
+}

@@ -1,0 +1,55 @@
+//! Plain iteration of z² + c, and when it is accurate enough.
+
+use super::Precision;
+use super::view::View;
+use crate::math::Complex;
+
+/// What a direct kernel needs: a sample has z_0 = z + offset · z_step and c = c + offset · c_step.
+#[derive(Clone, Copy, Debug)]
+pub struct Direct {
+    pub z: Complex,
+    pub z_step: Complex,
+    pub c: Complex,
+    pub c_step: Complex,
+    /// An orbit that returns this near to an earlier point is periodic.
+    pub cycle_tolerance: f64,
+}
+
+impl Direct {
+    /// `None` if rounding at this precision could break its bound.
+    pub fn new(view: &View, precision: Precision) -> Option<Self> {
+        let [z, c] = view.rounded_start();
+        let (step, c_step) = (view.step.to_complex(), view.c_step().to_complex());
+        // Each rounding is as if c had moved by that much, which these units turn into pixels.
+        let pixel = view.resolution().to_f64() / if view.is_julia() { sensitivity(c) } else { 1.0 };
+        let cycle_tolerance = pixel * precision.allowance();
+        let largest = 1.0_f64.max(z.abs() / 2.0).max(c.abs() / 2.0);
+        let direct = Self { z, z_step: step - c_step, c, c_step, cycle_tolerance };
+        (precision.rounding() * largest <= cycle_tolerance).then_some(direct)
+    }
+}
+
+/// How much the Julia set for `c` magnifies rounding errors: the sum of 1 / |dz_n/dz_1| along the
+/// critical orbit. It is large where orbits crawl through a near-parabolic gap.
+fn sensitivity(c: Complex) -> f64 {
+    const STEPS: u32 = 100_000;
+    let (mut z, mut derivative, mut sum) = (c, 1.0, 1.0);
+    let (mut saved, mut since_saved) = (z, 1.0);
+    for step in 1..=STEPS {
+        let factor = 2.0 * z.abs();
+        z = z * z + c;
+        (derivative, since_saved) = (derivative * factor, since_saved * factor);
+        if derivative > 1e30 {
+            break;
+        }
+        if (z - saved).max_part() < 1e-14 && since_saved < 0.99 {
+            // An attracting cycle: the orbits that lose their derivative never escape.
+            return f64::from(step);
+        }
+        sum += 1.0 / derivative;
+        if step.is_power_of_two() {
+            (saved, since_saved) = (z, 1.0);
+        }
+    }
+    sum
+}

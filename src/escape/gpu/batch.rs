@@ -1,0 +1,183 @@
+//! Runs as many pieces as the device holds until every pixel has finished.
+
+use super::pages::Page;
+use super::records::{self, Outcome, PIXELS_A_THREAD, Params, Pixel, STRETCH};
+use crate::error::Result;
+use crate::escape::TILE;
+use crate::gpu::{Buffer, Commands, GROUP_SIZE, Gpu, Kernel, Pacer, Readback, Real, pack};
+use crate::math::{EscapeField, Rect};
+use std::time::Instant;
+
+/// Enough to fill a large GPU many times over.
+const MAX_SLOTS: usize = 1 << 20;
+
+/// Slots go by blocks of this side, so pieces are a multiple of it high.
+const BLOCK: u32 = 8;
+
+/// Mesa's software driver silently leaves loops after 65,535 turns in all. A round takes at most
+/// `HOP` + `MAX_SKIPS` + 3.
+const MAX_ROUNDS: u32 = 512;
+
+/// Dispatches in a submission, for each page.
+const PASSES: usize = 2;
+
+/// Whole rows of a tile.
+pub struct Piece<R: Real> {
+    pub record: records::Piece<R>,
+    /// The pixels that its slots stand for, and those of them that are wanted.
+    pub cell: Rect,
+    pub wanted: Rect,
+}
+
+pub struct Runner {
+    gpu: Gpu,
+    start: Kernel,
+    advance: Kernel,
+    pacer: Pacer,
+    /// The rows in a piece.
+    pub piece_rows: u32,
+    /// The pieces in a batch.
+    pub capacity: usize,
+    buffers: Option<Buffers>,
+}
+
+struct Buffers {
+    slots: usize,
+    params: Buffer,
+    pixels: Buffer,
+    lists: [Buffer; 2],
+    outcomes: Buffer,
+}
+
+impl Runner {
+    pub fn new<R: Real>(gpu: &Gpu, perturbed: bool) -> Result<Self> {
+        let by_size = gpu.max_binding_bytes / size_of::<Pixel<R>>();
+        let slots = by_size.min(gpu.max_groups * GROUP_SIZE).min(MAX_SLOTS);
+        let piece_rows = (1 << (slots as u32 / TILE).max(BLOCK).ilog2()).min(TILE);
+        let capacity = (slots / (piece_rows * TILE) as usize).max(1);
+        let [start, advance] =
+            gpu.compile(&records::source::<R>(perturbed), ["start", "advance"])?;
+        let pacer = Pacer::new(MAX_SLOTS as f64);
+        Ok(Self { gpu: gpu.clone(), start, advance, pacer, piece_rows, capacity, buffers: None })
+    }
+
+    /// Computes `pieces` into `field`, which covers `rect`. With no pages, iteration is direct.
+    pub fn run<R: Real>(
+        &mut self,
+        mut params: Params<R>,
+        pages: &[Page],
+        pieces: &[Piece<R>],
+        (field, rect): (&mut EscapeField, Rect),
+    ) -> Result<()> {
+        params.piece_slots = self.piece_rows * TILE;
+        let slots = pieces.len() * params.piece_slots as usize;
+        let buffers = match self.buffers.take().filter(|buffers| buffers.slots >= slots) {
+            Some(buffers) => buffers,
+            None => Buffers::new(&self.gpu, params, slots)?,
+        };
+        let gpu = &self.gpu.clone();
+        let records = gpu.upload("pieces", &pack(pieces.iter().map(|piece| piece.record)))?;
+        let outcome_bytes = slots * size_of::<Outcome>();
+
+        let mut commands = Commands::new(gpu);
+        commands.clear(&buffers.outcomes, outcome_bytes);
+        commands.clear(&buffers.lists[0], 4);
+        let mut bindings = buffers.shared(0).to_vec();
+        bindings.push((4, &records));
+        // Only direct iteration can finish a pixel at the start.
+        bindings.retain(|&(binding, _)| binding != 3 || pages.is_empty());
+        commands.dispatch(&self.start, &bindings, [slots / GROUP_SIZE, 1]);
+        let live = pieces.iter().map(|piece| piece.wanted.area()).sum();
+        self.advance_all(commands, params, pages, &buffers, live)?;
+
+        let readback = Commands::new(gpu).submit_and_read(&buffers.outcomes, outcome_bytes)?;
+        let complete = readback.wait(|outcomes: &[Outcome]| {
+            let outcomes = outcomes.chunks(params.piece_slots as usize);
+            pieces.iter().zip(outcomes).all(|(piece, outcomes)| piece.copy(outcomes, field, rect))
+        })?;
+        self.buffers = Some(buffers);
+        if complete { Ok(()) } else { Err(gpu.error("it left pixels unfinished")) }
+    }
+
+    /// Keeps one submission queued behind the one whose count of live pixels is awaited.
+    fn advance_all<'a, R: Real>(
+        &mut self,
+        mut commands: Commands<'a>,
+        mut params: Params<R>,
+        pages: &[Page],
+        buffers: &Buffers,
+        mut live: usize,
+    ) -> Result<()> {
+        let gpu = commands.gpu;
+        let (pixels_a_thread, most_rounds) = match pages {
+            [] => (
+                PIXELS_A_THREAD,
+                params.limit.div_ceil(STRETCH.into()).min(MAX_ROUNDS.into()) as u32,
+            ),
+            _ => (1, MAX_ROUNDS),
+        };
+        let mut awaited: Option<(Readback, u32)> = None;
+        let mut clock = Instant::now();
+        while live > 0 {
+            params.rounds = self.pacer.rounds(live, most_rounds);
+            gpu.write(&buffers.params, &pack([params]));
+            let groups = live.div_ceil(GROUP_SIZE * pixels_a_thread);
+            for turn in 0..PASSES * pages.len().max(1) {
+                let (from, to) = (turn % 2, 1 - turn % 2);
+                let mut bindings = buffers.shared(to).to_vec();
+                bindings.push((5, &buffers.lists[from]));
+                bindings
+                    .extend(pages.iter().cycle().nth(turn).into_iter().flat_map(Page::bindings));
+                commands.clear(&buffers.lists[to], 4);
+                commands.dispatch(&self.advance, &bindings, [groups, 1]);
+            }
+            let submitted = std::mem::replace(&mut commands, Commands::new(gpu));
+            let readback = submitted.submit_and_read(&buffers.lists[0], 4)?;
+            if let Some((earlier, rounds)) = awaited.replace((readback, params.rounds)) {
+                let given = live as f64 * f64::from(rounds);
+                live = earlier.wait(|count: &[u32]| count[0] as usize)?;
+                let time = std::mem::replace(&mut clock, Instant::now()).elapsed();
+                self.pacer.record(given, live as f64 * f64::from(rounds), time / PASSES as u32);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Buffers {
+    fn new<R: Real>(gpu: &Gpu, params: Params<R>, slots: usize) -> Result<Self> {
+        let list = || gpu.storage("live pixels", 4 * (1 + slots));
+        Ok(Self {
+            slots,
+            params: gpu.uniform("params", &pack([params]))?,
+            pixels: gpu.storage("pixels", slots * size_of::<Pixel<R>>())?,
+            lists: [list()?, list()?],
+            outcomes: gpu.storage("outcomes", slots * size_of::<Outcome>())?,
+        })
+    }
+
+    /// The bindings that both kernels have, with `list` as the one they fill.
+    fn shared(&self, list: usize) -> [(u32, &Buffer); 4] {
+        [(0, &self.params), (1, &self.pixels), (2, &self.lists[list]), (3, &self.outcomes)]
+    }
+}
+
+impl<R: Real> Piece<R> {
+    /// Copies the wanted pixels into a field of `rect`, and says whether all had finished.
+    fn copy(&self, outcomes: &[Outcome], field: &mut EscapeField, rect: Rect) -> bool {
+        let mut finished = true;
+        for y in self.wanted.y..self.wanted.bottom() {
+            for x in self.wanted.x..self.wanted.right() {
+                let (column, row) = (x - self.cell.x, y - self.cell.y);
+                let block = row / BLOCK * (TILE / BLOCK) + column / BLOCK;
+                let slot = (block * BLOCK + row % BLOCK) * BLOCK + column % BLOCK;
+                let (outcome, index) = (&outcomes[slot as usize], rect.index_of(x, y));
+                field.counts[index] = outcome.count;
+                field.fractions[index] = outcome.fraction;
+                field.distances[index] = outcome.distance;
+                finished &= outcome.finished == 1;
+            }
+        }
+        finished
+    }
+}

@@ -1,0 +1,209 @@
+//! Escape time in WGSL. The host makes the references and each tile's series; every pixel's own
+//! steps run on the device.
+
+mod batch;
+mod pages;
+mod records;
+
+use super::direct::Direct;
+use super::plan::{Method, Plan};
+use super::reference::Reference;
+use super::series::{Series, TERMS};
+use super::view::View;
+use super::{Precision, TILE};
+use crate::error::{Error, Result};
+use crate::gpu::{Gpu, Real};
+use crate::math::{Complex, EscapeField, Rect, Size};
+use crate::progress::Progress;
+use batch::{Piece, Runner};
+use bytemuck::Zeroable;
+use std::sync::Arc;
+
+/// Rounding in f32 is relative to a pixel's distance from its reference, so an image larger than
+/// this many pixels a side gets a reference for each square of that size.
+const F32_REGION: u32 = 4096;
+
+/// Computes rectangles of one image.
+pub trait Engine: Send {
+    /// One sample in each pixel, `jitter` pixels right of and below its centre.
+    fn field(&mut self, rect: Rect, jitter: [f64; 2], progress: Progress) -> Result<EscapeField>;
+}
+
+pub fn check_precision(gpu: &Gpu, precision: Precision) -> Result<()> {
+    if precision == Precision::F64 && !gpu.adapter.has_f64() {
+        return Err(Error::input(format!(
+            "{} has no 64-bit floats for --precision f64; use --precision f32, which reaches \
+             every depth, or --backend cpu",
+            gpu.adapter
+        )));
+    }
+    Ok(())
+}
+
+/// An engine at a precision that has passed [`check_precision`].
+pub fn engine(gpu: &Gpu, plan: &Plan, precision: Precision) -> Result<Box<dyn Engine>> {
+    Ok(match precision {
+        Precision::F32 => Box::new(Typed::<f32>::new(gpu, plan, precision)?),
+        Precision::F64 => Box::new(Typed::<f64>::new(gpu, plan, precision)?),
+    })
+}
+
+struct Typed<R: Real> {
+    gpu: Gpu,
+    plan: Plan,
+    precision: Precision,
+    direct: Option<Direct>,
+    runner: Runner,
+    /// The rectangle last asked for, which antialiasing asks for again, and the regions it touches.
+    prepared: Option<Rect>,
+    regions: Vec<Region<R>>,
+}
+
+/// A part of the image whose offsets have one origin.
+struct Region<R: Real> {
+    view: View,
+    reference: Option<Arc<Reference>>,
+    params: records::Params<R>,
+    pages: Vec<pages::Page>,
+    pieces: Vec<Piece<R>>,
+}
+
+impl<R: Real> Typed<R> {
+    fn new(gpu: &Gpu, plan: &Plan, precision: Precision) -> Result<Self> {
+        let direct = Direct::new(&plan.view, precision);
+        let runner = Runner::new::<R>(gpu, direct.is_none())?;
+        let (gpu, plan) = (gpu.clone(), plan.clone());
+        Ok(Self { gpu, plan, precision, direct, runner, prepared: None, regions: Vec::new() })
+    }
+
+    fn prepare(&mut self, rect: Rect, progress: Progress) -> Result<()> {
+        let image = self.plan.view.size;
+        let side = match (self.precision, self.direct) {
+            (Precision::F32, None) => Size::new(F32_REGION, F32_REGION),
+            _ => image,
+        };
+        self.prepared = None;
+        self.regions.retain(|region| region.view.region.intersect(rect).is_some());
+        for area in rect.cells(side).filter_map(|cell| cell.intersect(image.rect())) {
+            if !self.regions.iter().any(|region| region.view.region == area) {
+                self.regions.push(self.region(area, progress)?);
+            }
+        }
+        for region in &mut self.regions {
+            region.cut_pieces(rect, self.runner.piece_rows);
+        }
+        self.prepared = Some(rect);
+        Ok(())
+    }
+
+    fn region(&self, area: Rect, progress: Progress) -> Result<Region<R>> {
+        let (plan, precision) = (&self.plan, self.precision);
+        let view = plan.view.within(area);
+        let (c_step, zero) = (view.c_step(), R::Pair::zeroed());
+        let mut params = records::Params {
+            z: zero,
+            z_step: zero,
+            c: zero,
+            // Far enough down, the step is lost beside any plain δ and would only make subnormals.
+            c_step: if c_step.exponent < -900 { zero } else { R::pair(c_step.to_complex()) },
+            step_mantissa: R::pair(c_step.mantissa),
+            jitter: zero,
+            radius_squared: R::new(view.escape_radius().powi(2)),
+            cycle_tolerance: R::zeroed(),
+            limit: plan.limit,
+            step_exponent: c_step.exponent,
+            unit_exponent: 0,
+            origin_attention: 0,
+            piece_slots: 0,
+            rounds: 0,
+        };
+        if let Some(direct) = self.direct {
+            [params.z, params.z_step, params.c] = [direct.z, direct.z_step, direct.c].map(R::pair);
+            params.cycle_tolerance = R::new(direct.cycle_tolerance);
+            return Ok(Region {
+                view,
+                reference: None,
+                params,
+                pages: Vec::new(),
+                pieces: Vec::new(),
+            });
+        }
+
+        let serves =
+            |shared: &Reference| shared.view.region == area && shared.reach <= precision.reach();
+        let reference = match &plan.method {
+            Method::Perturbed(shared) if serves(shared) => Arc::clone(shared),
+            _ => {
+                Arc::new(Reference::new(view.clone(), plan.limit, precision, plan.level, progress)?)
+            }
+        };
+        params.cycle_tolerance = R::new(reference.cycles.tolerance(precision));
+        params.unit_exponent = reference.cycles.unit_exponent;
+        params.origin_attention = pages::attention(&reference, &reference.table.stations[0]);
+        let pages = pages::upload::<R>(&self.gpu, &reference)?;
+        Ok(Region { view, reference: Some(reference), params, pages, pieces: Vec::new() })
+    }
+}
+
+impl<R: Real> Engine for Typed<R> {
+    fn field(&mut self, rect: Rect, jitter: [f64; 2], progress: Progress) -> Result<EscapeField> {
+        if self.prepared != Some(rect) {
+            self.prepare(rect, progress)?;
+        }
+        let mut field = EscapeField::new(rect.area());
+        for region in &self.regions {
+            let jitter = R::pair(Complex::new(jitter[0], -jitter[1]));
+            for pieces in region.pieces.chunks(self.runner.capacity) {
+                let params = records::Params { jitter, ..region.params };
+                self.runner.run(params, &region.pages, pieces, (&mut field, rect))?;
+            }
+        }
+        self.gpu.check().map(|()| field)
+    }
+}
+
+impl<R: Real> Region<R> {
+    /// Lists the pieces of `rect` in this region that may have escaping pixels.
+    fn cut_pieces(&mut self, rect: Rect, rows: u32) {
+        let cut = |part: Rect, series: Option<&Series>| -> Vec<_> {
+            let cells = part.cells(Size::new(TILE, rows));
+            cells.filter_map(|cell| Some(self.piece(cell, cell.intersect(part)?, series))).collect()
+        };
+        self.pieces = match &self.reference {
+            None => cut(rect, None),
+            Some(reference) => (reference.tiles(rect).iter())
+                .filter(|tile| !tile.series.interior)
+                .flat_map(|tile| cut(tile.rect, Some(&tile.series)))
+                .collect(),
+        };
+    }
+
+    fn piece(&self, cell: Rect, wanted: Rect, series: Option<&Series>) -> Piece<R> {
+        let corner = self.view.pixels([0.0; 2]).offset(cell.x, cell.y);
+        let mut record = records::Piece {
+            corner: R::pair(corner),
+            from_centre: R::Pair::zeroed(),
+            coefficients: [R::Pair::zeroed(); TERMS],
+            per_pixel: R::zeroed(),
+            count: 0,
+            index: 0,
+            exponent: 0,
+            terms: 0,
+            left: wanted.x - cell.x,
+            top: wanted.y - cell.y,
+            right: wanted.right() - cell.x,
+            bottom: wanted.bottom() - cell.y,
+        };
+        if let Some(series) = series {
+            record.from_centre = R::pair(corner - series.disc.centre);
+            for coefficient in series.coefficients() {
+                record.coefficients[record.terms as usize] = R::pair(coefficient);
+                record.terms += 1;
+            }
+            record.per_pixel = R::new(1.0 / series.disc.radius);
+            (record.count, record.index) = (series.count, series.place.index);
+            record.exponent = series.exponent();
+        }
+        Piece { record, cell, wanted }
+    }
+}

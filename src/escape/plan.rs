@@ -1,0 +1,68 @@
+//! What all bands of an escape-time image share, on either backend.
+
+use super::direct::Direct;
+use super::reference::Reference;
+use super::view::View;
+use super::{Params, Precision, probe};
+use crate::error::Result;
+use crate::math::Size;
+use crate::math::simd::Level;
+use crate::progress::Progress;
+use std::sync::Arc;
+
+#[derive(Clone)]
+pub enum Method {
+    Direct(Direct),
+    Perturbed(Arc<Reference>),
+}
+
+/// A plan is made for f64 whatever the backend, so that all backends agree on the iteration limit
+/// and the colours.
+#[derive(Clone)]
+pub struct Plan {
+    pub(super) view: View,
+    pub(super) method: Method,
+    pub(super) level: Level,
+    pub limit: u64,
+}
+
+impl Plan {
+    pub fn new(params: &Params, size: Size, level: Level, progress: Progress) -> Result<Self> {
+        let view = View::new(params, size);
+        match params.iterations {
+            Some(limit) => Self::with_limit(view, limit, level, progress),
+            None => probe::plan_with_fitted_limit(view, level, progress),
+        }
+    }
+
+    pub(super) fn with_limit(
+        view: View,
+        limit: u64,
+        level: Level,
+        progress: Progress,
+    ) -> Result<Self> {
+        let method = match Direct::new(&view, Precision::F64) {
+            Some(direct) => Method::Direct(direct),
+            None => {
+                let reference =
+                    Reference::new(view.clone(), limit, Precision::F64, level, progress);
+                Method::Perturbed(Arc::new(reference?))
+            }
+        };
+        Ok(Self { view, method, level, limit })
+    }
+
+    /// Changes the limit if the reference orbits serve the new one, and says whether they do.
+    pub(super) fn try_limit(&mut self, limit: u64) -> bool {
+        if let Method::Perturbed(shared) = &mut self.method {
+            match Arc::get_mut(shared) {
+                Some(reference) if !reference.cut_short || limit <= reference.length => {
+                    reference.set_limit(limit);
+                }
+                _ => return false,
+            }
+        }
+        self.limit = limit;
+        true
+    }
+}

@@ -1,0 +1,100 @@
+//! A small fixed lattice of samples over the whole view, which the iteration limit and the colours
+//! are fitted to. It runs on the CPU, so every backend, band and window gets the same answer.
+
+use super::plan::{Method, Plan};
+use super::view::{Grid, View};
+use super::{TILE, cpu};
+use crate::error::Result;
+use crate::math::simd::Level;
+use crate::math::{Complex, EscapeField, Size};
+use crate::progress::Progress;
+
+const SIDE: u32 = 64;
+
+/// The share of the view that a fitted limit may leave wrongly inside the set.
+const UNRESOLVED: f64 = 0.001;
+
+const LOWEST_LIMIT: u64 = 1000;
+const FIRST_TRIAL: u64 = 1 << 12;
+const GROWTH: u64 = 8;
+
+/// Orbits mostly end by themselves; these bound the wait for one that never does.
+const ORBIT_LIMITS: [u64; 2] = [1 << 21, 1 << 24];
+
+/// The most iterations to try, and the most plain steps to spend on one trial.
+const LAST_TRIAL: u64 = 1 << 36;
+const TRIAL_STEPS: u64 = 1 << 34;
+
+pub struct Probe {
+    pub field: EscapeField,
+    /// Samples that reached the limit without being shown to be interior.
+    undecided: usize,
+}
+
+impl Plan {
+    pub fn probe(&self) -> Probe {
+        let Size { width, height } = self.view.size;
+        let pitch = [width, height].map(|pixels| f64::from(pixels) / f64::from(SIDE));
+        let half = f64::from(SIDE - 1) / 2.0;
+        let grid = Grid { corner: Complex::new(-half * pitch[0], half * pitch[1]), pitch };
+        let rect = Size::new(SIDE, SIDE).rect();
+        let series = match &self.method {
+            Method::Direct(_) => None,
+            Method::Perturbed(reference) => Some(reference.root()),
+        };
+        let pieces = rect.bands(TILE / 4).map(|rect| (rect, series)).collect();
+        let (field, undecided) = cpu::compute(self, rect, pieces, &grid);
+        Probe { field, undecided }
+    }
+}
+
+/// Raises the limit until the probe stops changing, then settles on one that nearly all its
+/// escaping samples are well within.
+pub fn plan_with_fitted_limit(view: View, level: Level, progress: Progress) -> Result<Plan> {
+    let samples = (SIDE * SIDE) as usize;
+    let few = (samples as f64 * UNRESOLVED) as usize;
+    let mut plan = Plan::with_limit(view.clone(), ORBIT_LIMITS[0], level, progress)?;
+    let mut trial = FIRST_TRIAL;
+    let mut counts = Vec::new();
+    loop {
+        if !plan.try_limit(trial) {
+            if trial > ORBIT_LIMITS[1] {
+                break;
+            }
+            plan = Plan::with_limit(view.clone(), ORBIT_LIMITS[1], level, progress)?;
+            continue;
+        }
+        let Probe { field, undecided } = plan.probe();
+        counts = field.counts.into_iter().filter(|&count| count > 0).collect();
+        counts.sort_unstable();
+        let late = counts.iter().filter(|&&count| count > trial / (GROWTH * GROWTH)).count();
+        let stalled = counts.len() > few && late <= few;
+        // Skips make a long orbit's steps cheap.
+        let skipped = match &plan.method {
+            Method::Direct(_) => 1,
+            Method::Perturbed(reference) => (reference.length / 256).max(1),
+        };
+        trial *= GROWTH;
+        let too_slow = trial > LAST_TRIAL || undecided as u64 * (trial / skipped) > TRIAL_STEPS;
+        if undecided <= few || stalled || too_slow {
+            break;
+        }
+    }
+    let slow = counts.len().checked_sub(few + 1).map_or(counts.last(), |rank| counts.get(rank));
+    let limit = round_up(slow.map_or(0, |count| 2 * count).max(LOWEST_LIMIT));
+
+    // The plan must be the one that this limit gives when it is stated.
+    let same_orbits = match &plan.method {
+        Method::Direct(_) => true,
+        Method::Perturbed(reference) => reference.length <= limit,
+    };
+    if same_orbits && plan.try_limit(limit) {
+        return Ok(plan);
+    }
+    Plan::with_limit(view, limit, level, progress)
+}
+
+/// To two significant digits.
+fn round_up(count: u64) -> u64 {
+    count.next_multiple_of(10_u64.pow(count.ilog10() - 1))
+}

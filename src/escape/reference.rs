@@ -1,0 +1,140 @@
+//! What the pixels of one region are perturbed from: orbits, skips and series.
+
+use super::orbit::{Ending, Seed, Tracer};
+use super::series::Series;
+use super::table::{Place, Station, Table};
+use super::view::View;
+use super::{Precision, TILE};
+use crate::error::Result;
+use crate::math::simd::Level;
+use crate::math::{Rect, Size};
+use crate::progress::{Progress, Stage};
+use rayon::prelude::*;
+
+/// Each level of series is this many times narrower than the one above.
+const BRANCHING: u32 = 4;
+
+/// How pixels are found to be periodic: by comparing z², each time they rebase near 0, with an
+/// earlier value. A difference within the tolerance is one that moving the sample could close.
+#[derive(Clone, Copy, Debug)]
+pub struct Cycles {
+    /// z² is compared in units of 2^this, about a pixel.
+    pub unit_exponent: i32,
+    /// False for a Julia set that is known to have no interior.
+    possible: bool,
+}
+
+impl Cycles {
+    /// Above 2^this units, z² is too coarse to compare.
+    pub const MAX_EXPONENT: i32 = 40;
+
+    pub fn tolerance(&self, precision: Precision) -> f64 {
+        if self.possible { precision.allowance() } else { 0.0 }
+    }
+}
+
+pub struct Reference {
+    pub view: View,
+    pub table: Table,
+    pub cycles: Cycles,
+    /// The largest offset, in pixels, that rounding a rebased pixel amounts to.
+    pub reach: f64,
+    /// The steps in the longest orbit.
+    pub length: u64,
+    /// An orbit stopped at the iteration limit, so it does not serve a higher one.
+    pub cut_short: bool,
+    level: Level,
+    limit: u64,
+    root: Series,
+}
+
+/// The part of a tile to compute, and where its samples start.
+pub struct Tile {
+    pub rect: Rect,
+    pub series: Series,
+}
+
+impl Reference {
+    pub fn new(
+        view: View,
+        limit: u64,
+        precision: Precision,
+        level: Level,
+        progress: Progress,
+    ) -> Result<Self> {
+        let seeds: &[Seed] =
+            if view.is_julia() { &[Seed::Critical, Seed::Centre] } else { &[Seed::Critical] };
+        let mut orbits = Vec::new();
+        for (done, &seed) in seeds.iter().enumerate() {
+            let share = |part: f64| (done as f64 + part) / seeds.len() as f64;
+            let progress = &|part| progress(Stage::ReferenceOrbit, share(part));
+            orbits.push(Tracer { view: &view, limit, precision, level, progress }.trace(seed)?);
+        }
+        progress(Stage::ReferenceOrbit, 1.0);
+
+        let possible = !(view.is_julia() && orbits[0].ending == Ending::Escaped);
+        let cycles = Cycles { unit_exponent: view.resolution().exponent, possible };
+        let reach = orbits.iter().fold(view.radius(), |reach, orbit| match orbit.ending {
+            Ending::Nucleus { pixels } => reach.max(pixels),
+            _ => reach,
+        });
+        let length = orbits.iter().map(|orbit| orbit.points.len() as u64 - 1).max().unwrap_or(0);
+        let cut_short = orbits.iter().any(|orbit| orbit.ending == Ending::Limit);
+        let table = Table::new(orbits, &view);
+        let root = Series::first(&view, &table);
+        let mut reference =
+            Self { view, table, cycles, reach, length, cut_short, level, limit, root };
+        reference.set_limit(limit);
+        Ok(reference)
+    }
+
+    /// Changes the iteration limit, which must not rise if an orbit was cut short.
+    pub fn set_limit(&mut self, limit: u64) {
+        self.limit = limit;
+        self.root = self.advanced(Series::first(&self.view, &self.table));
+    }
+
+    /// The series that holds for the whole region.
+    pub fn root(&self) -> &Series {
+        &self.root
+    }
+
+    /// The tiles that touch `rect`. A tile's series does not depend on which others are asked for.
+    pub fn tiles(&self, rect: Rect) -> Vec<Tile> {
+        let longest = self.view.region.width.max(self.view.region.height);
+        let mut side = TILE;
+        while side * BRANCHING < longest {
+            side *= BRANCHING;
+        }
+        self.descend(&self.root, rect, side)
+    }
+
+    /// The exponent of |δ| below which a pixel should try more than a plain step at a station.
+    pub fn attention(&self, station: &Station) -> i32 {
+        let for_skips = self.table.attention(station);
+        if station.index != Place::ORIGIN.index {
+            return for_skips;
+        }
+        // Cycles are only looked for here, and only found where z² has a pixel's resolution.
+        for_skips.max((self.cycles.unit_exponent + Cycles::MAX_EXPONENT) / 2)
+    }
+
+    fn descend(&self, parent: &Series, rect: Rect, side: u32) -> Vec<Tile> {
+        let cells: Vec<Rect> = rect.cells(Size::new(side, side)).collect();
+        let tiles_in = |cell: Rect| {
+            let (whole, rect) = (cell.intersect(self.view.region)?, cell.intersect(rect)?);
+            let series = self.advanced(parent.within(self.view.disc(whole)));
+            Some(match side {
+                TILE => vec![Tile { rect, series }],
+                _ => self.descend(&series, rect, side / BRANCHING),
+            })
+        };
+        cells.into_par_iter().filter_map(tiles_in).flatten_iter().collect()
+    }
+
+    fn advanced(&self, mut series: Series) -> Series {
+        let Self { table, cycles, limit, .. } = self;
+        fearless_simd::dispatch!(self.level, _ => series.advance(table, cycles, *limit));
+        series
+    }
+}

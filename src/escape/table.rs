@@ -1,0 +1,290 @@
+//! The reference orbits of a view, and linear skips along them.
+//!
+//! A pixel is kept as its difference δ from the point Z of an orbit. One step is
+//! t = δ·(2Z + δ), δ' = t + offset·step. A *skip* takes that step exactly and the ones after it
+//! linearly: δ' = a·t + b·offset. Skips run between *stations*, which are the points nearest 0 at
+//! every scale, so the nonlinear step falls where it matters and a period costs one skip.
+
+use super::Precision;
+use super::orbit::{Ending, NARROW_GAP, Orbit};
+use super::view::View;
+use crate::math::{Complex, Wide, WideComplex, ZERO_EXPONENT};
+use rayon::prelude::*;
+use std::ops::Range;
+
+/// A station is nearer 0 than this many points on either side.
+const STATION_WINDOW: usize = 8;
+
+/// The most points between stations. With no tiny point among them their product fits an f64.
+pub const MAX_HOP: usize = 32;
+
+/// The most skips that merge into one.
+const MAX_MERGED: usize = 4;
+
+/// A shorter skip is no faster than plain steps.
+const WORTHWHILE_LENGTH: u32 = 24;
+
+/// A position on an orbit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Place {
+    pub index: u32,
+    /// The last station at or before `index`.
+    pub station: u32,
+}
+
+impl Place {
+    /// The start of the critical orbit, where Z = 0 and rebased pixels go on from.
+    pub const ORIGIN: Self = Self { index: 0, station: 0 };
+}
+
+#[derive(Clone, Debug)]
+pub struct Station {
+    pub index: u32,
+    pub z: WideComplex,
+    /// radius² - |z|².
+    pub gap: Wide,
+    /// The skips from here, each longer and more demanding than the last.
+    pub skips: Range<u32>,
+    /// At the end of an orbit every pixel rebases, unless |δ| < 2^trap proves it interior.
+    pub trap: Option<i32>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Skip {
+    pub a: WideComplex,
+    pub b: WideComplex,
+    /// The skip holds, and nothing escapes during it, while |t| < 2^radius.
+    pub radius: i32,
+    pub length: u32,
+    /// The station it arrives at.
+    pub station: u32,
+    /// The part of its relative error that does not shrink with t.
+    pub drift: f32,
+}
+
+pub struct Table {
+    /// The critical orbit, and after it that of a Julia set's centre.
+    pub points: Vec<Complex>,
+    pub stations: Vec<Station>,
+    pub skips: Vec<Skip>,
+    /// Where the orbit of the view's centre starts.
+    pub start: Place,
+    /// The largest relative error in δ that a skip makes.
+    pub epsilon: f64,
+    pub c_step: WideComplex,
+    pub escape_radius: f64,
+    view_radius: f64,
+}
+
+/// The linear map between two stations, and bounds on its relative error.
+#[derive(Clone, Copy)]
+struct Segment {
+    from: usize,
+    to: usize,
+    a: WideComplex,
+    b: WideComplex,
+    /// The error is at most by_t·|t| + by_offset·|offset|; `None` if it crosses 0 or escapes.
+    error: Option<[Wide; 2]>,
+}
+
+impl Table {
+    /// The critical orbit comes first, and the last orbit is that of the view's centre.
+    pub fn new(orbits: Vec<Orbit>, view: &View) -> Self {
+        let mut table = Self {
+            points: Vec::new(),
+            stations: Vec::new(),
+            skips: Vec::new(),
+            start: Place::ORIGIN,
+            // A pixel takes a few skips near their limit, each as if its offset were rounded.
+            epsilon: Precision::F64.allowance() / (8.0 * view.radius().max(256.0)),
+            c_step: view.c_step(),
+            escape_radius: view.escape_radius(),
+            view_radius: view.radius(),
+        };
+        for orbit in orbits {
+            table.append(orbit);
+        }
+        table
+    }
+
+    /// The station at a place, or one without skips made for it.
+    pub fn station(&self, place: Place) -> Station {
+        let station = &self.stations[place.station as usize];
+        if station.index == place.index {
+            return station.clone();
+        }
+        self.plain_station(place.index)
+    }
+
+    /// The skips from a station, after the single step that always holds.
+    pub fn skips_from(&self, station: &Station) -> &[Skip] {
+        &self.skips[station.skips.start as usize..station.skips.end as usize]
+    }
+
+    /// One step from a place that is not an end, as a skip.
+    pub fn single_step(&self, place: Place) -> Skip {
+        let arrives = self.stations[place.station as usize + 1].index == place.index + 1;
+        let station = place.station + u32::from(arrives);
+        let (a, b) = (WideComplex::ONE, self.c_step);
+        Skip { a, b, radius: -ZERO_EXPONENT, length: 1, station, drift: 0.0 }
+    }
+
+    /// The exponent of |δ| below which a pixel should try more than a plain step at a station.
+    pub fn attention(&self, station: &Station) -> i32 {
+        let narrow = station.gap.to_f64().abs() < NARROW_GAP * self.escape_radius.powi(2);
+        if narrow || station.trap.is_some() {
+            return -ZERO_EXPONENT;
+        }
+        let skip = self.skips_from(station).iter().find(|skip| skip.length >= WORTHWHILE_LENGTH);
+        skip.map_or(ZERO_EXPONENT, |skip| {
+            (skip.radius - station.z.exponent).min(skip.radius / 2) - 4
+        })
+    }
+
+    fn plain_station(&self, index: u32) -> Station {
+        let z = self.points[index as usize];
+        let gap = Wide::from(self.escape_radius.powi(2) - z.norm());
+        Station { index, z: z.into(), gap, skips: 0..0, trap: None }
+    }
+
+    fn append(&mut self, mut orbit: Orbit) {
+        let (first_point, first_station) = (self.points.len(), self.stations.len());
+        self.start = Place { index: first_point as u32, station: first_station as u32 };
+        let indices = station_indices(&orbit);
+        match first_point {
+            0 => self.points = std::mem::take(&mut orbit.points),
+            _ => self.points.append(&mut orbit.points),
+        }
+        for index in indices {
+            let mut station = self.plain_station((first_point + index) as u32);
+            if let Some(landmark) = orbit.landmark(index) {
+                (station.z, station.gap) = (landmark.z, landmark.gap);
+            }
+            self.stations.push(station);
+        }
+        let last = self.stations.len() - 1;
+        self.stations[last].trap = Some(match orbit.ending {
+            Ending::Trap { exponent } => exponent,
+            _ => 2 * ZERO_EXPONENT,
+        });
+        self.add_skips(first_station..last);
+    }
+
+    fn add_skips(&mut self, stations: Range<usize>) {
+        let hops = stations.into_par_iter().with_min_len(1024);
+        let mut level: Vec<Segment> = hops.map(|station| self.hop(station)).collect();
+        let mut found: Vec<_> = level.iter().filter_map(|segment| self.skip(segment)).collect();
+        while level.len() > 1 {
+            level = self.merge_level(&level, &mut found);
+        }
+        found.sort_by_key(|&(station, _)| station);
+        for from_one_station in found.chunk_by(|a, b| a.0 == b.0) {
+            let first = self.skips.len() as u32;
+            self.skips.extend(from_one_station.iter().map(|&(_, skip)| skip));
+            self.stations[from_one_station[0].0].skips = first..self.skips.len() as u32;
+        }
+    }
+
+    /// Joins the segments of one level, keeping apart those that meet nearest to 0.
+    fn merge_level(&self, level: &[Segment], found: &mut Vec<(usize, Skip)>) -> Vec<Segment> {
+        let sizes: Vec<Wide> = level.iter().map(|s| self.stations[s.from].z.abs()).collect();
+        let is_lowest = |at: usize| {
+            sizes[at] < sizes[at - 1] && sizes.get(at + 1).is_none_or(|next| sizes[at] <= *next)
+        };
+        let mut merged = Vec::with_capacity(level.len() / 2 + 1);
+        let mut first = 0;
+        while first < level.len() {
+            // A run of one is left whole only where the next run is sure to shorten the level.
+            let shortest = if level.len() == 2 { 2 } else { 1 };
+            let longest = (first + MAX_MERGED).min(level.len());
+            let end = (first + shortest..longest).find(|&at| is_lowest(at)).unwrap_or(longest);
+            let rest = &level[first + 1..end];
+            let segment = rest.iter().fold(level[first], |joined, next| self.join(&joined, next));
+            found.extend(self.skip(&segment).filter(|_| !rest.is_empty()));
+            merged.push(segment);
+            first = end;
+        }
+        merged
+    }
+
+    /// The segment from a station to the next.
+    fn hop(&self, from: usize) -> Segment {
+        let (start, end) = (self.stations[from].index, self.stations[from + 1].index);
+        let (mut a, mut b) = (Complex::ONE, Complex::ONE);
+        let (mut by_t, mut by_offset, mut open) = (0.0, 0.0, true);
+        for &z in &self.points[start as usize + 1..end as usize] {
+            // Leaving out δ² is a relative error of |δ| / |2Z|.
+            let room =
+                (2.0 * z.abs()).min(self.headroom() * (self.escape_radius.powi(2) - z.norm()));
+            open &= room > 0.0;
+            by_t += (a.re.abs() + a.im.abs()) / room;
+            by_offset += b.abs() / room;
+            (a, b) = (a * z * 2.0, b * z * 2.0 + Complex::ONE);
+        }
+        let error = open.then(|| [by_t.into(), self.c_step.abs() * by_offset]);
+        Segment { from, to: from + 1, a: a.into(), b: self.c_step * b, error }
+    }
+
+    /// Scales a gap so that a δ within `epsilon` of the result stays inside the escape circle.
+    fn headroom(&self) -> f64 {
+        1.0 / (4.0 * self.escape_radius * self.epsilon)
+    }
+
+    fn join(&self, first: &Segment, second: &Segment) -> Segment {
+        let station = &self.stations[second.from];
+        let (a, b) = (first.a * station.z * 2.0, first.b * station.z * 2.0);
+        let room = (station.z.abs() * 2.0).min(station.gap * self.headroom());
+        let errors = first.error.zip(second.error).filter(|_| room > Wide::ZERO);
+        let error = errors.map(|([t_before, offset_before], [t_after, offset_after])| {
+            [
+                t_before + first.a.abs() / room + t_after * a.abs(),
+                offset_before + first.b.abs() / room + t_after * b.abs() + offset_after,
+            ]
+        });
+        Segment {
+            from: first.from,
+            to: second.to,
+            a: second.a * a,
+            b: second.a * b + second.b,
+            error,
+        }
+    }
+
+    /// A segment as a skip from its first station, if any pixel could take it.
+    fn skip(&self, segment: &Segment) -> Option<(usize, Skip)> {
+        let [by_t, by_offset] = segment.error?;
+        let drift = (by_offset * self.view_radius).to_f64();
+        let length = self.stations[segment.to].index - self.stations[segment.from].index;
+        (length > 1 && drift < self.epsilon / 2.0).then(|| {
+            let radius = (Wide::from(self.epsilon / 2.0) / by_t).exponent;
+            let (a, b, station) = (segment.a, segment.b, segment.to as u32);
+            (segment.from, Skip { a, b, radius, length, station, drift: drift as f32 })
+        })
+    }
+}
+
+/// Both ends, every landmark, the local minima of |z|, and enough others to keep hops short.
+fn station_indices(orbit: &Orbit) -> Vec<usize> {
+    let points = &orbit.points;
+    let is_lowest = |index: usize| {
+        let size = points[index].norm();
+        (1..=STATION_WINDOW).all(|away| {
+            index.checked_sub(away).is_none_or(|before| size < points[before].norm())
+                && points.get(index + away).is_none_or(|after| size <= after.norm())
+        })
+    };
+    let mut landmarks = orbit.landmarks.iter().map(|landmark| landmark.index).peekable();
+    let mut last = 0;
+    let is_station = |&index: &usize| {
+        let chosen = landmarks.next_if_eq(&index).is_some()
+            || index == 0
+            || index + 1 == points.len()
+            || index - last == MAX_HOP
+            || is_lowest(index);
+        if chosen {
+            last = index;
+        }
+        chosen
+    };
+    (0..points.len()).filter(is_station).collect()
+}

@@ -1,0 +1,143 @@
+//! An open device, with its kernels and buffers.
+
+use super::Adapter;
+use crate::error::{Error, Result};
+use std::sync::{Arc, OnceLock};
+
+pub use wgpu::Buffer;
+
+/// Larger bindings gain nothing, and would take too much of a small card's memory.
+const MAX_BINDING_BYTES: u64 = 1 << 30;
+
+/// wgpu reports most failures later than the call that caused them. They are collected here, and
+/// every readback checks for one, so no result is ever used after a failure.
+#[derive(Clone)]
+pub struct Gpu {
+    pub(super) device: wgpu::Device,
+    pub(super) queue: wgpu::Queue,
+    failure: Arc<OnceLock<String>>,
+    pub adapter: Adapter,
+    /// The largest buffer that a kernel can bind.
+    pub max_binding_bytes: usize,
+    /// The most workgroups along one side of a dispatch.
+    pub max_groups: usize,
+}
+
+pub struct Kernel {
+    pub(super) pipeline: wgpu::ComputePipeline,
+}
+
+impl Gpu {
+    pub fn open(adapter: Adapter) -> Result<Self> {
+        let limits = adapter.handle.limits();
+        Self::open_with_limits(adapter, limits)
+    }
+
+    pub(super) fn open_with_limits(adapter: Adapter, limits: wgpu::Limits) -> Result<Self> {
+        let binding_limit = limits.max_storage_buffer_binding_size.min(limits.max_buffer_size);
+        let max_binding_bytes = binding_limit.min(MAX_BINDING_BYTES) as usize;
+        let max_groups = limits.max_compute_workgroups_per_dimension as usize;
+        let descriptor = wgpu::DeviceDescriptor {
+            required_features: adapter.handle.features() & wgpu::Features::SHADER_F64,
+            required_limits: limits,
+            memory_hints: wgpu::MemoryHints::MemoryUsage,
+            ..Default::default()
+        };
+        let (device, queue) = pollster::block_on(adapter.handle.request_device(&descriptor))
+            .map_err(|error| Error::device(format!("cannot open {adapter}: {error}")))?;
+        let failure = Arc::new(OnceLock::new());
+        let (on_error, on_loss) = (Arc::clone(&failure), Arc::clone(&failure));
+        device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
+            on_error.get_or_init(|| error.to_string());
+        }));
+        device.set_device_lost_callback(move |reason, message| {
+            on_loss.get_or_init(|| format!("the device was lost ({reason:?}) {message}"));
+        });
+        Ok(Self { device, queue, failure, adapter, max_binding_bytes, max_groups })
+    }
+
+    /// Fails if anything has gone wrong on the device so far.
+    pub fn check(&self) -> Result<()> {
+        self.failure.get().map_or(Ok(()), |failure| Err(self.error(failure)))
+    }
+
+    pub fn error(&self, cause: impl std::fmt::Display) -> Error {
+        let cause = self.failure.get().cloned().unwrap_or_else(|| cause.to_string());
+        let adapter = &self.adapter;
+        Error::device(format!(
+            "{adapter} failed: {}; try again, or use --backend cpu",
+            cause.trim()
+        ))
+    }
+
+    /// Compiles the named entry points of a WGSL module.
+    pub fn compile<const N: usize>(&self, source: &str, entries: [&str; N]) -> Result<[Kernel; N]> {
+        let source = wgpu::ShaderSource::Wgsl(source.into());
+        let module =
+            self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
+        let messages = pollster::block_on(module.get_compilation_info()).messages;
+        let is_error = |message: &&wgpu::CompilationMessage| {
+            message.message_type == wgpu::CompilationMessageType::Error
+        };
+        if let Some(error) = messages.iter().find(is_error) {
+            return Err(Error::device(format!("a kernel does not compile: {}", error.message)));
+        }
+        let kernels = entries.map(|entry| Kernel {
+            pipeline: self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+                label: Some(entry),
+                layout: None,
+                module: &module,
+                entry_point: Some(entry),
+                compilation_options: Default::default(),
+                cache: None,
+            }),
+        });
+        self.check().map(|()| kernels)
+    }
+
+    /// A zeroed buffer for kernels to read and write.
+    pub fn storage(&self, label: &str, bytes: usize) -> Result<Buffer> {
+        if bytes > self.max_binding_bytes {
+            let limit = self.max_binding_bytes;
+            return Err(
+                self.error(format!("{label} need {bytes} bytes, but it binds only {limit}"))
+            );
+        }
+        self.buffer(label, bytes, wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::COPY_SRC)
+    }
+
+    /// A buffer for kernels that starts out holding `contents`.
+    pub fn upload(&self, label: &str, contents: &[u8]) -> Result<Buffer> {
+        // A binding must hold at least one element of its array, even if none is read.
+        let buffer = self.storage(label, contents.len().max(1024))?;
+        self.write(&buffer, contents);
+        Ok(buffer)
+    }
+
+    pub fn uniform(&self, label: &str, contents: &[u8]) -> Result<Buffer> {
+        let buffer =
+            self.buffer(label, contents.len().next_multiple_of(16), wgpu::BufferUsages::UNIFORM)?;
+        self.write(&buffer, contents);
+        Ok(buffer)
+    }
+
+    /// Takes effect before the next submission.
+    pub fn write(&self, buffer: &Buffer, contents: &[u8]) {
+        self.queue.write_buffer(buffer, 0, contents);
+    }
+
+    pub(super) fn buffer(
+        &self,
+        label: &str,
+        bytes: usize,
+        usage: wgpu::BufferUsages,
+    ) -> Result<Buffer> {
+        let buffer = self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some(label),
+            size: bytes as u64,
+            usage: usage | wgpu::BufferUsages::COPY_DST,
+            mapped_at_creation: false,
+        });
+        self.check().map(|()| buffer)
+    }
+}

@@ -1,0 +1,253 @@
+//! z² + c in fixed point, without allocation, at a precision that may change on every step.
+//!
+//! Numbers are limbs of 52 bits, the width that AVX-512 IFMA multiplies. The most significant
+//! limb comes first and holds the integer part, so lowering the precision only shortens a slice.
+
+mod product;
+
+use super::simd::Level;
+use super::{Complex, Wide, WideComplex, pow2};
+use dashu_int::ops::UnsignedAbs;
+use dashu_int::{IBig, Sign, UBig};
+use product::{Columns, PADDING};
+
+const LIMB_BITS: usize = 52;
+const LIMB_MASK: u64 = (1 << LIMB_BITS) - 1;
+
+/// z² must fit the integer limb, so a step needs both parts of z below this.
+pub const MAX_PART: f64 = (1 << 24) as f64;
+
+/// A sign and a magnitude, with zero limbs on both sides for vector loads to run into.
+struct Number {
+    negative: bool,
+    padded: Vec<u64>,
+}
+
+impl Number {
+    fn zero(limbs: usize) -> Self {
+        Self { negative: false, padded: vec![0; limbs + 2 * PADDING] }
+    }
+
+    fn limbs(&mut self) -> &mut [u64] {
+        &mut self.padded[PADDING..]
+    }
+
+    /// Turns `count` limbs of two's complement into a sign and a magnitude.
+    #[inline(always)]
+    fn take_sign(&mut self, negative: bool, count: usize) {
+        self.negative = negative;
+        let flip = if negative { LIMB_MASK } else { 0 };
+        let limbs = &mut self.limbs()[..count];
+        limbs.iter_mut().for_each(|limb| *limb ^= flip);
+        let mut carry = u64::from(negative);
+        for limb in limbs.iter_mut().rev() {
+            let sum = *limb + carry;
+            (*limb, carry) = (sum & LIMB_MASK, sum >> LIMB_BITS);
+            if carry == 0 {
+                break;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn to_wide(&self, count: usize) -> Wide {
+        let limbs = &self.padded[PADDING..];
+        let Some(first) = limbs[..count].iter().position(|&limb| limb != 0) else {
+            return Wide::ZERO;
+        };
+        let limb = |index: usize| limbs[first + index] as i64 as f64;
+        let unit = pow2(-(LIMB_BITS as i32));
+        let size = limb(0) + (limb(1) + limb(2) * unit) * unit;
+        Wide::new(if self.negative { -size } else { size }, -((first * LIMB_BITS) as i32))
+    }
+
+    fn to_big(&self, count: usize) -> IBig {
+        let magnitude = join_limbs(&self.padded[PADDING..][..count]);
+        IBig::from_parts(if self.negative { Sign::Negative } else { Sign::Positive }, magnitude)
+    }
+}
+
+/// The columns left out of a product are worth up to 2^20 units of its last limb but one.
+fn limbs_for(bits: usize) -> usize {
+    (bits + 20).div_ceil(LIMB_BITS) + 2
+}
+
+fn join_limbs(limbs: &[u64]) -> UBig {
+    if let [limb] = limbs {
+        return UBig::from(*limb);
+    }
+    let (high, low) = limbs.split_at(limbs.len() / 2);
+    (join_limbs(high) << (low.len() * LIMB_BITS)) + join_limbs(low)
+}
+
+/// The limbs of a fixed-point integer, each carrying its sign.
+fn signed_limbs(value: &IBig, count: usize) -> Vec<i64> {
+    let mut bytes = value.unsigned_abs().to_le_bytes().into_vec();
+    bytes.resize(count * LIMB_BITS / 8 + 8, 0);
+    let sign = if value.sign() == Sign::Negative { -1 } else { 1 };
+    let limb = |index: usize| {
+        let bit = index * LIMB_BITS;
+        let word = u64::from_le_bytes(std::array::from_fn(|byte| bytes[bit / 8 + byte]));
+        sign * ((word >> (bit % 8)) & LIMB_MASK) as i64
+    };
+    (0..count).rev().map(limb).collect()
+}
+
+pub struct BigOrbit {
+    level: Level,
+    /// re, im, re + im and re - im: the factors of the next square.
+    factors: [Number; 4],
+    c: [Vec<i64>; 2],
+    products: [Columns; 2],
+    /// The next re and im before their carries are passed on.
+    uncarried: [Vec<i64>; 2],
+    /// Limbs in use; all later ones are zero.
+    used: usize,
+}
+
+impl BigOrbit {
+    /// The fraction bits of the integers that `new` takes, for a precision of at least `bits`.
+    pub fn fraction_bits(bits: usize) -> usize {
+        (limbs_for(bits) - 1) * LIMB_BITS
+    }
+
+    /// Starts at `z`. Both points are (re, im) times 2^`fraction_bits`.
+    pub fn new(z: &[IBig; 2], c: &[IBig; 2], fraction_bits: usize, level: Level) -> Self {
+        let count = fraction_bits / LIMB_BITS + 1;
+        let mut orbit = Self {
+            level,
+            factors: std::array::from_fn(|_| Number::zero(count)),
+            c: c.each_ref().map(|part| signed_limbs(part, count)),
+            products: std::array::from_fn(|_| Columns::new(count)),
+            uncarried: z.each_ref().map(|part| signed_limbs(part, count)),
+            used: count,
+        };
+        orbit.carry(count);
+        orbit
+    }
+
+    pub fn value(&self) -> WideComplex {
+        let [re, im, ..] = &self.factors;
+        WideComplex::from_parts(re.to_wide(self.used), im.to_wide(self.used))
+    }
+
+    pub fn c(&self) -> Complex {
+        let part = |limbs: &[i64]| {
+            limbs.iter().take(3).rfold(0.0, |low, &limb| limb as f64 + low * pow2(-52))
+        };
+        Complex::new(part(&self.c[0]), part(&self.c[1]))
+    }
+
+    /// radius² - |z|², exact before the last rounding however nearly the two cancel.
+    pub fn gap_to(&self, radius: f64) -> Wide {
+        let bits = (self.used - 1) * LIMB_BITS;
+        let Wide { mantissa, exponent } = Wide::from(radius);
+        let radius = IBig::from((mantissa * pow2(52)) as u64) << (bits + exponent as usize - 52);
+        let [re, im] = [0, 1].map(|part| self.factors[part].to_big(self.used).sqr());
+        Wide::from_big(&(IBig::from(radius.sqr()) - re - im), -2 * bits as i32)
+    }
+
+    /// Takes one step with an error below 2^-`bits`, or at full precision if that is less.
+    pub fn step(&mut self, bits: usize) {
+        let count = limbs_for(bits).min(self.c[0].len());
+        let [re, im, sum, difference] = &self.factors;
+        let pairs = [[sum, difference], [re, im]].map(|pair| pair.map(|x| x.padded.as_slice()));
+        product::multiply(self.level, pairs, count, &mut self.products);
+        let negative = [sum.negative != difference.negative, re.negative != im.negative];
+        fearless_simd::dispatch!(self.level, _ => self.add_c_and_carry(negative, count));
+    }
+
+    #[inline(always)]
+    fn add_c_and_carry(&mut self, negative: [bool; 2], count: usize) {
+        for (part, doubling) in [(0, 0), (1, 1)] {
+            let flip = -i64::from(negative[part]);
+            let terms = self.products[part].sums(count).zip(&self.c[part]);
+            for (limb, (product, c)) in self.uncarried[part].iter_mut().zip(terms) {
+                *limb = ((((product as i64) << doubling) ^ flip) - flip) + c;
+            }
+        }
+        self.carry(count);
+    }
+
+    /// Makes all four factors from `uncarried`. Their carry chains overlap in the processor.
+    #[inline(always)]
+    fn carry(&mut self, count: usize) {
+        let mut carries = [0_i64; 4];
+        let (re, im) = (&self.uncarried[0][..count], &self.uncarried[1][..count]);
+        let [a, b, c, d] = &mut self.factors;
+        let limbs = [
+            &mut a.limbs()[..count],
+            &mut b.limbs()[..count],
+            &mut c.limbs()[..count],
+            &mut d.limbs()[..count],
+        ];
+        for index in (0..count).rev() {
+            let (x, y) = (re[index], im[index]);
+            for (factor, term) in [x, y, x + y, x - y].into_iter().enumerate() {
+                let total = term + carries[factor];
+                limbs[factor][index] = total as u64 & LIMB_MASK;
+                carries[factor] = total >> LIMB_BITS;
+            }
+        }
+        for (factor, carry) in self.factors.iter_mut().zip(carries) {
+            factor.take_sign(carry < 0, count);
+            if count < self.used {
+                factor.limbs()[count..self.used].fill(0);
+            }
+        }
+        self.used = count;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::math::{Decimal, simd};
+
+    fn point(re: &str, im: &str, bits: usize) -> [IBig; 2] {
+        [re, im].map(|part| part.parse::<Decimal>().unwrap().to_fixed(bits))
+    }
+
+    #[test]
+    fn steps_match_plain_big_integers_at_every_level_and_length() {
+        for (name, level) in simd::levels() {
+            for bits in [156, 832, 884, 5200, 130_000] {
+                let c = point("-1.2345678901", "0.0987654321", bits);
+                let mut z = point("0.3", "-0.7", bits);
+                let mut orbit = BigOrbit::new(&z, &c, bits, level);
+                for step in 0..5 {
+                    orbit.step(bits);
+                    let [x, y] = &z;
+                    z = [((x * x - y * y) >> bits) + &c[0], ((x * y) >> (bits - 1)) + &c[1]];
+                    for (factor, part) in orbit.factors.iter().zip(&z) {
+                        let error = (factor.to_big(orbit.used) - part).unsigned_abs();
+                        assert!(error < UBig::ONE << 80, "{name}, {bits} bits, step {step}");
+                    }
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn precision_can_fall_and_rise_again() {
+        let bits = 2080;
+        let (zero, c) = (point("0", "0", bits), point("-0.1", "0.7", bits));
+        let mut orbit = BigOrbit::new(&zero, &c, bits, Level::new());
+        for wanted in [2000, 1500, 100, 1900, 64, 2000] {
+            let before = [0, 1].map(|part| {
+                orbit.factors[part].to_big(orbit.used) << (bits - (orbit.used - 1) * LIMB_BITS)
+            });
+            orbit.step(wanted);
+            let got = orbit.factors[1].to_big(orbit.used) << (bits - (orbit.used - 1) * LIMB_BITS);
+            let exact = ((&before[0] * &before[1]) >> (bits - 1)) + &c[1];
+            assert!((got - exact).unsigned_abs() < UBig::ONE << (bits - wanted), "{wanted} bits");
+        }
+    }
+
+    #[test]
+    fn the_gap_survives_cancellation() {
+        let z = point(&format!("1.{}", "9".repeat(100)), "0", 520);
+        let gap = BigOrbit::new(&z, &z, 520, Level::new()).gap_to(2.0).to_f64();
+        assert!((gap / 4e-100 - 1.0).abs() < 1e-14);
+    }
+}

@@ -1,0 +1,182 @@
+//! Decimal numbers of any length, kept exactly as written.
+
+use super::Wide;
+use crate::error::{Error, Result, quoted};
+use dashu_int::{IBig, UBig};
+use std::fmt;
+use std::str::FromStr;
+
+/// The most digits a number may have, and the largest power of ten it may name.
+const MAX_DIGITS: usize = 2_000_000;
+
+/// ±digits · 10^exponent.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Decimal {
+    text: String,
+    negative: bool,
+    /// No zeros at either end; empty for zero.
+    digits: String,
+    exponent: i64,
+}
+
+impl Decimal {
+    pub fn is_positive(&self) -> bool {
+        !self.negative && !self.digits.is_empty()
+    }
+
+    /// floor(log10 |self|), or `None` for zero.
+    pub fn order(&self) -> Option<i64> {
+        (!self.digits.is_empty()).then(|| self.exponent + self.digits.len() as i64 - 1)
+    }
+
+    /// The value, if it is a whole number that fits.
+    pub fn to_u64(&self) -> Option<u64> {
+        if self.digits.is_empty() {
+            return Some(0);
+        }
+        let scale = 10_u64.checked_pow(self.exponent.try_into().ok()?)?;
+        self.digits.parse::<u64>().ok()?.checked_mul(scale).filter(|_| !self.negative)
+    }
+
+    pub fn to_f64(&self) -> f64 {
+        let (digits, exponent) = self.leading(40);
+        let magnitude = format!("0{digits}e{exponent}").parse().unwrap_or(f64::NAN);
+        if self.negative { -magnitude } else { magnitude }
+    }
+
+    pub fn to_wide(&self) -> Wide {
+        let (digits, exponent) = self.leading(40);
+        let leading = Wide::from_big(&self.signed(digits), 0);
+        let scale = Wide::from_big(&power_of_ten(exponent).into(), 0);
+        if exponent < 0 { leading / scale } else { leading * scale }
+    }
+
+    /// The value times 2^bits, to within one unit.
+    pub fn to_fixed(&self, bits: usize) -> IBig {
+        let needed = self.order().unwrap_or(0) + (bits / 3) as i64 + 3;
+        if needed <= 0 {
+            return IBig::ZERO;
+        }
+        let (digits, exponent) = self.leading(needed as usize);
+        let (scaled, scale) = (self.signed(digits) << bits, power_of_ten(exponent));
+        if exponent < 0 { scaled / scale } else { scaled * scale }
+    }
+
+    /// At most `count` leading digits, and the exponent that goes with them.
+    fn leading(&self, count: usize) -> (&str, i64) {
+        let kept = self.digits.len().min(count);
+        (&self.digits[..kept], self.exponent + (self.digits.len() - kept) as i64)
+    }
+
+    fn signed(&self, digits: &str) -> IBig {
+        let magnitude = IBig::from_str(digits).unwrap_or(IBig::ZERO);
+        if self.negative { -magnitude } else { magnitude }
+    }
+}
+
+fn power_of_ten(exponent: i64) -> UBig {
+    UBig::from(10_u8).pow(exponent.unsigned_abs() as usize)
+}
+
+impl FromStr for Decimal {
+    type Err = Error;
+
+    /// Takes numbers as people paste them: wrapped over lines, with `_`, `+` or a Unicode minus.
+    fn from_str(written: &str) -> Result<Self> {
+        let text: String = written
+            .chars()
+            .filter(|&c| !c.is_whitespace() && c != '_')
+            .map(|c| if matches!(c, '\u{2212}' | '\u{2013}') { '-' } else { c })
+            .collect();
+        let malformed = || {
+            let hint = match text.contains(',') {
+                true => "write a decimal point and no commas",
+                false => "expected something like -0.75 or 1e100",
+            };
+            Error::input(format!("{} is not a number; {hint}", quoted(written)))
+        };
+        let too_long = || {
+            Error::input(format!(
+                "{} is past the limit of {MAX_DIGITS} digits or powers of ten",
+                quoted(written)
+            ))
+        };
+        let all_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
+        let unsigned = text.strip_prefix(['-', '+']).unwrap_or(&text);
+        let (significand, power) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
+        let (whole, fraction) = significand.split_once('.').unwrap_or((significand, ""));
+        let power_digits = power.strip_prefix(['-', '+']).unwrap_or(power);
+        let digits = [whole, fraction].concat();
+        if [&digits, power_digits].iter().any(|part| part.is_empty() || !all_digits(part)) {
+            return Err(malformed());
+        }
+        let power: i64 = power.parse().map_err(|_| too_long())?;
+        if digits.len() > MAX_DIGITS || power.unsigned_abs() > MAX_DIGITS as u64 {
+            return Err(too_long());
+        }
+        let trailing_zeros = digits.len() - digits.trim_end_matches('0').len();
+        Ok(Self {
+            negative: text.starts_with('-'),
+            exponent: power - fraction.len() as i64 + trailing_zeros as i64,
+            digits: digits.trim_matches('0').to_owned(),
+            text,
+        })
+    }
+}
+
+impl fmt::Display for Decimal {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.text)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn parse(text: &str) -> Decimal {
+        text.parse().unwrap()
+    }
+
+    #[test]
+    fn reads_numbers_as_people_write_them() {
+        for (text, value) in [
+            ("1.00e014", 1e14),
+            ("+.5", 0.5),
+            ("\u{2212}1_000.", -1000.0),
+            ("0.12\r\n34", 0.1234),
+            ("-4.38201E-01", -0.438201),
+            ("0e99", 0.0),
+        ] {
+            assert_eq!(parse(text).to_f64(), value, "{text}");
+            assert!((parse(text).to_wide().to_f64() - value).abs() <= 4e-16 * value.abs());
+        }
+        for text in ["", ".", "e5", "1e", "nan", "inf", "1,5", "--1", "1e+-2", "0x10", "1e9999999"]
+        {
+            assert!(text.parse::<Decimal>().is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn whole_numbers_are_exact_or_refused() {
+        assert_eq!(parse("1.5e3").to_u64(), Some(1500));
+        assert_eq!(parse("18446744073709551615").to_u64(), Some(u64::MAX));
+        for text in ["1.5", "-1", "18446744073709551616", "1e30"] {
+            assert_eq!(parse(text).to_u64(), None, "{text}");
+        }
+    }
+
+    #[test]
+    fn fixed_point_keeps_every_digit_it_has_room_for() {
+        let third = parse(&format!("-0.{}", "3".repeat(500)));
+        assert_eq!(third.to_fixed(1000), -(IBig::ONE << 1000) / 3);
+        assert_eq!(parse("1e-400").to_fixed(64), IBig::ZERO);
+        assert_eq!(parse("25e1").to_fixed(2), IBig::from(1000));
+    }
+
+    #[test]
+    fn huge_powers_keep_full_precision() {
+        let product = parse("4e50000").to_wide() * parse("2.5e-50001").to_wide();
+        assert!((product.to_f64() - 1.0).abs() < 1e-15);
+    }
+}

@@ -1,0 +1,74 @@
+//! The raw values of a rectangle of an image, before any colouring.
+
+use super::Rect;
+
+/// The raw values of a fractal, one a pixel, row by row from the top.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Field {
+    pub(crate) rect: Rect,
+    pub(crate) values: Values,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Values {
+    Escape(EscapeField),
+}
+
+impl Field {
+    /// The width in pixels.
+    pub fn width(&self) -> u32 {
+        self.rect.width
+    }
+
+    /// The height in pixels.
+    pub fn height(&self) -> u32 {
+        self.rect.height
+    }
+
+    /// For an escape-time fractal, the first n with |z_n| above the escape radius, or 0 for none.
+    pub fn counts(&self) -> Option<&[u64]> {
+        match &self.values {
+            Values::Escape(escape) => Some(&escape.counts),
+        }
+    }
+
+    /// The value that `.npy` holds for a pixel.
+    pub(crate) fn value(&self, index: usize) -> f64 {
+        match &self.values {
+            Values::Escape(escape) => escape.counts[index] as f64,
+        }
+    }
+
+    /// Extends the field downwards by the band below it.
+    pub(crate) fn append(&mut self, below: Self) {
+        self.rect.height += below.rect.height;
+        match (&mut self.values, below.values) {
+            (Values::Escape(escape), Values::Escape(more)) => {
+                escape.counts.extend(more.counts);
+                escape.fractions.extend(more.fractions);
+                escape.distances.extend(more.distances);
+            }
+        }
+    }
+}
+
+/// Escape times. Where a count is 0, the other values are 0 too.
+#[derive(Clone, Debug, PartialEq)]
+pub struct EscapeField {
+    pub counts: Vec<u64>,
+    /// In 0..=1; count + fraction is the smooth escape time.
+    pub fractions: Vec<f32>,
+    /// The distance estimate in pixels, as a vector away from the set (x right, y down).
+    pub distances: Vec<[f32; 2]>,
+}
+
+impl EscapeField {
+    /// A field in which nothing has escaped.
+    pub fn new(pixels: usize) -> Self {
+        Self {
+            counts: vec![0; pixels],
+            fractions: vec![0.0; pixels],
+            distances: vec![[0.0; 2]; pixels],
+        }
+    }
+}

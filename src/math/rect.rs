@@ -1,0 +1,87 @@
+//! Sizes and rectangles in pixels, with row 0 on top.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Size {
+    pub width: u32,
+    pub height: u32,
+}
+
+impl Size {
+    pub const fn new(width: u32, height: u32) -> Self {
+        Self { width, height }
+    }
+
+    /// The rectangle that covers an image of this size.
+    pub fn rect(self) -> Rect {
+        Rect::new(0, 0, self.width, self.height)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Rect {
+    pub x: u32,
+    pub y: u32,
+    pub width: u32,
+    pub height: u32,
+}
+
+impl Rect {
+    pub const fn new(x: u32, y: u32, width: u32, height: u32) -> Self {
+        Self { x, y, width, height }
+    }
+
+    pub fn size(self) -> Size {
+        Size::new(self.width, self.height)
+    }
+
+    pub fn right(self) -> u32 {
+        self.x + self.width
+    }
+
+    pub fn bottom(self) -> u32 {
+        self.y + self.height
+    }
+
+    pub fn area(self) -> usize {
+        self.width as usize * self.height as usize
+    }
+
+    /// The pixels in both rectangles, if there are any.
+    pub fn intersect(self, other: Self) -> Option<Self> {
+        let (x, y) = (self.x.max(other.x), self.y.max(other.y));
+        let (right, bottom) = (self.right().min(other.right()), self.bottom().min(other.bottom()));
+        (x < right && y < bottom).then(|| Self::new(x, y, right - x, bottom - y))
+    }
+
+    /// Where the image's pixel (x, y) is in a row-major array of this rectangle.
+    pub fn index_of(self, x: u32, y: u32) -> usize {
+        (y - self.y) as usize * self.width as usize + (x - self.x) as usize
+    }
+
+    /// The image's pixel at an index into a row-major array of this rectangle.
+    pub fn pixel_at(self, index: usize) -> (u32, u32) {
+        let width = self.width as usize;
+        (self.x + (index % width) as u32, self.y + (index / width) as u32)
+    }
+
+    /// The whole cells, of a grid aligned to the image's corner, that touch this rectangle.
+    pub fn cells(self, cell: Size) -> impl Iterator<Item = Self> {
+        let Size { width, height } = cell;
+        let columns = self.x / width..self.right().div_ceil(width);
+        (self.y / height..self.bottom().div_ceil(height)).flat_map(move |row| {
+            columns
+                .clone()
+                .map(move |column| Self::new(column * width, row * height, width, height))
+        })
+    }
+
+    /// This rectangle cut along the lines of a grid aligned to the image's corner.
+    pub fn split(self, cell: Size) -> impl Iterator<Item = Self> {
+        self.cells(cell).filter_map(move |cell| cell.intersect(self))
+    }
+
+    /// This rectangle cut at every multiple of `rows`.
+    pub fn bands(self, rows: u32) -> impl Iterator<Item = Self> {
+        self.split(Size::new(self.right(), rows))
+    }
+}

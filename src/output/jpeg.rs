@@ -1,0 +1,49 @@
+//! JPEG. Its encoder wants the whole picture, so this format alone does not stream.
+
+use super::{Band, Encoder, Header};
+use crate::error::{Error, Result};
+use crate::math::Size;
+use image::codecs::jpeg::JpegEncoder;
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+
+/// What libjpeg opens.
+const MAX_SIDE: u32 = 65_500;
+const MAX_PIXELS: usize = 1 << 28;
+
+pub fn check_size(size: Size) -> Result<()> {
+    if size.width.max(size.height) > MAX_SIDE || size.rect().area() > MAX_PIXELS {
+        return Err(Error::input(format!(
+            "JPEG is limited to {MAX_SIDE} pixels a side and {MAX_PIXELS} in all; use .png"
+        )));
+    }
+    Ok(())
+}
+
+pub struct Jpeg {
+    file: BufWriter<File>,
+    size: Size,
+    quality: u8,
+    rgb: Vec<u8>,
+}
+
+impl Jpeg {
+    pub fn new(file: File, header: &Header) -> Self {
+        let rgb = Vec::with_capacity(3 * header.size.rect().area());
+        Self { file: BufWriter::new(file), size: header.size, quality: header.quality, rgb }
+    }
+}
+
+impl Encoder for Jpeg {
+    fn write(&mut self, band: &Band) -> io::Result<()> {
+        self.rgb.extend(band.image()?.to_u8());
+        Ok(())
+    }
+
+    fn finish(mut self: Box<Self>) -> io::Result<()> {
+        JpegEncoder::new_with_quality(&mut self.file, self.quality)
+            .encode(&self.rgb, self.size.width, self.size.height, image::ExtendedColorType::Rgb8)
+            .map_err(io::Error::other)?;
+        self.file.flush()
+    }
+}

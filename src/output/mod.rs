@@ -1,0 +1,111 @@
+//! From bands to files. Each file appears whole or not at all.
+
+mod exr;
+mod jpeg;
+mod npy;
+mod pending;
+mod png;
+
+pub use pending::PendingFile;
+
+use crate::error::{Error, Result};
+use crate::math::{Field, Image, Size};
+use std::fs::File;
+use std::io;
+use std::path::Path;
+
+/// Some whole rows of the output, in the forms that were asked for.
+#[derive(Default)]
+pub struct Band {
+    pub field: Option<Field>,
+    pub image: Option<Image>,
+}
+
+/// What a file needs to know before its first band.
+pub struct Header {
+    pub size: Size,
+    /// The scene as TOML, for formats that embed it.
+    pub scene: Option<String>,
+    /// 8 or 16, for PNG.
+    pub bit_depth: u8,
+    /// From 1 to 100, for JPEG.
+    pub quality: u8,
+    pub iterations: u64,
+}
+
+/// The PNG keyword and EXR attribute that hold a scene.
+pub const SCENE_TAG: &str = "romanesco";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Png,
+    Jpeg,
+    Npy,
+    Exr,
+}
+
+impl Format {
+    /// The format that a path's extension names, if it can hold an image of this size.
+    pub fn choose(path: &Path, size: Size) -> Result<Self> {
+        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let format = match extension.as_str() {
+            "png" => Ok(Self::Png),
+            "jpg" | "jpeg" => jpeg::check_size(size).map(|()| Self::Jpeg),
+            "npy" => Ok(Self::Npy),
+            "exr" => Ok(Self::Exr),
+            _ => Err(Error::input("the extension must be .png, .jpg, .npy or .exr")),
+        };
+        format.map_err(|error| error.at(path.display()))
+    }
+
+    /// Whether it holds a field's values rather than a picture.
+    pub fn is_raw(self) -> bool {
+        matches!(self, Self::Npy | Self::Exr)
+    }
+}
+
+/// Takes the bands of a file from top to bottom.
+trait Encoder: Send {
+    fn write(&mut self, band: &Band) -> io::Result<()>;
+    fn finish(self: Box<Self>) -> io::Result<()>;
+}
+
+impl Band {
+    fn field(&self) -> io::Result<&Field> {
+        self.field.as_ref().ok_or_else(|| io::Error::other("a band came without its values"))
+    }
+
+    fn image(&self) -> io::Result<&Image> {
+        self.image.as_ref().ok_or_else(|| io::Error::other("a band came without its picture"))
+    }
+}
+
+pub struct Writer {
+    encoder: Box<dyn Encoder>,
+    file: PendingFile,
+}
+
+impl Writer {
+    pub fn new(file: PendingFile, format: Format, header: &Header) -> Result<Self> {
+        let start = |handle: File| -> io::Result<Box<dyn Encoder>> {
+            Ok(match format {
+                Format::Png => Box::new(png::Png::new(handle, header)?),
+                Format::Jpeg => Box::new(jpeg::Jpeg::new(handle, header)),
+                Format::Npy => Box::new(npy::Npy::new(handle, header)),
+                Format::Exr => Box::new(exr::Exr::new(handle, header)?),
+            })
+        };
+        let encoder = file.handle().and_then(start).map_err(|error| file.error(error))?;
+        Ok(Self { encoder, file })
+    }
+
+    pub fn write(&mut self, band: &Band) -> Result<()> {
+        self.encoder.write(band).map_err(|error| self.file.error(error))
+    }
+
+    /// Completes the file, which is then ready to be put in place.
+    pub fn finish(self) -> Result<PendingFile> {
+        self.encoder.finish().map_err(|error| self.file.error(error))?;
+        Ok(self.file)
+    }
+}

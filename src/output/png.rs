@@ -1,0 +1,43 @@
+//! PNG, 8 or 16 bits a channel, with the scene in an iTXt chunk.
+
+use super::{Band, Encoder, Header, SCENE_TAG};
+use std::fs::File;
+use std::io::{self, Write};
+
+const CHUNK_BYTES: usize = 1 << 18;
+
+pub struct Png {
+    stream: png::StreamWriter<'static, File>,
+    sixteen_bit: bool,
+}
+
+impl Png {
+    pub fn new(file: File, header: &Header) -> io::Result<Self> {
+        let sixteen_bit = header.bit_depth == 16;
+        let mut encoder = png::Encoder::new(file, header.size.width, header.size.height);
+        encoder.set_color(png::ColorType::Rgb);
+        encoder.set_depth(if sixteen_bit { png::BitDepth::Sixteen } else { png::BitDepth::Eight });
+        encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
+        encoder.set_compression(png::Compression::Fast);
+        if let Some(scene) = &header.scene {
+            encoder.add_itxt_chunk(SCENE_TAG.to_owned(), scene.clone())?;
+        }
+        let stream = encoder.write_header()?.into_stream_writer_with_size(CHUNK_BYTES)?;
+        Ok(Self { stream, sixteen_bit })
+    }
+}
+
+impl Encoder for Png {
+    fn write(&mut self, band: &Band) -> io::Result<()> {
+        let image = band.image()?;
+        if !self.sixteen_bit {
+            return self.stream.write_all(&image.to_u8());
+        }
+        let big_endian: Vec<u16> = image.samples.iter().map(|sample| sample.to_be()).collect();
+        self.stream.write_all(bytemuck::cast_slice(&big_endian))
+    }
+
+    fn finish(self: Box<Self>) -> io::Result<()> {
+        Ok(self.stream.finish()?)
+    }
+}

@@ -1,0 +1,11 @@
+//! From fields to pixels.
+
+mod canvas;
+mod colour;
+pub mod escape;
+mod fit;
+mod palette;
+
+pub use canvas::{Canvas, sample_positions};
+pub use colour::Colour;
+pub use palette::Palette;

@@ -1,0 +1,16 @@
+//! Progress reports.
+
+/// A part of a render that reports its own progress.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stage {
+    /// Iterating the reference orbit of a deep zoom in big numbers.
+    ReferenceOrbit,
+    /// Computing the image.
+    Pixels,
+    /// Checking pixels against the definition of the fractal.
+    Settling,
+}
+
+/// Hears which stage is running and the fraction of it that is done, from any thread.
+pub(crate) type Progress<'a> = &'a (dyn Fn(Stage, f64) + Sync);

@@ -1,0 +1,160 @@
+//! Running a scene: plan it once, then compute it band by band into files or memory.
+
+mod escape;
+mod files;
+mod job;
+mod options;
+
+pub use files::Summary;
+pub(crate) use job::{Dispute, Job, Ruling, Source, Wants};
+pub use options::{Backend, Options};
+
+use crate::error::{Error, Result};
+use crate::escape::Precision;
+use crate::gpu::{Gpu, find_adapter, hardware_adapter};
+use crate::math::simd::{self, Level};
+use crate::math::{Field, Image, Rect};
+use crate::output::Band;
+use crate::progress::{Progress, Stage};
+use crate::scene::{Family, Scene};
+use std::fmt;
+
+/// The most pixels that `field` and `image` return; files have no such limit.
+const MAX_PIXELS_IN_MEMORY: usize = 1 << 28;
+
+/// Renders scenes on one backend. Making one opens the device, so keep it for many renders.
+pub struct Renderer {
+    pub(crate) options: Options,
+    pub(crate) gpu: Option<Gpu>,
+    pub(crate) pool: rayon::ThreadPool,
+    pub(crate) level: Level,
+    level_name: &'static str,
+}
+
+impl Renderer {
+    /// Starts the threads, and opens a GPU if the options call for one.
+    pub fn new(options: Options) -> Result<Self> {
+        let adapter = match (options.backend, options.adapter.as_deref()) {
+            (Backend::Cpu, None) => None,
+            (Backend::Cpu, Some(_)) => {
+                return Err(Error::input("adapter: the cpu backend takes none"));
+            }
+            (Backend::Auto, None) => hardware_adapter()
+                .filter(|adapter| options.precision != Some(Precision::F64) || adapter.has_f64()),
+            (_, name) => Some(find_adapter(name)?),
+        };
+        Self::with_gpu(options, adapter.map(Gpu::open).transpose()?)
+    }
+
+    pub(crate) fn with_gpu(options: Options, gpu: Option<Gpu>) -> Result<Self> {
+        let (level_name, level) = simd::chosen()?;
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(options.checked_threads()?).build();
+        let pool = pool.map_err(|error| Error::device(format!("cannot start threads: {error}")))?;
+        Ok(Self { options, gpu, pool, level, level_name })
+    }
+
+    /// The backend in use: [`Backend::Cpu`] or [`Backend::Gpu`].
+    pub fn backend(&self) -> Backend {
+        if self.gpu.is_some() { Backend::Gpu } else { Backend::Cpu }
+    }
+
+    /// The raw values of a scene, or of its window.
+    pub fn field(&self, scene: &Scene) -> Result<Field> {
+        let wants = Wants { field: true, image: false };
+        self.collect(scene, wants, |band| band.field, Field::append)
+    }
+
+    /// The picture of a scene, or of its window.
+    pub fn image(&self, scene: &Scene) -> Result<Image> {
+        let wants = Wants { field: false, image: true };
+        self.collect(scene, wants, |band| band.image, Image::append)
+    }
+
+    fn collect<T: Send>(
+        &self,
+        scene: &Scene,
+        wants: Wants,
+        part: fn(Band) -> Option<T>,
+        append: fn(&mut T, T),
+    ) -> Result<T> {
+        let rect = scene.checked_rect()?;
+        if rect.area() > MAX_PIXELS_IN_MEMORY {
+            let limit =
+                format!("more than {MAX_PIXELS_IN_MEMORY} pixels are not returned in memory");
+            return Err(Error::input(format!("{limit}; write a file or set a window")));
+        }
+        let mut whole = None;
+        self.pool.install(|| {
+            let job = self.plan(scene)?;
+            self.stream(&mut *job.source(self.gpu.as_ref(), wants)?, rect, |band| {
+                match (&mut whole, part(band)) {
+                    (Some(whole), Some(below)) => append(whole, below),
+                    (whole, first) => *whole = first,
+                }
+                Ok(())
+            })
+        })?;
+        whole.ok_or_else(|| Error::device("the render gave no pixels"))
+    }
+
+    pub(crate) fn plan<'a>(&'a self, scene: &Scene) -> Result<Box<dyn Job + 'a>> {
+        Ok(match &scene.family {
+            Family::Escape(escape) => Box::new(escape::EscapeJob::new(self, scene, escape)?),
+        })
+    }
+
+    /// Hands `sink` the bands of `rect` in order, each while the next is being computed.
+    pub(crate) fn stream(
+        &self,
+        source: &mut dyn Source,
+        rect: Rect,
+        mut sink: impl FnMut(Band) -> Result<()> + Send,
+    ) -> Result<()> {
+        let mut finished = None;
+        self.progress()(Stage::Pixels, 0.0);
+        for band in rect.bands(source.band_rows(rect.width)) {
+            let (next, sunk) = rayon::join(|| source.band(band), || finished.take().map(&mut sink));
+            sunk.transpose()?;
+            finished = Some(next?);
+            self.progress()(
+                Stage::Pixels,
+                f64::from(band.bottom() - rect.y) / f64::from(rect.height),
+            );
+        }
+        finished.map_or(Ok(()), sink)
+    }
+
+    pub(crate) fn progress(&self) -> Progress<'_> {
+        self.options.progress.as_deref().map_or(&|_, _| (), |progress| progress)
+    }
+
+    /// The bound that a backend works to.
+    pub(crate) fn precision(&self, on_gpu: bool) -> Precision {
+        self.options.precision.unwrap_or(if on_gpu { Precision::F32 } else { Precision::F64 })
+    }
+
+    pub(crate) fn describe_cpu(&self) -> String {
+        let threads = self.pool.current_num_threads();
+        format!(
+            "the CPU ({threads} thread{}, {})",
+            if threads == 1 { "" } else { "s" },
+            self.level_name
+        )
+    }
+}
+
+/// Names the device that does the work.
+impl fmt::Display for Renderer {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.gpu {
+            Some(gpu) => gpu.adapter.fmt(formatter),
+            None => formatter.write_str(&self.describe_cpu()),
+        }
+    }
+}
+
+impl fmt::Debug for Renderer {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "Renderer on {self}")
+    }
+}

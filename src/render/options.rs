@@ -1,0 +1,86 @@
+//! How a scene is computed, as opposed to what it shows.
+
+use crate::error::{Error, Result};
+use crate::escape::Precision;
+use crate::progress::Stage;
+use std::fmt;
+use std::sync::Arc;
+
+/// Where the per-pixel work is done.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Backend {
+    /// A hardware GPU if there is one, or else the CPU.
+    #[default]
+    Auto,
+    /// A GPU or a software driver. It is an error if there is neither.
+    Gpu,
+    /// All cores, with the best vector instructions they have.
+    Cpu,
+}
+
+/// Settings for a [`Renderer`](crate::Renderer).
+#[derive(Clone, Default)]
+pub struct Options {
+    pub(super) backend: Backend,
+    pub(super) adapter: Option<String>,
+    pub(super) precision: Option<Precision>,
+    threads: Option<usize>,
+    pub(super) progress: Option<Arc<dyn Fn(Stage, f64) + Send + Sync>>,
+}
+
+impl Options {
+    pub(crate) const MAX_THREADS: usize = 4096;
+
+    /// The automatic backend, on every core, at the backend's default precision.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Chooses the backend.
+    pub fn backend(self, backend: Backend) -> Self {
+        Self { backend, ..self }
+    }
+
+    /// Uses the best adapter whose name or API contains this, in any letter case.
+    pub fn adapter(self, name: impl Into<String>) -> Self {
+        Self { adapter: Some(name.into()), ..self }
+    }
+
+    /// Sets the accuracy bound of escape-time fractals.
+    pub fn precision(self, precision: Precision) -> Self {
+        Self { precision: Some(precision), ..self }
+    }
+
+    /// Limits the CPU threads. This never changes a pixel.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: Some(threads), ..self }
+    }
+
+    /// Calls `report`, from any thread, with the stage and the fraction of it that is done.
+    pub fn on_progress(self, report: impl Fn(Stage, f64) + Send + Sync + 'static) -> Self {
+        Self { progress: Some(Arc::new(report)), ..self }
+    }
+
+    /// 0 for one a core.
+    pub(super) fn checked_threads(&self) -> Result<usize> {
+        match self.threads {
+            None => Ok(0),
+            Some(threads @ 1..=Self::MAX_THREADS) => Ok(threads),
+            Some(_) => {
+                Err(Error::input(format!("threads: there must be from 1 to {}", Self::MAX_THREADS)))
+            }
+        }
+    }
+}
+
+impl fmt::Debug for Options {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (formatter.debug_struct("Options"))
+            .field("backend", &self.backend)
+            .field("adapter", &self.adapter)
+            .field("precision", &self.precision)
+            .field("threads", &self.threads)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,139 @@
+//! Kalles Fraktaler's `.kfr`: lines of `Key: value`.
+
+use super::{convert, copy, insist, numeric, unsupported, warn_of_colouring};
+use crate::error::{Error, Result};
+use crate::paint::Colour;
+use crate::scene::Scene;
+use crate::scene::toml_form::{Document, Entry};
+use crate::scene::values::whole;
+
+/// Iterations in one turn of the palette, before `IterDiv`.
+const PALETTE_STEPS: f64 = 1024.0;
+
+const FRACTAL_TYPES: [&str; 5] = ["Mandelbrot", "Burning Ship", "Buffalo", "Celtic", "Mandelbar"];
+
+/// Keys that change what is drawn, the value that does not, and what any other asks for.
+const FIXED: [(&str, f64, &str); 8] = [
+    ("Power", 2.0, "a power other than 2"),
+    ("UseHybridFormula", 0.0, "a hybrid formula"),
+    ("SeedR", 0.0, "a seed other than 0"),
+    ("SeedI", 0.0, "a seed other than 0"),
+    ("FactorAR", 1.0, "a factor other than 1"),
+    ("FactorAI", 0.0, "a factor other than 1"),
+    ("StretchAmount", 0.0, "a stretched view"),
+    ("ExponentialMap", 0.0, "the exponential map"),
+];
+
+/// Colouring keys that we have no counterpart for, unless they are 0.
+const IGNORED: [&str; 6] = [
+    "ColorMethod",
+    "MultiColor",
+    "ColorPhaseStrength",
+    "TextureEnabled",
+    "UseOpenGL",
+    "TriangleInequalityAverage",
+];
+
+fn split_line(line: &str) -> Option<(&str, &str)> {
+    let (key, value) = line.split_once(':')?;
+    let key = key.trim();
+    (!key.is_empty() && key.bytes().all(|byte| byte.is_ascii_alphanumeric()))
+        .then(|| (key, value.trim()))
+}
+
+pub fn recognises(text: &str) -> bool {
+    let is_location =
+        |(key, _): (&str, _)| ["Re", "Im", "Zoom"].iter().any(|k| k.eq_ignore_ascii_case(key));
+    text.lines().filter_map(split_line).any(is_location)
+}
+
+pub fn parse(text: &str) -> Document {
+    let mut entries: Vec<Entry> = Vec::new();
+    for (index, line) in text.lines().enumerate() {
+        let is_wrapped = line.trim().chars().all(|c| c.is_ascii_digit() || ".,+-eE".contains(c));
+        match (split_line(line), entries.last_mut()) {
+            (Some((key, value)), _) => {
+                entries.push(Entry {
+                    key: key.to_owned(),
+                    text: value.to_owned(),
+                    line: index + 1,
+                });
+            }
+            // Mail and forums wrap long numbers.
+            (None, Some(last)) if is_wrapped => last.text.push_str(line.trim()),
+            _ => {}
+        }
+    }
+    entries.retain(|entry| !entry.text.is_empty());
+    Document { entries }
+}
+
+/// Blue, green and red triples.
+pub fn colours(text: &str) -> Result<Vec<Colour>> {
+    let parts = text.split(',').map(str::trim).filter(|part| !part.is_empty());
+    let bytes: Vec<u8> = parts.map(|part| whole(part, 0..=255)).collect::<Result<_>>()?;
+    match bytes.as_chunks() {
+        (triples, []) => Ok(triples.iter().map(|&[b, g, r]| Colour([r, g, b])).collect()),
+        _ => Err(Error::input("the numbers do not come in threes")),
+    }
+}
+
+pub fn read(document: &Document) -> Result<Scene> {
+    if let Some(entry) = document.get("FractalType") {
+        match entry.read(|text| whole(text, 0..=usize::MAX))? {
+            0 => {}
+            kind => match FRACTAL_TYPES.get(kind) {
+                Some(name) => return Err(unsupported(entry, format!("the {name} formula"))),
+                None => return Err(unsupported(entry, format!("formula {kind}"))),
+            },
+        }
+    }
+    for (key, expected, what) in FIXED {
+        insist(document, key, expected, what)?;
+    }
+
+    let mut scene = Scene::mandelbrot();
+    for (ours, theirs) in [("re", "Re"), ("im", "Im"), ("zoom", "Zoom")] {
+        copy(&mut scene, ours, document.require(theirs)?)?;
+    }
+    for (ours, theirs) in [("iterations", "Iterations"), ("rotate", "RotateAngle")] {
+        document.get(theirs).map(|entry| copy(&mut scene, ours, entry)).transpose()?;
+    }
+    if let (Some(width), Some(height)) = (document.get("ImageWidth"), document.get("ImageHeight")) {
+        convert(&mut scene, "size", width, format!("{}x{}", width.text, height.text))?;
+    }
+    let number = |key: &str| document.get(key).map(numeric).transpose();
+    let points_up = number("ImagPointsUp")?.is_some_and(|value| value != 0.0);
+    let radius = match number("BailoutRadiusPreset")?.or(number("SmoothMethod")?) {
+        Some(1.0) => 2.0,
+        Some(3.0) => number("BailoutRadiusCustom")?.unwrap_or(2.0),
+        // The "low" preset is 2 at this power.
+        Some(2.0) if document.get("BailoutRadiusPreset").is_some() => 2.0,
+        _ => 10_000.0,
+    };
+    let mut scene = scene.with("flip", !points_up)?.with("escape-radius", radius)?;
+    read_colouring(document, &mut scene)?;
+    Ok(scene)
+}
+
+fn read_colouring(document: &Document, scene: &mut Scene) -> Result<()> {
+    let number = |key: &str| document.get(key).and_then(|entry| numeric(entry).ok());
+    let ignored: Vec<_> =
+        IGNORED.into_iter().filter(|key| number(key).is_some_and(|n| n != 0.0)).collect();
+    warn_of_colouring(scene, &ignored);
+    let Some(entry) = document.get("Colors") else { return Ok(()) };
+    let names: Vec<_> = entry.read(colours)?.iter().map(Colour::to_string).collect();
+    convert(scene, "palette", entry, names.join(","))?;
+    // Under any other method the divisor is not in iterations, so the palette is fitted instead.
+    if !ignored.contains(&"ColorMethod") {
+        let divisor = number("IterDiv").filter(|&divisor| divisor > 0.0).unwrap_or(1.0);
+        convert(
+            scene,
+            "period",
+            document.get("IterDiv").unwrap_or(entry),
+            PALETTE_STEPS * divisor,
+        )?;
+        convert(scene, "offset", entry, number("ColorOffset").unwrap_or(0.0) / PALETTE_STEPS)?;
+    }
+    Ok(())
+}

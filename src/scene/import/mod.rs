@@ -1,0 +1,85 @@
+//! Opening a file as a scene, whichever tool wrote it. The content decides, not the extension.
+
+mod embedded;
+mod fraktaler;
+pub mod kfr;
+mod rust_fractal;
+
+use super::Scene;
+use super::text::{read_rest, unreadable};
+use super::toml_form::{self, Document, Entry};
+use crate::error::{Error, Result};
+use std::fs::File;
+use std::io::{BufRead, BufReader};
+use std::path::Path;
+
+pub fn open(path: &Path) -> Result<Scene> {
+    let mut reader = BufReader::new(File::open(path).map_err(unreadable)?);
+    let text = match reader.fill_buf().map_err(unreadable)? {
+        [0x89, b'P', b'N', b'G', ..] => embedded::in_png(reader)?,
+        [0x76, 0x2f, 0x31, 0x01, ..] => embedded::in_exr(reader)?,
+        [0xff, 0xd8, 0xff, ..] => {
+            return Err(Error::input("a JPEG holds no scene; a PNG or EXR does"));
+        }
+        _ => read_rest(reader)?,
+    };
+    if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("kfp")) {
+        return Err(Error::input("this is a palette, not a location; pass it to --palette"));
+    }
+    from_text(&text, path.parent().unwrap_or(Path::new("")))
+}
+
+pub fn from_text(text: &str, folder: &Path) -> Result<Scene> {
+    if kfr::recognises(text) {
+        return kfr::read(&kfr::parse(text));
+    }
+    let document = Document::parse(text)?;
+    if document.get("fractal").is_some() {
+        toml_form::read(&document, folder)
+    } else if fraktaler::recognises(&document) {
+        fraktaler::read(&document)
+    } else if rust_fractal::recognises(&document) {
+        rust_fractal::read(&document)
+    } else {
+        toml_form::read(&document, folder)
+    }
+}
+
+/// Sets one of our keys to the value of another tool's entry.
+fn copy(scene: &mut Scene, key: &str, entry: &Entry) -> Result<()> {
+    entry.read(|text| scene.set(key, text, Path::new("")))
+}
+
+/// Sets one of our keys to a value worked out from another tool's entry.
+fn convert(scene: &mut Scene, key: &str, entry: &Entry, value: impl ToString) -> Result<()> {
+    scene.set(key, &value.to_string(), Path::new("")).map_err(|error| entry.blame(error))
+}
+
+/// The error for a file that would be drawn as something it is not.
+fn unsupported(entry: &Entry, what: impl std::fmt::Display) -> Error {
+    entry.blame(Error::input(format!(
+        "{what} is not supported; Romanesco draws z^2 + c without skew"
+    )))
+}
+
+/// Refuses the file unless a key is absent or has the one value that we can draw.
+fn insist(document: &Document, key: &str, expected: f64, what: &str) -> Result<()> {
+    match document.get(key) {
+        Some(entry) if numeric(entry)? != expected => Err(unsupported(entry, what)),
+        _ => Ok(()),
+    }
+}
+
+/// A number, or a switch as 0 or 1.
+fn numeric(entry: &Entry) -> Result<f64> {
+    let switch = super::values::switch(entry.text.trim()).map(f64::from);
+    switch.or_else(|_| entry.read(|text| super::values::number(text, f64::MIN..=f64::MAX)))
+}
+
+fn warn_of_colouring(scene: &mut Scene, ignored: &[&str]) {
+    if !ignored.is_empty() {
+        scene
+            .warnings
+            .push(format!("these colouring options are not applied: {}", ignored.join(", ")));
+    }
+}

@@ -1,0 +1,29 @@
+//! rust-fractal's location files.
+
+use super::{copy, insist, warn_of_colouring};
+use crate::error::Result;
+use crate::scene::Scene;
+use crate::scene::toml_form::Document;
+
+pub fn recognises(document: &Document) -> bool {
+    document.get("real").or(document.get("imag")).is_some()
+}
+
+pub fn read(document: &Document) -> Result<Scene> {
+    insist(document, "fractal_power", 2.0, "a power other than 2")?;
+    let mut scene = Scene::mandelbrot().with("flip", true)?;
+    for (ours, theirs) in [("re", "real"), ("im", "imag"), ("zoom", "zoom")] {
+        copy(&mut scene, ours, document.require(theirs)?)?;
+    }
+    for key in ["iterations", "rotate"] {
+        document.get(key).map(|entry| copy(&mut scene, key, entry)).transpose()?;
+    }
+    if let (Some(width), Some(height)) = (document.get("image_width"), document.get("image_height"))
+    {
+        super::convert(&mut scene, "size", width, format!("{}x{}", width.text, height.text))?;
+    }
+    let ignored =
+        ["palette", "coloring_type"].into_iter().filter(|key| document.get(key).is_some());
+    warn_of_colouring(&mut scene, &ignored.collect::<Vec<_>>());
+    Ok(scene)
+}

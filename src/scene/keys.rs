@@ -1,0 +1,115 @@
+//! The table of keys that flags and scene files share.
+
+use super::{EscapeScene, Family, Frame, Scene};
+use crate::error::{Error, Result};
+use std::path::Path;
+
+/// The value of the `fractal` key, which is also the name of a command.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Mandelbrot,
+    Julia,
+}
+
+impl Kind {
+    pub const ALL: [Self; 2] = [Self::Mandelbrot, Self::Julia];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Mandelbrot => "mandelbrot",
+            Self::Julia => "julia",
+        }
+    }
+
+    /// Its keys, in the order in which they are applied and written.
+    pub fn keys(self) -> Vec<KeyInfo> {
+        let own = match self {
+            Self::Mandelbrot | Self::Julia => infos(EscapeScene::KEYS),
+        };
+        let applies = |key: &KeyInfo| key.name != "c" || self == Self::Julia;
+        own.into_iter().filter(applies).chain(infos(Frame::KEYS)).collect()
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct KeyInfo {
+    pub name: &'static str,
+    /// The shape of its value, for help; empty for a switch.
+    pub value: &'static str,
+    pub help: &'static str,
+}
+
+/// A value as it was written.
+#[derive(Clone, Copy)]
+pub struct Input<'a> {
+    pub text: &'a str,
+    /// What a relative path in it starts from.
+    pub folder: &'a Path,
+}
+
+pub struct Key<T> {
+    pub name: &'static str,
+    pub value: &'static str,
+    pub help: &'static str,
+    pub set: fn(&mut T, Input) -> Result<()>,
+    /// `None` leaves the key out of a scene file.
+    pub get: fn(&T) -> Option<toml::Value>,
+}
+
+fn infos<T>(keys: &[Key<T>]) -> Vec<KeyInfo> {
+    keys.iter().map(|key| KeyInfo { name: key.name, value: key.value, help: key.help }).collect()
+}
+
+fn set_in<T>(keys: &[Key<T>], settings: &mut T, name: &str, input: Input) -> Option<Result<()>> {
+    keys.iter().find(|key| key.name == name).map(|key| (key.set)(settings, input))
+}
+
+fn entries_of<T>(keys: &[Key<T>], settings: &T) -> Vec<(&'static str, toml::Value)> {
+    keys.iter().filter_map(|key| Some((key.name, (key.get)(settings)?))).collect()
+}
+
+/// A key's one true spelling.
+pub fn canonical(name: &str) -> String {
+    let name = name.trim().to_lowercase().replace('_', "-");
+    if name.contains("colour") { name } else { name.replace("color", "colour") }
+}
+
+/// "; did you mean ...?" if one of `names` is close to `wrong`, or else a list of them.
+pub fn suggestion<'a>(wrong: &str, names: impl IntoIterator<Item = &'a str>) -> String {
+    let names: Vec<_> = names.into_iter().collect();
+    let wrong: String = wrong.to_lowercase().chars().take(64).collect();
+    let likeness = |name: &&str| strsim::jaro_winkler(&wrong, &name.to_lowercase());
+    match names.iter().copied().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
+        Some(best) if likeness(&best) > 0.82 => format!("; did you mean {best}?"),
+        _ => format!("; the choices are {}", names.join(", ")),
+    }
+}
+
+impl Scene {
+    pub(crate) fn set(&mut self, name: &str, text: &str, folder: &Path) -> Result<()> {
+        let (name, kind) = (canonical(name), self.kind());
+        let input = Input { text: text.trim(), folder };
+        let known = kind.keys().into_iter().map(|key| key.name);
+        let outcome = match &mut self.family {
+            _ if !known.clone().any(|key| key == name) => None,
+            Family::Escape(escape) => set_in(EscapeScene::KEYS, escape, &name, input),
+        };
+        outcome.or_else(|| set_in(Frame::KEYS, &mut self.frame, &name, input)).unwrap_or_else(
+            || {
+                Err(Error::input(format!(
+                    "{} has no such setting{}",
+                    kind.name(),
+                    suggestion(&name, known)
+                )))
+            },
+        )
+    }
+
+    /// The keys that a scene file needs to give this scene.
+    pub(super) fn entries(&self) -> Vec<(&'static str, toml::Value)> {
+        let own = match &self.family {
+            Family::Escape(escape) => entries_of(EscapeScene::KEYS, escape),
+        };
+        [own, entries_of(Frame::KEYS, &self.frame)].concat()
+    }
+}

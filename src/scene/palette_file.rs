@@ -1,0 +1,80 @@
+//! The value of `palette`: a name, a list of colours, or a Fractint, GIMP or Kalles Fraktaler file.
+
+use super::import::kfr;
+use super::keys::{Input, suggestion};
+use super::text::read_text;
+use super::values::whole;
+use crate::error::{Error, Result, quoted};
+use crate::paint::{Colour, Palette};
+use std::path::Path;
+
+const MAX_COLOURS: usize = 4096;
+
+/// Fractint ignores any more.
+const MAP_COLOURS: usize = 256;
+
+pub fn read_palette(Input { text, folder }: Input) -> Result<Palette> {
+    if let Some(palette) = Palette::built_in(text) {
+        return Ok(palette);
+    }
+    let path = folder.join(text);
+    let colours = if path.is_file() || path.extension().is_some() {
+        read_file(&path).map_err(|error| error.at(path.display()))?
+    } else if text.starts_with('#') || text.contains(',') {
+        text.split(',').take(MAX_COLOURS + 1).map(str::parse).collect::<Result<_>>()?
+    } else {
+        let hint = suggestion(text, Palette::names());
+        return Err(Error::input(format!(
+            "{} is neither a palette nor a file{hint}",
+            quoted(text)
+        )));
+    };
+    from_colours(colours)
+}
+
+pub fn from_colours(colours: Vec<Colour>) -> Result<Palette> {
+    match colours.len() {
+        1..=MAX_COLOURS => Ok(Palette { name: None, colours }),
+        _ => Err(Error::input(format!("a palette needs from 1 to {MAX_COLOURS} colours"))),
+    }
+}
+
+/// Colours from a file are written out, so that a scene stands alone.
+pub fn palette_value(palette: &Palette) -> toml::Value {
+    match palette.name {
+        Some(name) => name.into(),
+        None => palette.colours.iter().map(Colour::to_string).collect::<Vec<_>>().into(),
+    }
+}
+
+fn read_file(path: &Path) -> Result<Vec<Colour>> {
+    let text = read_text(path)?;
+    if let Some(entry) = kfr::parse(&text).get("Colors") {
+        return entry.read(kfr::colours);
+    }
+    let is_gimp =
+        text.trim_start().get(..12).is_some_and(|head| head.eq_ignore_ascii_case("GIMP Palette"));
+    let holds_colour = |(_, line): &(usize, &str)| {
+        let line = line.trim().to_lowercase();
+        let headings = ["#", ";", "gimp palette", "name:", "columns:"];
+        !line.is_empty() && !headings.iter().any(|heading| line.starts_with(heading))
+    };
+    (text.lines().enumerate().filter(holds_colour))
+        .take(if is_gimp { MAX_COLOURS + 1 } else { MAP_COLOURS })
+        .map(|(index, line)| {
+            read_line(line).map_err(|error| error.at(format!("line {}", index + 1)))
+        })
+        .collect()
+}
+
+/// `R G B`, and then any text.
+fn read_line(line: &str) -> Result<Colour> {
+    let mut words = line
+        .split(|c: char| c.is_whitespace() || c == ',' || c == ';')
+        .filter(|word| !word.is_empty());
+    let mut channel = || match words.next() {
+        Some(word) => whole(word, 0..=255),
+        None => Err(Error::input("expected red, green and blue from 0 to 255")),
+    };
+    Ok(Colour([channel()?, channel()?, channel()?]))
+}

@@ -1,0 +1,136 @@
+//! Reading and writing the values of keys.
+
+use super::keys::suggestion;
+use crate::error::{Error, Result, quoted};
+use crate::math::{Decimal, Rect, Size};
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+
+/// The longest side of an image, in pixels.
+pub const MAX_SIDE: u32 = (1 << 20) + 1;
+
+fn out_of_range(text: &str, what: &str, range: &RangeInclusive<impl Display>) -> Error {
+    let (low, high) = (range.start(), range.end());
+    Error::input(format!("{} is not {what} from {low} to {high}", quoted(text)))
+}
+
+pub fn number(text: &str, range: RangeInclusive<f64>) -> Result<f64> {
+    let value = text.parse::<Decimal>()?.to_f64();
+    if range.contains(&value) { Ok(value) } else { Err(out_of_range(text, "a number", &range)) }
+}
+
+/// Takes `1e9` and `1_000_000` too.
+pub fn whole<T>(text: &str, range: RangeInclusive<T>) -> Result<T>
+where
+    T: TryFrom<u64> + PartialOrd + Display,
+{
+    let value = text.parse::<Decimal>()?.to_u64().and_then(|value| T::try_from(value).ok());
+    value
+        .filter(|value| range.contains(value))
+        .ok_or_else(|| out_of_range(text, "a whole number", &range))
+}
+
+pub fn degrees(text: &str) -> Result<f64> {
+    number(text, -1e9..=1e9)
+}
+
+/// `None` for the word `auto`.
+pub fn or_auto<T>(text: &str, read: impl FnOnce(&str) -> Result<T>) -> Result<Option<T>> {
+    if text.eq_ignore_ascii_case("auto") { Ok(None) } else { read(text).map(Some) }
+}
+
+pub fn switch(text: &str) -> Result<bool> {
+    match text.to_lowercase().as_str() {
+        "true" | "yes" | "on" | "1" => Ok(true),
+        "false" | "no" | "off" | "0" => Ok(false),
+        _ => Err(Error::input(format!("{} is neither true nor false", quoted(text)))),
+    }
+}
+
+pub fn choice<T: Copy>(text: &str, choices: &[(&str, T)]) -> Result<T> {
+    let found = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(text));
+    found.map(|&(_, value)| value).ok_or_else(|| {
+        let hint = suggestion(text, choices.iter().map(|&(name, _)| name));
+        Error::input(format!("{} is unknown{hint}", quoted(text)))
+    })
+}
+
+pub fn name_of<T: PartialEq>(value: &T, choices: &[(&'static str, T)]) -> Option<toml::Value> {
+    choices.iter().find(|(_, choice)| choice == value).map(|&(name, _)| name.into())
+}
+
+/// Exactly `N` parts between commas; `shape` names them for the error.
+pub fn parts<'a, const N: usize>(text: &'a str, shape: &str) -> Result<[&'a str; N]> {
+    let parts: Vec<_> = text.split(',').take(N + 1).map(str::trim).collect();
+    parts
+        .try_into()
+        .map_err(|_| Error::input(format!("{} is not of the form {shape}", quoted(text))))
+}
+
+/// `RE,IM` or `RE+IMi`.
+pub fn complex(text: &str) -> Result<[Decimal; 2]> {
+    let text: String =
+        text.trim_matches(['(', ')']).replace('\u{2212}', "-").split_whitespace().collect();
+    let [re, im] = match text.strip_suffix(['i', 'j', 'I']) {
+        Some(rest) if !text.contains(',') => {
+            let starts_part = |&(at, _): &(usize, &str)| !rest[..at].ends_with(['e', 'E']);
+            let at = rest.rmatch_indices(['+', '-']).find(starts_part).map_or(0, |(at, _)| at);
+            let im = match &rest[at..] {
+                "" | "+" => "1",
+                "-" => "-1",
+                im => im,
+            };
+            [if at == 0 { "0" } else { &rest[..at] }, im]
+        }
+        _ if text.parse::<Decimal>().is_ok() => [text.as_str(), "0"],
+        _ => parts(&text, "RE,IM")?,
+    };
+    Ok([re.parse()?, im.parse()?])
+}
+
+/// `WxH`, or one number for a square.
+pub fn size(text: &str) -> Result<Size> {
+    let (width, height) = text.split_once(['x', 'X', '\u{d7}']).unwrap_or((text, text));
+    if text.contains(',') {
+        return Err(Error::input(format!("{} is not of the form WxH or N", quoted(text))));
+    }
+    Ok(Size::new(whole(width, 1..=MAX_SIDE)?, whole(height, 1..=MAX_SIDE)?))
+}
+
+pub fn rect(text: &str) -> Result<Rect> {
+    let [x, y, width, height] = parts(text, "X,Y,W,H")?;
+    let (position, length) = (|part| whole(part, 0..=MAX_SIDE), |part| whole(part, 1..=MAX_SIDE));
+    Ok(Rect::new(position(x)?, position(y)?, length(width)?, length(height)?))
+}
+
+/// A TOML integer, or a string if it is too large for one.
+pub fn count_value(count: u64) -> toml::Value {
+    i64::try_from(count).map_or_else(|_| count.to_string().into(), toml::Value::from)
+}
+
+/// The value, unless it is the default.
+pub fn unless<T: PartialEq + Into<toml::Value>>(default: T, value: T) -> Option<toml::Value> {
+    (value != default).then(|| value.into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn complex_numbers_in_both_notations() {
+        for (text, expected) in [
+            ("-0.4,0.6", [-0.4, 0.6]),
+            ("(-0.4, 0.6)", [-0.4, 0.6]),
+            ("\u{2212}0.4 + 0.6i", [-0.4, 0.6]),
+            ("1e-3-2e-4i", [1e-3, -2e-4]),
+            ("-i", [0.0, -1.0]),
+            ("0.25", [0.25, 0.0]),
+        ] {
+            assert_eq!(complex(text).unwrap().map(|part| part.to_f64()), expected, "{text}");
+        }
+        for text in ["", "1,2,3", "0,4,0,6", "a+bi", "1,"] {
+            assert!(complex(text).is_err(), "{text}");
+        }
+    }
+}
