@@ -24,7 +24,7 @@ fn start(@builtin(global_invocation_id) id: vec3<u32>) {
     if max_part(params.c_step) > 0.0 && in_cardioid_or_bulb(c) {
         finish_inside(id.x);
     } else {
-        keep_alive(id.x, Pixel(z, params.z_step, c, z, vec2(0u), vec2(0u), 0u, 0));
+        keep_alive(id.x, Pixel(z, params.z_step, c, z, vec2(0u), vec2(0u), 0u, 0, 0.0));
     }
 }
 
@@ -146,6 +146,7 @@ fn advance(@builtin(global_invocation_id) id: vec3<u32>) {
             count_add(counts[k], vec2(steps[k], 0u)),
             0u,
             0,
+            0.0,
         );
         settle(slots[k], pixel, escaped[k], periodic[k]);
     }

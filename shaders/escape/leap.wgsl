@@ -11,7 +11,8 @@ struct Point {
     z: complex,
     // radius^2 - |z|^2.
     gap: real,
-    // Above LINK_BITS, the biased exponent of |delta| below which to leap.
+    // Above LINK_BITS, the biased exponent of |delta| below which a skip may hold;
+    // a positive one means that every pixel must leap.
     // Below, 1 + the index of the station here, or 0 for none.
     link: u32,
 }
@@ -28,13 +29,15 @@ struct Station {
     trap: i32,
 }
 
-// With t = delta * (2Z + delta), delta becomes a * t + b * offset, as long as |t| < 2^radius.
+// With t = delta * (2Z + delta), delta becomes a * t + b * offset.
+// log2 of the relative error is about the larger of log2 |t| + growth and drift.
 struct Skip {
     a: complex,
     b: complex,
     a_exponent: i32,
     b_exponent: i32,
-    radius: i32,
+    growth: i32,
+    drift: f32,
     length: u32,
 }
 
@@ -67,16 +70,38 @@ fn station_at(point: Point) -> Station {
     return Station(point.z * pow2(-exponent), point.gap, exponent, 0, 0u, 0u, 0u, 0);
 }
 
-// The longest skip that holds for |t| < 2^size, or else a single step.
-fn best_skip(station: Station, size: i32) -> Skip {
+// log2 of the larger part, at most 0.09 too low: the bits of a float are nearly its logarithm.
+fn log_size(value: complex) -> f32 {
+    return f32(bitcast<u32>(f32(max_part(value))) & 0x7fffffffu) / 8388608.0 - 127.0;
+}
+
+// The longest skip that the pixel can afford, which it pays for, or else a single step.
+// t and its derivative are times 2^-exponent.
+fn best_skip(pixel: ptr<function, Pixel>, station: Station, t: complex, t_derivative: complex, exponent: i32) -> Skip {
+    // All of these are logarithms. The mantissa of t is taken as at least 2^-20, so that a skip's
+    // result has a true exponent.
+    let size = max(log_size(t), -20.0) + 0.5;
+    let step = f32(params.step_exponent - exponent);
+    let farthest = step + log_size(abs((*pixel).offset) + 1.0) + 1.0;
+    // |delta| / |derivative| after the step, in pixels.
+    let lever = max(size, farthest) - max(log_size(t_derivative), step) - f32(params.skip_allowance);
+    let affordable = min(2.0 * log2((*pixel).credit) - lever, f32(MAX_SKIP_ERROR));
+
     var holding = 0u;
-    while holding < station.skip_count && size <= skips[station.first_skip + holding].radius {
-        holding++;
+    var taken = 0.0;
+    for (; holding < station.skip_count; holding++) {
+        let skip = &skips[station.first_skip + holding];
+        let error = max(f32(exponent + (*skip).growth) + size, (*skip).drift);
+        if error > affordable {
+            break;
+        }
+        taken = error;
     }
-    if holding > 0u {
-        return skips[station.first_skip + holding - 1u];
+    if holding == 0u {
+        return Skip(complex(1.0, 0.0), params.step_mantissa, 0, params.step_exponent, 0, 0.0, 1u);
     }
-    return Skip(complex(1.0, 0.0), params.step_mantissa, 0, params.step_exponent, 0, 1u);
+    (*pixel).credit -= exp2(max(taken + lever - 3.0, -100.0));
+    return skips[station.first_skip + holding - 1u];
 }
 
 // Compares z^2 with the saved one, which is replaced when it is due or a smaller one comes.
@@ -129,13 +154,13 @@ fn leap(pixel: ptr<function, Pixel>, point: Point) -> u32 {
         return INSIDE;
     }
 
-    // The mantissa of t is taken as at least 2^-20, so that a skip's result has a true exponent.
-    let skip = best_skip(station, t_exponent + max(exponent_of(max_part(t)), -20) + 2);
+    let t_derivative = times(z + z, derivative);
+    let skip = best_skip(pixel, station, t, t_derivative, t_exponent);
     let a_exponent = t_exponent + skip.a_exponent;
     let next_exponent = max(a_exponent, skip.b_exponent);
     let a = skip.a * pow2(a_exponent - next_exponent);
     let b = skip.b * pow2(skip.b_exponent - next_exponent);
-    let next_derivative = times(a, times(z + z, derivative)) + b;
+    let next_derivative = times(a, t_derivative) + b;
     store(pixel, times(a, t) + times(b, (*pixel).offset), next_derivative, next_exponent);
     (*pixel).index += skip.length;
     (*pixel).count = count_add((*pixel).count, vec2(skip.length, 0u));

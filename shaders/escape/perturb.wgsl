@@ -20,6 +20,7 @@ fn start(@builtin(global_invocation_id) id: vec3<u32>) {
     store(&pixel, delta, derivative * (*piece).per_pixel, (*piece).exponent);
     pixel.offset = (*piece).corner + slot.offset + params.jitter;
     pixel.saved = complex(1e30);
+    pixel.credit = 1.0;
     pixel.count = (*piece).count;
     pixel.index = (*piece).index;
     keep_alive(id.x, pixel);
@@ -29,7 +30,8 @@ fn start(@builtin(global_invocation_id) id: vec3<u32>) {
 fn hop(pixel: ptr<function, Pixel>) -> u32 {
     let c_step = params.c_step;
     let c = times((*pixel).offset, c_step);
-    let near_origin = pow2(params.origin_attention);
+    let near_origin = pow2(max(params.cycle_attention, PLAIN_EXPONENT));
+    let skip_price = pow2(MAX_SKIP_ERROR - params.skip_allowance);
     let is_plain = (*pixel).exponent == 0;
     var delta = (*pixel).delta;
     var derivative = (*pixel).derivative;
@@ -40,18 +42,21 @@ fn hop(pixel: ptr<function, Pixel>) -> u32 {
         let on_page = index - page.first < page.length;
         let point = points[select(0u, index - page.first, on_page)];
         let attention = real(bitcast<f32>((point.link >> LINK_BITS) << 23u));
+        let size = max_part(delta);
+        let may_skip = size < attention && size * size * skip_price < attention * max_part(derivative);
+        let is_small = size < select(pow2(PLAIN_EXPONENT), near_origin, index == 0u);
         let z = point.z + delta;
         let sum = z + point.z;
         state = select(state, ESCAPED, dot(sum, delta) > point.gap);
-        state = select(state, WANTS_LEAP, !is_plain || max_part(delta) < attention);
+        state = select(state, WANTS_LEAP, !is_plain || is_small || may_skip || attention > 1.0);
         state = select(state, OFF_PAGE, !on_page);
 
         let running = state == RUNNING;
         let rebase = running && dot(z, z) < dot(delta, delta);
         delta = select(delta, z, rebase || state == ESCAPED);
         index = select(index, 0u, rebase);
-        // Z is 0 at the origin, so the step from there needs no load, unless it should be a leap.
-        let step = running && !(rebase && max_part(z) < near_origin);
+        // Z is 0 at the origin, so the step from there needs no load, unless it may be a leap.
+        let step = running && !(rebase && max_part(z) < pow2(MAX_SKIP_ERROR / 2 + 1));
         derivative = select(derivative, times(z + z, derivative) + c_step, step);
         delta = select(delta, times(select(sum, z, rebase), delta) + c, step);
         index += u32(step);

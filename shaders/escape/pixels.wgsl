@@ -15,9 +15,11 @@ struct Params {
     cycle_tolerance: real,
     limit: vec2<u32>,
     step_exponent: i32,
-    // Cycles are looked for in units of 2^this, and by pixels nearer 0 than 2^origin_attention.
+    // Cycles are looked for in units of 2^this, and by pixels nearer 0 than 2^cycle_attention.
     unit_exponent: i32,
-    origin_attention: i32,
+    cycle_attention: i32,
+    // log2 of the pixels by which a first skip may move a sample.
+    skip_allowance: i32,
     // Slots in a piece.
     piece_slots: u32,
     rounds: u32,
@@ -56,6 +58,8 @@ struct Pixel {
     // The place on the reference orbit.
     index: u32,
     exponent: i32,
+    // The share that is left of what skips may move the sample by.
+    credit: f32,
 }
 
 struct Outcome {

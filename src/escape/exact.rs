@@ -11,6 +11,9 @@ pub struct Exact {
     pub count: u64,
     /// How far, in pixels, the sample may move before its count changes.
     pub margin: f64,
+    /// The last z, and how much it changes for one pixel to the right.
+    pub z: WideComplex,
+    pub derivative: WideComplex,
 }
 
 /// The fraction bits that [`iterate`] works with.
@@ -31,7 +34,7 @@ pub fn iterate(params: &Params, size: Size, limit: u64, (x, y): (u32, u32)) -> E
     // The change in z for one pixel, and the largest it has been.
     let mut derivative = if view.is_julia() { view.step } else { WideComplex::ZERO };
     let mut steepest = derivative.abs();
-    let mut margin = Wide::from(f64::MAX);
+    let mut margin = Wide::from(1e300);
     let mut z = WideComplex::from_parts(round(&re), round(&im));
     let (mut re_squared, mut im_squared) = (re.pow(2), im.pow(2));
     for count in 1..=limit {
@@ -52,11 +55,12 @@ pub fn iterate(params: &Params, size: Size, limit: u64, (x, y): (u32, u32)) -> E
             margin = margin.min(log * (size * log.mantissa.signum()) / derivative.abs());
         }
         if excess > IBig::ZERO {
-            return Exact { count, margin: margin.to_f64() };
+            return Exact { count, margin: margin.to_f64(), z, derivative };
         }
         if derivative.abs() > steepest {
             steepest = derivative.abs();
         }
     }
-    Exact { count: 0, margin: margin.min(Wide::from(1.0 / 16.0) / steepest).to_f64() }
+    let margin = margin.min(Wide::from(1.0 / 16.0) / steepest).to_f64();
+    Exact { count: 0, margin, z, derivative }
 }

@@ -17,7 +17,7 @@ mod view;
 
 pub use plan::Plan;
 
-use crate::math::Decimal;
+use crate::math::{Decimal, exponent_of};
 
 /// The side in pixels of the squares, aligned to the image's corner, that share a series.
 pub const TILE: u32 = 64;
@@ -65,16 +65,17 @@ impl Precision {
         self.bound() / 16.0
     }
 
+    /// log2 of the pixels by which a sample's first skip may move it. All its skips together may
+    /// move it by eight times that: each may use an eighth, times the square of the share left.
+    pub(crate) fn skip_allowance(self) -> i32 {
+        exponent_of(self.allowance() / 2.0)
+    }
+
     /// The relative error of one operation.
     pub(crate) fn rounding(self) -> f64 {
         match self {
             Self::F32 => f64::from(f32::EPSILON) / 2.0,
             Self::F64 => f64::EPSILON / 2.0,
         }
-    }
-
-    /// The distance in pixels at which one rounding uses up the allowance.
-    pub(crate) fn reach(self) -> f64 {
-        self.allowance() / self.rounding()
     }
 }

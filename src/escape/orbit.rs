@@ -17,6 +17,12 @@ const GUARD_BITS: usize = 64;
 /// Pixels return to the start of the critical orbit when it ends, which is slow if it is short.
 const MIN_CRITICAL_POINTS: usize = 256;
 
+/// An orbit that is still going after this many steps is cut back to its nearest approach to 0,
+/// if that was long ago and ends a period long enough for skips to be worth it.
+const LONG_ORBIT: usize = 1 << 21;
+const PERIODS_BEFORE_CUT: usize = 32;
+const SHORTEST_CUT: usize = 256;
+
 /// A point that an f64 does not describe well enough: it is tiny, or almost on the escape circle.
 #[derive(Clone, Copy, Debug)]
 pub struct Landmark {
@@ -37,9 +43,11 @@ pub enum Ending {
     Escaped,
     /// It reached the iteration limit.
     Limit,
-    /// The last point is the image of 0 for a sample at most this many pixels from the centre.
-    /// Rebasing there is as harmless as rounding an offset of that size.
-    Nucleus { pixels: f64 },
+    /// The last point is the image of 0 for a sample in the view, so rebasing there is as harmless
+    /// as rounding an offset.
+    Nucleus,
+    /// The same for a sample outside the view, which only f64 has the digits for.
+    FarNucleus,
     /// No orbit of the view escapes once it is within 2^exponent of the last point.
     Trap { exponent: i32 },
 }
@@ -48,6 +56,8 @@ pub struct Orbit {
     pub points: Vec<Complex>,
     pub landmarks: Vec<Landmark>,
     pub ending: Ending,
+    /// The steps that were traced, including any that were cut off again.
+    pub traced: u64,
 }
 
 /// Which orbit of a view to trace.
@@ -77,7 +87,8 @@ impl Tracer<'_> {
         let full_bits = bits_below(resolution.exponent);
         let mut big = self.start(seed, full_bits);
         let c = big.c();
-        let mut orbit = Orbit { points: Vec::new(), landmarks: Vec::new(), ending: Ending::Limit };
+        let mut orbit =
+            Orbit { points: Vec::new(), landmarks: Vec::new(), ending: Ending::Limit, traced: 0 };
         let mut cycles = CycleFinder::default();
         let mut meter = Meter::new(self, full_bits);
 
@@ -85,6 +96,8 @@ impl Tracer<'_> {
         // so the precision falls as it grows.
         let mut derivative = if seed == Seed::Centre { view.step } else { WideComplex::ZERO };
         let mut linear = true;
+        // The index, size and distance in pixels of the nearest approach to 0.
+        let mut nearest = (0, Wide::from(1e300), f64::MAX);
         let mut z = big.value();
         loop {
             let index = orbit.points.len();
@@ -95,16 +108,24 @@ impl Tracer<'_> {
             }
             let holds_nucleus = size <= spread * radius && (index > 0 || seed == Seed::Centre);
             if holds_nucleus && (seed == Seed::Centre || index >= MIN_CRITICAL_POINTS) {
-                return Ok(orbit.ended(Ending::Nucleus { pixels: radius }));
+                return Ok(orbit.ended(Ending::Nucleus));
             }
-            if let Some(start) = cycles.closes(index, z) {
+            if let Some(start) = cycles.closes(index, z).filter(|&start| orbit.attracts(start)) {
                 if let Some(exponent) = orbit.trap(start, c_step.abs() * radius) {
                     return Ok(orbit.ended(Ending::Trap { exponent }));
                 }
-                let pixels = (size / spread).to_f64();
-                if pixels <= self.precision.reach() {
-                    return Ok(orbit.ended(Ending::Nucleus { pixels }));
+                if self.reaches((size / spread).to_f64(), index) {
+                    return Ok(orbit.ended(Ending::FarNucleus));
                 }
+            }
+            if index > 0 && size.exponent < nearest.1.exponent - 1 {
+                nearest = (index, size, (size / spread).to_f64());
+            }
+            let (period, _, pixels) = nearest;
+            let repeats =
+                period >= SHORTEST_CUT && index >= LONG_ORBIT.max(PERIODS_BEFORE_CUT * period);
+            if repeats && self.reaches(pixels, period) {
+                return Ok(orbit.cut_at(period).ended(Ending::FarNucleus));
             }
             if index as u64 >= self.limit {
                 return Ok(orbit);
@@ -128,6 +149,13 @@ impl Tracer<'_> {
             };
             meter.step(index, bits);
         }
+    }
+
+    /// Whether pixels may rebase on a nucleus this far away, given that rounding errors add up like
+    /// a random walk over the steps to it.
+    fn reaches(&self, pixels: f64, steps: usize) -> bool {
+        let error = 2.0 * (steps as f64).sqrt() * self.precision.rounding();
+        self.precision == Precision::F64 && pixels * error <= self.precision.allowance()
     }
 
     fn start(&self, seed: Seed, bits: usize) -> BigOrbit {
@@ -157,6 +185,7 @@ impl Orbit {
         // Plain steps square these, and must not meet subnormals.
         let flush = |part: f64| if part.abs() < 1e-140 { 0.0 } else { part };
         let point = z.to_complex();
+        self.traced = index as u64;
         self.points.push(Complex::new(flush(point.re), flush(point.im)));
         let gap = escape_radius.powi(2) - point.norm();
         if gap.abs() < NARROW_GAP * escape_radius.powi(2) && escape_radius < MAX_PART {
@@ -171,6 +200,13 @@ impl Orbit {
         Self { ending, ..self }
     }
 
+    fn cut_at(mut self, last: usize) -> Self {
+        self.points.truncate(last + 1);
+        self.points.shrink_to_fit();
+        self.landmarks.retain(|landmark| landmark.index <= last);
+        self
+    }
+
     pub fn landmark(&self, index: usize) -> Option<&Landmark> {
         let found = self.landmarks.binary_search_by_key(&index, |landmark| landmark.index);
         found.ok().map(|position| &self.landmarks[position])
@@ -179,6 +215,12 @@ impl Orbit {
     /// The point at `index`, however tiny.
     pub fn wide(&self, index: usize) -> WideComplex {
         self.landmark(index).map_or(self.points[index].into(), |landmark| landmark.z)
+    }
+
+    /// Whether the steps since `start` draw nearby orbits closer.
+    fn attracts(&self, start: usize) -> bool {
+        let factors = (start..self.points.len() - 1).map(|index| self.wide(index).abs() * 2.0);
+        factors.fold(Wide::from(1.0), |product, factor| product * factor).exponent < 0
     }
 
     /// Looks for a disc around the point at `start` that the steps since then map into itself,

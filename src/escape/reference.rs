@@ -2,7 +2,7 @@
 
 use super::orbit::{Ending, Seed, Tracer};
 use super::series::Series;
-use super::table::{Place, Station, Table};
+use super::table::Table;
 use super::view::View;
 use super::{Precision, TILE};
 use crate::error::Result;
@@ -28,6 +28,11 @@ impl Cycles {
     /// Above 2^this units, z² is too coarse to compare.
     pub const MAX_EXPONENT: i32 = 40;
 
+    /// The exponent of |z| below which z² can be compared.
+    pub fn attention(&self) -> i32 {
+        (self.unit_exponent + Self::MAX_EXPONENT) / 2
+    }
+
     pub fn tolerance(&self, precision: Precision) -> f64 {
         if self.possible { precision.allowance() } else { 0.0 }
     }
@@ -37,9 +42,9 @@ pub struct Reference {
     pub view: View,
     pub table: Table,
     pub cycles: Cycles,
-    /// The largest offset, in pixels, that rounding a rebased pixel amounts to.
-    pub reach: f64,
-    /// The steps in the longest orbit.
+    /// An orbit ends on a nucleus outside the view, so pixels must follow it in f64.
+    pub needs_f64: bool,
+    /// The most steps that were traced for an orbit.
     pub length: u64,
     /// An orbit stopped at the iteration limit, so it does not serve a higher one.
     pub cut_short: bool,
@@ -74,16 +79,13 @@ impl Reference {
 
         let possible = !(view.is_julia() && orbits[0].ending == Ending::Escaped);
         let cycles = Cycles { unit_exponent: view.resolution().exponent, possible };
-        let reach = orbits.iter().fold(view.radius(), |reach, orbit| match orbit.ending {
-            Ending::Nucleus { pixels } => reach.max(pixels),
-            _ => reach,
-        });
-        let length = orbits.iter().map(|orbit| orbit.points.len() as u64 - 1).max().unwrap_or(0);
+        let needs_f64 = orbits.iter().any(|orbit| orbit.ending == Ending::FarNucleus);
+        let length = orbits.iter().map(|orbit| orbit.traced).max().unwrap_or(0);
         let cut_short = orbits.iter().any(|orbit| orbit.ending == Ending::Limit);
         let table = Table::new(orbits, &view);
         let root = Series::first(&view, &table);
         let mut reference =
-            Self { view, table, cycles, reach, length, cut_short, level, limit, root };
+            Self { view, table, cycles, needs_f64, length, cut_short, level, limit, root };
         reference.set_limit(limit);
         Ok(reference)
     }
@@ -107,16 +109,6 @@ impl Reference {
             side *= BRANCHING;
         }
         self.descend(&self.root, rect, side)
-    }
-
-    /// The exponent of |δ| below which a pixel should try more than a plain step at a station.
-    pub fn attention(&self, station: &Station) -> i32 {
-        let for_skips = self.table.attention(station);
-        if station.index != Place::ORIGIN.index {
-            return for_skips;
-        }
-        // Cycles are only looked for here, and only found where z² has a pixel's resolution.
-        for_skips.max((self.cycles.unit_exponent + Cycles::MAX_EXPONENT) / 2)
     }
 
     fn descend(&self, parent: &Series, rect: Rect, side: u32) -> Vec<Tile> {

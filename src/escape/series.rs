@@ -6,7 +6,7 @@
 
 use super::Precision;
 use super::reference::Cycles;
-use super::table::{Place, Skip, Station, Table};
+use super::table::{MAX_SKIP_ERROR, Place, Skip, Station, Table};
 use super::view::{Disc, View};
 use crate::math::{Complex, WideComplex, ZERO_EXPONENT, exponent_of, pow2};
 use std::array::from_fn;
@@ -233,11 +233,11 @@ impl Series {
     ) -> (Skip, f64) {
         let size = t.size_exponent();
         let pixels = self.disc.radius * self.delta.bound() / self.delta.sizes[1];
-        let affordable = (allowance / (16.0 * pixels)).min(table.epsilon);
+        let affordable = (allowance / (16.0 * pixels)).min(pow2(MAX_SKIP_ERROR));
         let mut best = (table.single_step(self.place), 0.0);
         for skip in table.skips_from(station) {
-            let error = table.epsilon / 2.0 * pow2(size - skip.radius) + f64::from(skip.drift);
-            if size > skip.radius || error > affordable {
+            let error = pow2(size + skip.growth) + pow2(skip.drift as i32);
+            if error > affordable {
                 break;
             }
             best = (*skip, error);

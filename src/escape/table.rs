@@ -4,11 +4,13 @@
 //! t = δ·(2Z + δ), δ' = t + offset·step. A *skip* takes that step exactly and the ones after it
 //! linearly: δ' = a·t + b·offset. Skips run between *stations*, which are the points nearest 0 at
 //! every scale, so the nonlinear step falls where it matters and a period costs one skip.
+//!
+//! A skip carries a bound on its relative error. What a pixel can afford depends on the pixel: a
+//! relative error ε in δ moves its sample by ε·|δ| / |dδ/doffset| pixels.
 
-use super::Precision;
 use super::orbit::{Ending, NARROW_GAP, Orbit};
 use super::view::View;
-use crate::math::{Complex, Wide, WideComplex, ZERO_EXPONENT};
+use crate::math::{Complex, Wide, WideComplex, ZERO_EXPONENT, pow2};
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -23,6 +25,10 @@ const MAX_MERGED: usize = 4;
 
 /// A shorter skip is no faster than plain steps.
 const WORTHWHILE_LENGTH: u32 = 24;
+
+/// log2 of the largest relative error that a skip may make, whatever a pixel could afford. It keeps
+/// the error bounds, which are of first order, and the derivative true.
+pub const MAX_SKIP_ERROR: i32 = -8;
 
 /// A position on an orbit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -53,13 +59,13 @@ pub struct Station {
 pub struct Skip {
     pub a: WideComplex,
     pub b: WideComplex,
-    /// The skip holds, and nothing escapes during it, while |t| < 2^radius.
-    pub radius: i32,
+    /// log2 of its relative error is about the larger of log2 |t| + growth and drift. Nothing
+    /// escapes during the skip while that is at most [`MAX_SKIP_ERROR`].
+    pub growth: i32,
+    pub drift: f32,
     pub length: u32,
     /// The station it arrives at.
     pub station: u32,
-    /// The part of its relative error that does not shrink with t.
-    pub drift: f32,
 }
 
 pub struct Table {
@@ -69,8 +75,6 @@ pub struct Table {
     pub skips: Vec<Skip>,
     /// Where the orbit of the view's centre starts.
     pub start: Place,
-    /// The largest relative error in δ that a skip makes.
-    pub epsilon: f64,
     pub c_step: WideComplex,
     pub escape_radius: f64,
     view_radius: f64,
@@ -95,8 +99,6 @@ impl Table {
             stations: Vec::new(),
             skips: Vec::new(),
             start: Place::ORIGIN,
-            // A pixel takes a few skips near their limit, each as if its offset were rounded.
-            epsilon: Precision::F64.allowance() / (8.0 * view.radius().max(256.0)),
             c_step: view.c_step(),
             escape_radius: view.escape_radius(),
             view_radius: view.radius(),
@@ -105,6 +107,11 @@ impl Table {
             table.append(orbit);
         }
         table
+    }
+
+    /// `c_step` for plain steps. Far enough down it is lost beside δ, and would only make subnormals.
+    pub fn plain_c_step(&self) -> Complex {
+        if self.c_step.exponent < -900 { Complex::ZERO } else { self.c_step.to_complex() }
     }
 
     /// The station at a place, or one without skips made for it.
@@ -126,18 +133,21 @@ impl Table {
         let arrives = self.stations[place.station as usize + 1].index == place.index + 1;
         let station = place.station + u32::from(arrives);
         let (a, b) = (WideComplex::ONE, self.c_step);
-        Skip { a, b, radius: -ZERO_EXPONENT, length: 1, station, drift: 0.0 }
+        Skip { a, b, growth: 2 * ZERO_EXPONENT, drift: f32::MIN, length: 1, station }
     }
 
-    /// The exponent of |δ| below which a pixel should try more than a plain step at a station.
-    pub fn attention(&self, station: &Station) -> i32 {
+    /// Whether plain steps cannot test for escape at a station, or cannot go on from it.
+    pub fn needs_care(&self, station: &Station) -> bool {
         let narrow = station.gap.to_f64().abs() < NARROW_GAP * self.escape_radius.powi(2);
-        if narrow || station.trap.is_some() {
-            return -ZERO_EXPONENT;
-        }
+        narrow || station.trap.is_some()
+    }
+
+    /// The exponent of |δ| below which a skip that is worth taking may hold.
+    pub fn attention(&self, station: &Station) -> i32 {
         let skip = self.skips_from(station).iter().find(|skip| skip.length >= WORTHWHILE_LENGTH);
         skip.map_or(ZERO_EXPONENT, |skip| {
-            (skip.radius - station.z.exponent).min(skip.radius / 2) - 4
+            let largest_t = MAX_SKIP_ERROR - skip.growth;
+            (largest_t - station.z.exponent - 2).min(largest_t / 2)
         })
     }
 
@@ -217,17 +227,17 @@ impl Table {
             let room =
                 (2.0 * z.abs()).min(self.headroom() * (self.escape_radius.powi(2) - z.norm()));
             open &= room > 0.0;
-            by_t += (a.re.abs() + a.im.abs()) / room;
-            by_offset += b.abs() / room;
+            by_t += a.max_part() / room;
+            by_offset += b.max_part() / room;
             (a, b) = (a * z * 2.0, b * z * 2.0 + Complex::ONE);
         }
         let error = open.then(|| [by_t.into(), self.c_step.abs() * by_offset]);
         Segment { from, to: from + 1, a: a.into(), b: self.c_step * b, error }
     }
 
-    /// Scales a gap so that a δ within `epsilon` of the result stays inside the escape circle.
+    /// Scales a gap so that a skip's largest error keeps δ well inside the escape circle.
     fn headroom(&self) -> f64 {
-        1.0 / (4.0 * self.escape_radius * self.epsilon)
+        pow2(-MAX_SKIP_ERROR) / (16.0 * self.escape_radius)
     }
 
     fn join(&self, first: &Segment, second: &Segment) -> Segment {
@@ -253,12 +263,11 @@ impl Table {
     /// A segment as a skip from its first station, if any pixel could take it.
     fn skip(&self, segment: &Segment) -> Option<(usize, Skip)> {
         let [by_t, by_offset] = segment.error?;
-        let drift = (by_offset * self.view_radius).to_f64();
+        let drift = (by_offset * self.view_radius).log2() as f32;
         let length = self.stations[segment.to].index - self.stations[segment.from].index;
-        (length > 1 && drift < self.epsilon / 2.0).then(|| {
-            let radius = (Wide::from(self.epsilon / 2.0) / by_t).exponent;
+        (length > 1 && drift <= MAX_SKIP_ERROR as f32).then(|| {
             let (a, b, station) = (segment.a, segment.b, segment.to as u32);
-            (segment.from, Skip { a, b, radius, length, station, drift: drift as f32 })
+            (segment.from, Skip { a, b, growth: by_t.exponent + 1, drift, length, station })
         })
     }
 }

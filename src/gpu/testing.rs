@@ -24,7 +24,7 @@ pub fn cramped_gpu() -> Gpu {
 }
 
 /// A device of its own, and a function that makes it go the way a lost one does.
-pub fn doomed_gpu() -> (Gpu, impl Fn()) {
+pub fn doomed_gpu() -> (Gpu, impl Fn() + Send + Sync) {
     let gpu = Gpu::open(gpu().adapter).unwrap();
     let device = gpu.device.clone();
     (gpu, move || device.destroy())

@@ -61,6 +61,11 @@ impl Wide {
         self.mantissa * pow2(self.exponent)
     }
 
+    /// log2 of the magnitude, at most 0.09 too low.
+    pub fn log2(self) -> f64 {
+        f64::from(self.exponent) + self.mantissa.abs() - 1.0
+    }
+
     pub fn min(self, other: Self) -> Self {
         if other < self { other } else { self }
     }

@@ -2,4 +2,6 @@
 
 mod verify;
 
+#[cfg(test)]
+pub use verify::judge;
 pub use verify::{Verdict, verify};

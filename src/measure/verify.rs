@@ -124,7 +124,7 @@ fn difference_writer(path: &Path, scene: &Scene, rect: Rect) -> Result<Writer> {
 }
 
 /// Compares the CPU's source with the GPU's.
-pub(crate) fn judge(
+pub fn judge(
     renderer: &Renderer,
     job: &dyn Job,
     mut sources: [Box<dyn Source + '_>; 2],

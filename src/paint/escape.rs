@@ -58,11 +58,11 @@ impl Default for Style {
     }
 }
 
-const DEFAULT_CYCLES: f64 = 0.9;
+const DEFAULT_CYCLES: f64 = 0.85;
 const BAND_PERIOD: f64 = 24.0;
 
-/// log2 of the distance in pixels beyond which nothing is shaded.
-const UNSHADED: f32 = 1.0;
+/// A palette that travels farther than this in Oklab is only partly used by default.
+const BUSIEST_PALETTE: f64 = 4.0;
 
 /// Octaves of distance, below the image's height, that one cycle covers.
 const DISTANCE_OCTAVES: f32 = 10.0;
@@ -84,10 +84,12 @@ pub struct Painter {
 impl Painter {
     /// `probe` samples the whole image, which is `height` pixels high.
     pub fn new(style: &Style, probe: &EscapeField, height: u32) -> Self {
+        let fitted =
+            Spread::Cycles(DEFAULT_CYCLES * (BUSIEST_PALETTE / style.palette.length()).min(1.0));
         let (spread, shading, slope) = match style.colouring {
-            Colouring::Smooth => (Spread::Cycles(DEFAULT_CYCLES), 0.85, 0.5),
+            Colouring::Smooth => (fitted, 0.85, 0.5),
             Colouring::Bands => (Spread::Period(BAND_PERIOD), 0.0, 0.0),
-            Colouring::Distance => (Spread::Cycles(DEFAULT_CYCLES), 1.0, 0.0),
+            Colouring::Distance => (fitted, 1.0, 0.0),
         };
         let light = Complex::from_degrees(style.light_angle).conj();
         Self {
@@ -176,9 +178,8 @@ impl Painter {
     #[inline(always)]
     fn lighting(&self, [x, y]: [f32; 2]) -> [f32; 2] {
         let norm = clamp(x * x + y * y, 1e-30, 1e30);
-        let distance = norm.sqrt();
-        let clear =
-            clamp((0.5 * log2(norm) - self.fit.darkest) / (UNSHADED - self.fit.darkest), 0.0, 1.0);
+        let (distance, [darkest, unshaded]) = (norm.sqrt(), self.fit.shaded);
+        let clear = clamp((0.5 * log2(norm) - darkest) / (unshaded - darkest), 0.0, 1.0);
         let shade = 1.0 - self.shading * (1.0 - clear * clear);
 
         // The set is a ridge. Its slopes ease off far away, and where they would only be noise.

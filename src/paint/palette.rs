@@ -4,6 +4,11 @@ use super::colour::{Colour, oklab_to_linear};
 use crate::math::simd::round_to_int;
 
 const BUILT_IN: &[(&str, &[u32])] = &[
+    (
+        "nebula",
+        &[0x081230, 0x11427f, 0x2792b8, 0x2a2f72, 0x9a2468, 0xf0652a, 0xffc247, 0xfff6dc, 0x4f93c8],
+    ),
+    ("sunset", &[0x0b0d2e, 0x33207a, 0xa02a7c, 0xf26a3a, 0xffd166, 0xf4fbf0, 0x49c2d4, 0x135a9c]),
     ("lagoon", &[0x0a1f4d, 0x14609e, 0x3fb8d0, 0xe4f4ec, 0xffc857, 0xe8622c, 0x8e1f4f, 0x35175c]),
     ("ember", &[0x1a0a1e, 0x6a1030, 0xd0401e, 0xf9a232, 0xfff2c4, 0xc98f62, 0x563450]),
     ("glacier", &[0x071530, 0x17457e, 0x3d94c9, 0xb4e6f0, 0xffffff, 0x9aa8d6, 0x3d3c80]),
@@ -31,6 +36,15 @@ impl Palette {
         let wanted = name.to_lowercase().replace("gray", "grey");
         let &(name, colours) = BUILT_IN.iter().find(|(name, _)| *name == wanted)?;
         Some(Self { name: Some(name), colours: colours.iter().copied().map(Colour::hex).collect() })
+    }
+
+    /// How far one turn travels in Oklab, where black to white is 1.
+    pub fn length(&self) -> f64 {
+        let stops = self.colours.iter().map(|colour| colour.oklab());
+        let apart = |(a, b): ([f32; 3], [f32; 3])| {
+            (0..3).map(|k| (a[k] - b[k]).powi(2)).sum::<f32>().sqrt()
+        };
+        stops.clone().zip(stops.cycle().skip(1)).map(apart).sum::<f32>().into()
     }
 
     /// One turn of the palette, from its first colour round to the first again.

@@ -85,7 +85,7 @@ impl Job for EscapeJob<'_> {
         let affordable =
             (OPEN_RULING_BUDGET / self.step_cost()).max(2.0 * counts[0].max(counts[1]));
         let limit = self.plan.limit.min(affordable as u64);
-        let exact::Exact { count, margin } =
+        let exact::Exact { count, margin, .. } =
             exact::iterate(&self.escape.params, self.scene.frame.size, limit, pixel);
         let wrong = [0, 1].map(|backend| {
             counts[backend] != count as f64

@@ -4,6 +4,8 @@ mod escape;
 mod files;
 mod job;
 mod options;
+#[cfg(test)]
+mod tests;
 
 pub use files::Summary;
 pub(crate) use job::{Dispute, Job, Ruling, Source, Wants};

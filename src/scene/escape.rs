@@ -166,8 +166,8 @@ impl EscapeScene {
         Key {
             name: "palette",
             value: "NAME|FILE",
-            help: "lagoon, ember, glacier, romanesco, orchid, copper, spectrum, grey, \
-                   a .map, .gpl or .kfp file, or colours such as '#012,#fc6' [default: lagoon]",
+            help: "nebula, sunset, lagoon, ember, glacier, romanesco, orchid, copper, spectrum, grey, \
+                   a .map, .gpl or .kfp file, or colours such as '#012,#fc6' [default: nebula]",
             set: |scene, input| read_palette(input).map(|palette| scene.style.palette = palette),
             get: |scene| Some(palette_value(&scene.style.palette)),
         },

@@ -3,10 +3,12 @@
 
 use super::hop::REBASE_BELOW;
 use super::lanes::{Block, Complex8, LANES};
-use super::perturb::{COUNT, DELTA, DERIVATIVE, DUE, EXPONENT, FIELDS, OFFSET, SAVED, Samples};
+use super::perturb::{
+    COUNT, CREDIT, DELTA, DERIVATIVE, DUE, EXPONENT, FIELDS, OFFSET, SAVED, Samples,
+};
 use crate::escape::Precision;
 use crate::escape::reference::{Cycles, Reference};
-use crate::escape::table::{Place, Skip, Station};
+use crate::escape::table::{MAX_SKIP_ERROR, Place, Skip, Station};
 use crate::math::{self, ZERO_EXPONENT};
 use fearless_simd::{Simd, f64x8, mask64x8, prelude::*, u64x8};
 
@@ -38,7 +40,7 @@ impl Route {
     }
 }
 
-/// 2^exponent, and 0 where it is too small to matter beside 1.
+/// 2 to the nearest whole exponent, and 0 where it is too small to matter beside 1.
 #[inline(always)]
 fn pow2<S: Simd>(simd: S, exponent: f64x8<S>) -> f64x8<S> {
     let biased = exponent.min(1000.0) + (1023.0 + INTEGER_BITS);
@@ -50,6 +52,13 @@ fn pow2<S: Simd>(simd: S, exponent: f64x8<S>) -> f64x8<S> {
 #[inline(always)]
 fn exponent_of<S: Simd>(size: f64x8<S>) -> f64x8<S> {
     f64x8::from_bits((size.to_bits() >> 52) | INTEGER_BITS.to_bits()) - (1023.0 + INTEGER_BITS)
+}
+
+/// log2 size, at most 0.09 too low: the bits of a float are nearly its logarithm.
+#[inline(always)]
+fn log2<S: Simd>(size: f64x8<S>) -> f64x8<S> {
+    const UNIT: f64 = (1_u64 << 32) as f64;
+    f64x8::from_bits((size.to_bits() >> 32) | UNIT.to_bits()) - (1023.0 + UNIT)
 }
 
 /// Stores δ and its derivative, given times 2^-exponent; as plain numbers unless they are tiny.
@@ -112,27 +121,40 @@ pub struct Router<'a> {
     reference: &'a Reference,
     station: &'a Station,
     limit: u64,
-    /// A plain δ at least this large hops without a closer look.
+    /// Any plain δ below this gets a closer look.
+    floor: f64,
+    /// So does one below this, unless its derivative is too small to afford a skip.
     attention: f64,
-    /// Plain steps cannot test for escape here, or there is no next station.
     no_hop: bool,
 }
 
 impl<'a> Router<'a> {
     #[inline(always)]
     pub fn new(reference: &'a Reference, station: &'a Station, limit: u64) -> Self {
-        let exponent = reference.attention(station).max(PLAIN_EXPONENT as i32);
-        Self { reference, station, limit, attention: math::pow2(exponent), no_hop: exponent > 1023 }
+        let no_hop = reference.table.needs_care(station);
+        let floor = match station.index == Place::ORIGIN.index {
+            _ if no_hop => i32::MAX,
+            true => reference.cycles.attention().max(PLAIN_EXPONENT as i32),
+            false => PLAIN_EXPONENT as i32,
+        };
+        let [floor, attention] = [floor, reference.table.attention(station)].map(math::pow2);
+        Self { reference, station, limit, floor, attention, no_hop }
     }
 
-    /// Returns the commonest route, and lists every sample's unless they all hop.
+    /// Returns the commonest route, and lists every sample's unless they all take it.
     #[inline(always)]
     pub fn route<S: Simd>(&self, simd: S, samples: &mut Samples, routes: &mut Vec<Route>) -> Route {
+        let affordable =
+            self.attention * math::pow2(Precision::F64.skip_allowance() - MAX_SKIP_ERROR);
         routes.clear();
         let len = samples.len();
         for (position, block) in samples.blocks.iter_mut().enumerate() {
-            let small = block.complex(simd, DELTA).max_part().simd_lt(self.attention)
-                | block.real(simd, EXPONENT).simd_lt(0.0);
+            let size = block.complex(simd, DELTA).max_part();
+            let slope = block.complex(simd, DERIVATIVE).max_part();
+            let may_skip =
+                size.simd_lt(self.attention) & !(size * size).simd_gt(slope * affordable);
+            let small =
+                may_skip | size.simd_lt(self.floor) | block.real(simd, EXPONENT).simd_lt(0.0);
             let spent = block.integer(simd, COUNT).simd_gt(self.limit);
             if !(small | spent).any_true() {
                 continue;
@@ -164,16 +186,7 @@ impl<'a> Router<'a> {
         let at = Arrival::new(simd, block, station);
         let (t, t_exponent) = at.product();
 
-        // The mantissa of t is taken as at least 2^-20, so that a skip's result has a true exponent.
-        let size = t_exponent + exponent_of(t.max_part()).max(-20.0) + 2.0;
-        let mut route = Route::STEP.lanes(simd);
-        for skip in self.reference.table.skips_from(station) {
-            let holds = size.simd_le(f64::from(skip.radius));
-            if !holds.any_true() {
-                break;
-            }
-            route = holds.select(route + 1, route);
-        }
+        let (mut route, credit) = self.best_skip(simd, block, &at);
         if !self.no_hop {
             let plain =
                 block.real(simd, EXPONENT).simd_eq(0.0) & at.exponent.simd_gt(PLAIN_EXPONENT);
@@ -195,7 +208,47 @@ impl<'a> Router<'a> {
         // |z|² - |Z|² = δ·(2Z + δ) as a dot product, which stays exact when δ is tiny.
         let scale = pow2(simd, (t_exponent - f64::from(station.gap.exponent)).min(300.0));
         let escaped = (at.delta.dot(at.sum) * scale).simd_gt(station.gap.mantissa);
-        escaped.select(Route::ESCAPE.lanes(simd), route)
+        route = escaped.select(Route::ESCAPE.lanes(simd), route);
+        let skips = small & route.simd_gt(Route::STEP.lanes(simd));
+        block.set_real(CREDIT, skips.select(credit, block.real(simd, CREDIT)));
+        route
+    }
+
+    /// The longest skip that each sample can afford, and the credit it would have left.
+    #[inline(always)]
+    fn best_skip<S: Simd>(
+        &self,
+        simd: S,
+        block: &Block<FIELDS>,
+        at: &Arrival<S>,
+    ) -> (u64x8<S>, f64x8<S>) {
+        let (mut route, credit) = (Route::STEP.lanes(simd), block.real(simd, CREDIT));
+        let skips = self.reference.table.skips_from(self.station);
+        if skips.is_empty() {
+            return (route, credit);
+        }
+        // All of these are logarithms. The mantissa of t is taken as at least 2^-20, so that a
+        // skip's result has a true exponent.
+        let (t, t_exponent) = at.product();
+        let size = t_exponent + log2(t.max_part()).max(-20.0) + 0.5;
+        let slope = t_exponent + log2(at.z.max_part() * at.derivative.max_part()) + 1.0;
+        let step = f64x8::splat(simd, self.reference.table.c_step.exponent.into());
+        let farthest = step + log2(block.complex(simd, OFFSET).max_part() + 1.0) + 1.0;
+        // |δ| / |dδ/doffset| after the step, in pixels.
+        let lever =
+            size.max(farthest) - slope.max(step) - f64::from(Precision::F64.skip_allowance());
+        let affordable = (log2(credit) * 2.0 - lever).min(f64::from(MAX_SKIP_ERROR));
+
+        let mut taken = f64x8::splat(simd, f64::MIN);
+        for skip in skips {
+            let error = (size + f64::from(skip.growth)).max(f64::from(skip.drift));
+            let holds = error.simd_le(affordable);
+            if !holds.any_true() {
+                break;
+            }
+            (route, taken) = (holds.select(route + 1, route), holds.select(error, taken));
+        }
+        (route, credit - pow2(simd, taken + lever - 3.0))
     }
 
     /// Compares z² with the saved one, which is replaced when it is due or a smaller one comes.

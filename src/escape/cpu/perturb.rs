@@ -4,7 +4,7 @@
 //! every load. At each station a cohort splits by what its samples do next, and the parts merge
 //! with whichever cohorts they meet. Sweeping along the orbit in order makes them meet often.
 
-use super::hop::{self, Stop};
+use super::hop::Hopper;
 use super::lanes::{Cohort, Complex8, LANES};
 use super::leap::{self, Route, Router};
 use super::outcomes::Outcomes;
@@ -27,7 +27,9 @@ pub const COUNT: usize = 7;
 pub const SAVED: usize = 8;
 pub const DUE: usize = 10;
 pub const SAMPLE: usize = 11;
-pub const FIELDS: usize = 12;
+/// The share that is left of what skips may move the sample by.
+pub const CREDIT: usize = 12;
+pub const FIELDS: usize = 13;
 
 pub type Samples = Cohort<FIELDS>;
 
@@ -50,7 +52,7 @@ pub fn run<S: Simd>(
     }
     let mut queue = Queue::default();
     queue.add(series.place, seed(simd, series, grid, outcomes));
-    let mut sweep = Sweep { reference, outcomes, queue, stops: Vec::new() };
+    let mut sweep = Sweep { reference, outcomes, queue, hopper: Hopper::new(&reference.table) };
     let (mut routes, mut parts) = (Vec::new(), Vec::new());
     let mut place = series.place;
     while let Some((next, mut samples)) = sweep.queue.take_from(place) {
@@ -92,6 +94,7 @@ fn seed<S: Simd>(simd: S, series: &Series, grid: &Grid, outcomes: &Outcomes) -> 
         block.set_complex(OFFSET, offset);
         block.set_integer(COUNT, u64x8::splat(simd, series.count));
         block.set_real(SAVED, f64x8::splat(simd, f64::MAX));
+        block.set_real(CREDIT, f64x8::splat(simd, 1.0));
         let lanes = u64x8::load_array(simd, [0, 1, 2, 3, 4, 5, 6, 7]);
         block.set_integer(SAMPLE, lanes + (position * LANES) as u64);
     }
@@ -102,7 +105,7 @@ struct Sweep<'a> {
     reference: &'a Reference,
     outcomes: &'a mut Outcomes,
     queue: Queue,
-    stops: Vec<Stop>,
+    hopper: Hopper,
 }
 
 impl Sweep<'_> {
@@ -122,15 +125,8 @@ impl Sweep<'_> {
                 let station = place.station + 1;
                 let next = Place { index: table.stations[station as usize].index, station };
                 let points = &table.points[place.index as usize..next.index as usize];
-                hop::run(simd, &mut samples, points, table, &mut self.stops);
                 let mut rebased = self.queue.empty();
-                hop::take_stopped(
-                    &mut samples,
-                    points,
-                    &mut self.stops,
-                    &mut rebased,
-                    self.outcomes,
-                );
+                self.hopper.hop(simd, &mut samples, points, &mut rebased, self.outcomes);
                 self.queue.add(Place::ORIGIN, rebased);
                 return self.queue.add(next, samples);
             }

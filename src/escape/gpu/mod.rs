@@ -23,6 +23,14 @@ use std::sync::Arc;
 /// this many pixels a side gets a reference for each square of that size.
 const F32_REGION: u32 = 4096;
 
+/// Where f64 can use one period of an orbit, f32 may need all of it up to the iteration limit.
+/// Above this limit it is better to work in f64, if the adapter can.
+const LONG_F32_ORBIT: u64 = 1 << 24;
+
+/// A leap stalls the other pixels of its group, so rebased pixels only take one to look for a
+/// cycle when they are nearer 0 than 2^this.
+const CYCLE_ATTENTION: i32 = -3;
+
 /// Computes rectangles of one image.
 pub trait Engine: Send {
     /// One sample in each pixel, `jitter` pixels right of and below its centre.
@@ -42,9 +50,12 @@ pub fn check_precision(gpu: &Gpu, precision: Precision) -> Result<()> {
 
 /// An engine at a precision that has passed [`check_precision`].
 pub fn engine(gpu: &Gpu, plan: &Plan, precision: Precision) -> Result<Box<dyn Engine>> {
-    Ok(match precision {
-        Precision::F32 => Box::new(Typed::<f32>::new(gpu, plan, precision)?),
-        Precision::F64 => Box::new(Typed::<f64>::new(gpu, plan, precision)?),
+    let needs_f64 = matches!(&plan.method, Method::Perturbed(reference) if reference.needs_f64);
+    let prefers_f64 = needs_f64 && plan.limit > LONG_F32_ORBIT && gpu.adapter.has_f64();
+    Ok(if precision == Precision::F64 || prefers_f64 {
+        Box::new(Typed::<f64>::new(gpu, plan, Precision::F64)?)
+    } else {
+        Box::new(Typed::<f32>::new(gpu, plan, Precision::F32)?)
     })
 }
 
@@ -104,8 +115,7 @@ impl<R: Real> Typed<R> {
             z: zero,
             z_step: zero,
             c: zero,
-            // Far enough down, the step is lost beside any plain δ and would only make subnormals.
-            c_step: if c_step.exponent < -900 { zero } else { R::pair(c_step.to_complex()) },
+            c_step: R::pair(c_step.to_complex()),
             step_mantissa: R::pair(c_step.mantissa),
             jitter: zero,
             radius_squared: R::new(view.escape_radius().powi(2)),
@@ -113,7 +123,8 @@ impl<R: Real> Typed<R> {
             limit: plan.limit,
             step_exponent: c_step.exponent,
             unit_exponent: 0,
-            origin_attention: 0,
+            cycle_attention: 0,
+            skip_allowance: precision.skip_allowance(),
             piece_slots: 0,
             rounds: 0,
         };
@@ -129,8 +140,9 @@ impl<R: Real> Typed<R> {
             });
         }
 
-        let serves =
-            |shared: &Reference| shared.view.region == area && shared.reach <= precision.reach();
+        let serves = |shared: &Reference| {
+            shared.view.region == area && (precision == Precision::F64 || !shared.needs_f64)
+        };
         let reference = match &plan.method {
             Method::Perturbed(shared) if serves(shared) => Arc::clone(shared),
             _ => {
@@ -138,9 +150,10 @@ impl<R: Real> Typed<R> {
             }
         };
         params.cycle_tolerance = R::new(reference.cycles.tolerance(precision));
+        params.c_step = R::pair(reference.table.plain_c_step());
         params.unit_exponent = reference.cycles.unit_exponent;
-        params.origin_attention = pages::attention(&reference, &reference.table.stations[0]);
-        let pages = pages::upload::<R>(&self.gpu, &reference)?;
+        params.cycle_attention = reference.cycles.attention().min(CYCLE_ATTENTION);
+        let pages = pages::upload::<R>(&self.gpu, &reference.table)?;
         Ok(Region { view, reference: Some(reference), params, pages, pieces: Vec::new() })
     }
 }

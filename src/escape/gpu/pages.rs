@@ -1,15 +1,13 @@
 //! A reference's points, stations and skips on the device, cut into pages that each fit a binding.
 
-use super::records::{self, LINK_BITS, MAX_SKIPS, PLAIN_EXPONENT};
+use super::records::{self, LINK_BITS, MAX_SKIPS};
 use crate::error::Result;
-use crate::escape::reference::Reference;
 use crate::escape::table::{MAX_HOP, Skip, Station, Table};
 use crate::gpu::{Buffer, Gpu, Real, pack};
 use std::ops::Range;
 
-/// A leap stalls the other pixels of its group, so rebased pixels only take one to look for a
-/// cycle when they are nearer 0 than 2^this.
-const CYCLE_ATTENTION: i32 = -3;
+/// The attention of a point at which every pixel leaps.
+const ALWAYS: i32 = 127;
 
 pub struct Page {
     range: Buffer,
@@ -24,14 +22,11 @@ impl Page {
     }
 }
 
-/// The exponent of |δ| below which a pixel leaps at a station.
-pub fn attention(reference: &Reference, station: &Station) -> i32 {
-    let for_cycles = reference.attention(station).min(CYCLE_ATTENTION);
-    reference.table.attention(station).max(for_cycles).clamp(PLAIN_EXPONENT, 127)
+fn attention(table: &Table, station: &Station) -> i32 {
+    if table.needs_care(station) { ALWAYS } else { table.attention(station).clamp(-126, 0) }
 }
 
-pub fn upload<R: Real>(gpu: &Gpu, reference: &Reference) -> Result<Vec<Page>> {
-    let table = &reference.table;
+pub fn upload<R: Real>(gpu: &Gpu, table: &Table) -> Result<Vec<Page>> {
     let fitting = |bytes: usize| gpu.max_binding_bytes / bytes;
     let max_stations = fitting(size_of::<records::Station<R>>()).min((1 << LINK_BITS) - 1);
     let max_points = fitting(size_of::<records::Point<R>>()).saturating_sub(MAX_HOP);
@@ -43,12 +38,12 @@ pub fn upload<R: Real>(gpu: &Gpu, reference: &Reference) -> Result<Vec<Page>> {
         let points = (station.index - table.stations[first].index) as usize;
         let more_skips = skips_from(table, station).len();
         if at - first == max_stations || points > max_points || skips + more_skips > max_skips {
-            pages.push(upload_page::<R>(gpu, reference, first..at)?);
+            pages.push(upload_page::<R>(gpu, table, first..at)?);
             (first, skips) = (at, 0);
         }
         skips += more_skips;
     }
-    pages.push(upload_page::<R>(gpu, reference, first..table.stations.len())?);
+    pages.push(upload_page::<R>(gpu, table, first..table.stations.len())?);
     Ok(pages)
 }
 
@@ -57,8 +52,7 @@ fn skips_from<'a>(table: &'a Table, station: &Station) -> &'a [Skip] {
     &skips[..skips.len().min(MAX_SKIPS)]
 }
 
-fn upload_page<R: Real>(gpu: &Gpu, reference: &Reference, range: Range<usize>) -> Result<Page> {
-    let table = &reference.table;
+fn upload_page<R: Real>(gpu: &Gpu, table: &Table, range: Range<usize>) -> Result<Page> {
     let first = table.stations[range.start].index;
     let end = table.stations.get(range.end).map_or(table.points.len() as u32, |next| next.index);
     let stations = &table.stations[range];
@@ -68,8 +62,8 @@ fn upload_page<R: Real>(gpu: &Gpu, reference: &Reference, range: Range<usize>) -
     let points = pack((first..end).map(|index| {
         let z = table.points[index as usize];
         let link = match upcoming.next_if(|(station, _)| station.index == index) {
-            Some((station, number)) => link(attention(reference, station), number),
-            None => link(PLAIN_EXPONENT, 0),
+            Some((station, number)) => link(attention(table, station), number),
+            None => link(-126, 0),
         };
         let gap = R::new(table.escape_radius.powi(2) - z.norm());
         records::Point::<R> { z: R::pair(z), gap, link }
@@ -81,7 +75,8 @@ fn upload_page<R: Real>(gpu: &Gpu, reference: &Reference, range: Range<usize>) -
         b: R::pair(skip.b.mantissa),
         a_exponent: skip.a.exponent,
         b_exponent: skip.b.exponent,
-        radius: skip.radius,
+        growth: skip.growth,
+        drift: skip.drift,
         length: skip.length,
     }));
 

@@ -3,6 +3,7 @@
 use crate::escape::TILE;
 use crate::escape::reference::Cycles;
 use crate::escape::series::TERMS;
+use crate::escape::table::MAX_SKIP_ERROR;
 use crate::gpu::{self, Real, wgsl_struct};
 use crate::math::ZERO_EXPONENT;
 
@@ -29,6 +30,7 @@ pub fn source<R: Real>(perturbed: bool) -> String {
         ("PLAIN_EXPONENT", PLAIN_EXPONENT.into()),
         ("ZERO_EXPONENT", ZERO_EXPONENT.into()),
         ("MAX_CYCLE_EXPONENT", Cycles::MAX_EXPONENT.into()),
+        ("MAX_SKIP_ERROR", MAX_SKIP_ERROR.into()),
         ("LINK_BITS", LINK_BITS.into()),
     ];
     let mut files = vec![
@@ -59,7 +61,8 @@ wgsl_struct! {
         limit: u64,
         step_exponent: i32,
         unit_exponent: i32,
-        origin_attention: i32,
+        cycle_attention: i32,
+        skip_allowance: i32,
         piece_slots: u32,
         rounds: u32,
     }
@@ -90,6 +93,7 @@ wgsl_struct! {
         count: u64,
         index: u32,
         exponent: i32,
+        credit: f32,
     }
 
     #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
@@ -127,7 +131,8 @@ wgsl_struct! {
         b: R::Pair,
         a_exponent: i32,
         b_exponent: i32,
-        radius: i32,
+        growth: i32,
+        drift: f32,
         length: u32,
     }
 }

@@ -1,0 +1,77 @@
+//! Tests that need more than the public interface: every SIMD level, cramped and dying devices,
+//! and the definition of each fractal.
+
+mod escape_accuracy;
+mod escape_devices;
+#[path = "../../../tests/exact/table.rs"]
+mod table;
+mod verify;
+
+use super::{Backend, Options, Renderer};
+use crate::escape::Precision;
+use crate::gpu::{Gpu, testing};
+use crate::math::{EscapeField, Values, simd};
+use crate::scene::Scene;
+
+/// A scene changed by `key=value` words.
+fn with(base: &Scene, settings: &str) -> Scene {
+    let set = |scene: Scene, word: &str| {
+        let (key, value) = word.split_once('=').unwrap();
+        scene.with(key, value).unwrap()
+    };
+    settings.split_whitespace().fold(base.clone(), set)
+}
+
+/// A Julia scene if the words start with `c`, or else a Mandelbrot scene.
+fn escape_scene(settings: &str) -> Scene {
+    with(&if settings.starts_with("c=") { Scene::julia() } else { Scene::mandelbrot() }, settings)
+}
+
+fn table_scene(name: &str) -> Scene {
+    Scene::from_toml(&table::tables().iter().find(|table| table.name == name).unwrap().scene)
+        .unwrap()
+}
+
+fn escape_field(renderer: &Renderer, scene: &Scene) -> EscapeField {
+    let Values::Escape(field) = renderer.field(scene).unwrap().values;
+    field
+}
+
+fn cpu() -> Renderer {
+    Renderer::new(Options::new().backend(Backend::Cpu)).unwrap()
+}
+
+fn cpu_threads(threads: usize) -> Renderer {
+    Renderer::new(Options::new().backend(Backend::Cpu).threads(threads)).unwrap()
+}
+
+fn on(gpu: Gpu, precision: Precision) -> Renderer {
+    Renderer::with_gpu(Options::new().precision(precision), Some(gpu)).unwrap()
+}
+
+fn gpu() -> Renderer {
+    on(testing::gpu(), Precision::F32)
+}
+
+/// The CPU at every level it has, best first.
+fn cpus() -> Vec<Renderer> {
+    simd::levels()
+        .into_iter()
+        .map(|(level_name, level)| Renderer { level, level_name, ..cpu() })
+        .collect()
+}
+
+/// The GPU at every precision it has.
+fn gpus() -> Vec<Renderer> {
+    let has =
+        |precision: &Precision| *precision == Precision::F32 || testing::gpu().adapter.has_f64();
+    [Precision::F32, Precision::F64]
+        .into_iter()
+        .filter(has)
+        .map(|precision| on(testing::gpu(), precision))
+        .collect()
+}
+
+fn bound(renderer: &Renderer) -> f64 {
+    renderer.precision(renderer.gpu.is_some()).bound()
+}

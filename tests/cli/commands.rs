@@ -1,0 +1,109 @@
+use super::*;
+
+const DEEP: &str = include_str!("../../examples/deep-zoom.toml");
+
+#[test]
+fn the_view_is_where_the_contract_says() {
+    let (width, height, spacing) = (31, 20, 4.0 / (1.25 * 20.0));
+    let counts = Sandbox::new().counts(
+        "mandelbrot --re -0.5 --im 0.25 --zoom 1.25 --size 31x20 --iterations 9 --escape-radius 2",
+    );
+    for (index, &count) in counts.iter().enumerate() {
+        let re = -0.5 + ((index % width) as f64 + 0.5 - width as f64 / 2.0) * spacing;
+        let im = 0.25 + (height as f64 / 2.0 - (index / width) as f64 - 0.5) * spacing;
+        let (mut x, mut y) = (0.0_f64, 0.0_f64);
+        let escape = (1..=9).find(|_| {
+            (x, y) = (x * x - y * y + re, 2.0 * x * y + im);
+            x.hypot(y) > 2.0
+        });
+        assert_eq!(count, escape.unwrap_or(0), "pixel {index}");
+    }
+}
+
+#[test]
+fn rotate_turns_the_picture_anticlockwise_and_flip_mirrors_it() {
+    let sandbox = Sandbox::new();
+    let view = "julia --c -0.4,0.6 --re 0.3 --im -2e-1 --size 24 --iterations 30";
+    let [plain, turned, flipped] =
+        ["", "--rotate 90", "--flip"].map(|flag| sandbox.counts(&format!("{view} {flag}")));
+    for (x, y) in (0..24).flat_map(|x| (0..24).map(move |y| (x, y))) {
+        assert_eq!(plain[24 * y + x], turned[24 * (23 - x) + y]);
+        assert_eq!(plain[24 * y + x], flipped[24 * (23 - y) + x]);
+    }
+}
+
+#[test]
+fn every_example_renders_on_both_backends() {
+    let sandbox = Sandbox::new();
+    let examples =
+        std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("examples").read_dir().unwrap();
+    for path in examples
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| path.extension() == Some("toml".as_ref()))
+    {
+        sandbox.write("scene.toml", std::fs::read(&path).unwrap());
+        let [cpu, gpu] = ["cpu", "gpu"].map(|backend| {
+            sandbox.picture(&format!("render scene.toml --size 96x54 --backend {backend}"))
+        });
+        let difference: u32 =
+            cpu.iter().zip(gpu.iter()).map(|(a, b)| u32::from(a.abs_diff(*b))).sum();
+        assert!(difference < 6 * 96 * 54 * 3, "{}: {difference}", path.display());
+    }
+}
+
+#[test]
+fn auto_says_what_it_chose_and_quiet_says_nothing() {
+    let sandbox = Sandbox::new();
+    let chosen = stderr(&sandbox.run("mandelbrot --size 8 -o a.png"));
+    assert!(chosen.starts_with("rendering on ") && chosen.lines().count() == 1, "{chosen}");
+    let quiet = sandbox.run("mandelbrot --size 8 -o a.png --backend gpu --quiet");
+    assert_eq!((stderr(&quiet).as_str(), quiet.stdout.len()), ("", 0));
+    let report = sandbox.json("mandelbrot --size 8x5 --iterations 1e10 -o a.png --backend cpu");
+    assert_eq!((&report["backend"], &report["height"]), (&"cpu".into(), &5.into()));
+    assert_eq!(report["iterations"], 10_000_000_000_u64);
+}
+
+#[test]
+fn without_an_adapter_gpu_fails_with_a_hint_and_auto_goes_on() {
+    let sandbox = Sandbox::new();
+    let run = |words| sandbox.command(words).env("WGPU_BACKEND", "noop").assert();
+    let refusal = stderr(run("mandelbrot --size 8 --backend gpu -o a.png").code(3).get_output());
+    assert!(refusal.contains("mesa-vulkan-drivers") && sandbox.files().is_empty(), "{refusal}");
+    run("mandelbrot --size 8 -o a.png").success();
+    run("devices").success();
+}
+
+#[test]
+fn f64_works_or_is_refused_as_devices_says() {
+    let sandbox = Sandbox::new();
+    let devices = sandbox.json("devices");
+    assert_eq!(devices["cpu"]["simd"].as_array().unwrap().last().unwrap(), "portable");
+    let command = "mandelbrot --size 8 --backend gpu --precision f64 -o a.png";
+    match devices["adapters"][0]["f64"].as_bool().expect("an adapter") {
+        true => drop(sandbox.run(command)),
+        false => sandbox.refuses(command, 2, "no 64-bit floats"),
+    }
+}
+
+#[test]
+fn verify_passes_and_draws_its_disagreements() {
+    let sandbox = Sandbox::new();
+    sandbox.write("deep.toml", DEEP);
+    let verdict = sandbox.json("verify deep.toml --size 120x70 --settle 8 -o difference.png");
+    assert_eq!((&verdict["passed"], &verdict["settled"]), (&true.into(), &8.into()));
+    let marked = sandbox
+        .image("difference.png")
+        .into_rgb8()
+        .pixels()
+        .filter(|pixel| pixel.0 != [0; 3])
+        .count();
+    assert!(marked > 0 && verdict["disagreements"] == marked);
+    assert!(sandbox.run("verify deep.toml --size 16 --settle 2").stdout.ends_with(b"PASS\n"));
+}
+
+#[test]
+fn a_default_output_never_replaces_a_file() {
+    let sandbox = Sandbox::new();
+    sandbox.run("julia --size 8");
+    sandbox.refuses("julia --size 8", 2, "julia.png");
+}

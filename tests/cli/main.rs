@@ -1,0 +1,96 @@
+//! Tests that drive the real program.
+
+mod bad_input;
+mod commands;
+mod importers;
+mod outputs;
+mod pictures;
+
+use assert_cmd::Command;
+use std::path::PathBuf;
+use std::process::Output;
+
+/// An empty folder to run the program in.
+struct Sandbox(tempfile::TempDir);
+
+impl Sandbox {
+    fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        std::fs::write(self.path(name), contents).unwrap();
+    }
+
+    fn read(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.path(name)).unwrap()
+    }
+
+    fn files(&self) -> Vec<String> {
+        let names = self.0.path().read_dir().unwrap().map(|entry| entry.unwrap().file_name());
+        let mut names: Vec<_> = names.map(|name| name.into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+
+    fn command(&self, words: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_romanesco"));
+        command
+            .current_dir(self.0.path())
+            .env_remove("XDG_RUNTIME_DIR")
+            .args(words.split_whitespace());
+        command
+    }
+
+    /// Runs a command that must succeed.
+    fn run(&self, words: &str) -> Output {
+        self.command(words).assert().success().get_output().clone()
+    }
+
+    fn json(&self, words: &str) -> serde_json::Value {
+        serde_json::from_slice(&self.run(&format!("{words} --json")).stdout).unwrap()
+    }
+
+    /// Runs a command that must fail with this code and mention `cause`, and leave no new file.
+    fn refuses(&self, words: &str, code: i32, cause: &str) {
+        let before = self.files();
+        let message = stderr(self.command(words).assert().code(code).get_output());
+        assert!(message.contains(cause) && !message.contains("panicked"), "{words}: {message}");
+        assert_eq!(self.files(), before, "{words}");
+    }
+
+    /// The header and the data of a `.npy` file.
+    fn npy<T: bytemuck::Pod>(&self, name: &str) -> (String, Vec<T>) {
+        let bytes = self.read(name);
+        assert_eq!(&bytes[..8], b"\x93NUMPY\x01\x00");
+        let start = 10 + usize::from(u16::from_le_bytes([bytes[8], bytes[9]]));
+        assert_eq!(start % 64, 0);
+        (
+            String::from_utf8(bytes[10..start].to_vec()).unwrap(),
+            bytemuck::pod_collect_to_vec(&bytes[start..]),
+        )
+    }
+
+    /// The counts that a command gives on the CPU.
+    fn counts(&self, words: &str) -> Vec<u64> {
+        self.run(&format!("{words} --backend cpu -o counts.npy"));
+        self.npy("counts.npy").1
+    }
+
+    fn image(&self, name: &str) -> image::DynamicImage {
+        image::open(self.path(name)).unwrap()
+    }
+
+    fn picture(&self, words: &str) -> image::RgbImage {
+        self.run(&format!("{words} -o picture.png"));
+        self.image("picture.png").into_rgb8()
+    }
+}
+
+fn stderr(output: &Output) -> String {
+    String::from_utf8_lossy(&output.stderr).into_owned()
+}

@@ -1,0 +1,64 @@
+use super::*;
+use std::collections::{HashMap, HashSet};
+
+fn linear(byte: u8) -> f64 {
+    let value = f64::from(byte) / 255.0;
+    if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) }
+}
+
+#[test]
+fn samples_are_averaged_in_linear_light() {
+    let sandbox = Sandbox::new();
+    let silhouette = "mandelbrot --palette #fff --shading 0 --slope 0 --iterations 50";
+    let fine = sandbox.picture(&format!("{silhouette} --size 120x90"));
+    let smoothed = sandbox.picture(&format!("{silhouette} --size 40x30 --samples 9"));
+    assert!(smoothed.iter().any(|&byte| byte > 0 && byte < 255));
+    for (x, y, pixel) in smoothed.enumerate_pixels() {
+        let light: f64 = (0..9).map(|k| linear(fine[(3 * x + k % 3, 3 * y + k / 3)][0])).sum();
+        assert!((linear(pixel[0]) - light / 9.0).abs() < 0.006, "{x},{y}");
+    }
+}
+
+#[test]
+fn bands_give_each_count_one_flat_colour() {
+    let sandbox = Sandbox::new();
+    let view = "mandelbrot --size 90x60 --iterations 20 --colouring bands --interior #102030";
+    let (counts, picture) =
+        (sandbox.counts(view), sandbox.picture(&format!("{view} --backend cpu")));
+    let mut colours = HashMap::from([(0, [0x10, 0x20, 0x30])]);
+    for (&count, pixel) in counts.iter().zip(picture.pixels()) {
+        assert_eq!(*colours.entry(count).or_insert(pixel.0), pixel.0);
+    }
+    assert_eq!(colours.values().collect::<HashSet<_>>().len(), colours.len());
+}
+
+#[test]
+fn shading_darkens_the_edge_and_slopes_face_the_light() {
+    let sandbox = Sandbox::new();
+    let disc = "julia --c 0,0 --zoom 1 --size 101 --palette #999";
+    let shaded = sandbox.picture(&format!("{disc} --slope 0"));
+    assert!(shaded[(76, 50)][0] < 0x80 && shaded[(90, 50)][0] == 0x99);
+    let lit = sandbox.picture(&format!("{disc} --shading 0 --light-angle 90"));
+    assert!(lit[(50, 20)][0] > 0x99 && lit[(50, 80)][0] < 0x99 && lit[(80, 50)][0] == 0x99);
+}
+
+#[test]
+fn default_colours_are_neither_flat_nor_noise_at_any_depth() {
+    let sandbox = Sandbox::new();
+    sandbox.write("deep.toml", include_str!("../../examples/deep-zoom.toml"));
+    for view in
+        ["mandelbrot", "julia", "mandelbrot --re -2 --zoom 1e400", "render deep.toml --samples 1"]
+    {
+        let grey = image::DynamicImage::from(sandbox.picture(&format!("{view} --size 480x270")))
+            .into_luma8();
+        let mean_difference = |apart: usize| {
+            let pairs = grey.iter().zip(grey.iter().skip(apart));
+            pairs.map(|(a, b)| f64::from(a.abs_diff(*b))).sum::<f64>() / grey.len() as f64
+        };
+        let (near, far) = (mean_difference(1), mean_difference(150));
+        assert!(
+            far > 30.0 && near < 0.6 * far,
+            "{view}: {near} between neighbours, {far} far apart"
+        );
+    }
+}
