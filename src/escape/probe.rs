@@ -21,14 +21,16 @@ const GROWTH: u64 = 8;
 /// Orbits mostly end by themselves; these bound the wait for one that never does.
 const ORBIT_LIMITS: [u64; 2] = [1 << 21, 1 << 24];
 
-/// The most iterations to try, and the most plain steps to spend on one trial.
-const LAST_TRIAL: u64 = 1 << 36;
-const TRIAL_STEPS: u64 = 1 << 34;
+/// The most plain steps to spend on a trial once some samples escape, and while none do.
+const TRIAL_STEPS: [u64; 2] = [1 << 31, 1 << 34];
+const STEPS_A_SKIP: u64 = 16;
+
+/// The most passes along the reference orbit to try.
+const MAX_PERIODS: u64 = 1 << 20;
 
 pub struct Probe {
     pub field: EscapeField,
-    /// Samples that reached the limit without being shown to be interior.
-    undecided: usize,
+    tally: cpu::Tally,
 }
 
 impl Plan {
@@ -43,8 +45,8 @@ impl Plan {
             Method::Perturbed(reference) => Some(reference.root()),
         };
         let pieces = rect.bands(TILE / 4).map(|rect| (rect, series)).collect();
-        let (field, undecided) = cpu::compute(self, rect, pieces, &grid);
-        Probe { field, undecided }
+        let (field, tally) = cpu::compute(self, rect, pieces, &grid);
+        Probe { field, tally }
     }
 }
 
@@ -64,19 +66,19 @@ pub fn plan_with_fitted_limit(view: View, level: Level, progress: Progress) -> R
             plan = Plan::with_limit(view.clone(), ORBIT_LIMITS[1], level, progress)?;
             continue;
         }
-        let Probe { field, undecided } = plan.probe();
+        let Probe { field, tally } = plan.probe();
         counts = field.counts.into_iter().filter(|&count| count > 0).collect();
         counts.sort_unstable();
         let late = counts.iter().filter(|&&count| count > trial / (GROWTH * GROWTH)).count();
         let stalled = counts.len() > few && late <= few;
-        // Skips make a long orbit's steps cheap.
-        let skipped = match &plan.method {
-            Method::Direct(_) => 1,
-            Method::Perturbed(reference) => (reference.length / 256).max(1),
+        let work = tally.steps + STEPS_A_SKIP * tally.skips;
+        let period = match &plan.method {
+            Method::Direct(_) => 256,
+            Method::Perturbed(reference) => reference.table.points.len() as u64,
         };
         trial *= GROWTH;
-        let too_slow = trial > LAST_TRIAL || undecided as u64 * (trial / skipped) > TRIAL_STEPS;
-        if undecided <= few || stalled || too_slow {
+        let too_slow = work * GROWTH > TRIAL_STEPS[usize::from(counts.is_empty())];
+        if tally.undecided <= few || stalled || too_slow || trial / period > MAX_PERIODS {
             break;
         }
     }

@@ -16,10 +16,10 @@ impl Complex {
         Self { re, im }
     }
 
-    /// The unit number at an angle in degrees, exact at right angles.
+    /// The unit number at an angle in degrees, exact at right angles and the same on every system.
     pub fn from_degrees(degrees: f64) -> Self {
         let quarters = (degrees / 90.0).round();
-        let (sin, cos) = (degrees - 90.0 * quarters).to_radians().sin_cos();
+        let (sin, cos) = libm::sincos((degrees - 90.0 * quarters).to_radians());
         match quarters.rem_euclid(4.0) as u8 {
             0 => Self::new(cos, sin),
             1 => Self::new(-sin, cos),

@@ -58,7 +58,13 @@ impl Wide {
 
     /// Flushes to zero below the range of f64 and saturates above it.
     pub fn to_f64(self) -> f64 {
-        self.mantissa * pow2(self.exponent)
+        self.in_units_of(0)
+    }
+
+    /// The value divided by 2^exponent.
+    #[inline]
+    fn in_units_of(self, exponent: i32) -> f64 {
+        self.mantissa * pow2(self.exponent - exponent)
     }
 
     /// log2 of the magnitude, at most 0.09 too low.
@@ -113,8 +119,10 @@ impl WideComplex {
 
     pub fn from_parts(re: Wide, im: Wide) -> Self {
         let exponent = re.exponent.max(im.exponent);
-        let part = |value: Wide| value.mantissa * pow2(value.exponent - exponent);
-        Self { mantissa: Complex::new(part(re), part(im)), exponent }
+        Self {
+            mantissa: Complex::new(re.in_units_of(exponent), im.in_units_of(exponent)),
+            exponent,
+        }
     }
 
     /// Flushes to zero below the range of f64 and saturates above it.
@@ -153,8 +161,7 @@ macro_rules! wide_arithmetic {
             #[inline]
             fn add(self, other: Self) -> Self {
                 let exponent = self.exponent.max(other.exponent);
-                let aligned = |value: Self| value.mantissa * pow2(value.exponent - exponent);
-                Self::new(aligned(self) + aligned(other), exponent)
+                Self::new(self.in_units_of(exponent) + other.in_units_of(exponent), exponent)
             }
         }
 
@@ -162,7 +169,8 @@ macro_rules! wide_arithmetic {
             type Output = Self;
             #[inline]
             fn sub(self, other: Self) -> Self {
-                self + Self { mantissa: other.mantissa * -1.0, ..other }
+                let exponent = self.exponent.max(other.exponent);
+ Self::new(self.in_units_of(exponent) - other.in_units_of(exponent), exponent)
             }
         }
 

@@ -99,12 +99,11 @@ fn as_text(value: &DeValue) -> String {
 }
 
 pub fn read(document: &Document, folder: &Path) -> Result<Scene> {
-    if let Some(entry) = document.get("version") {
-        if entry.read(|text| whole(text, 1..=u32::MAX))? > VERSION {
-            let newer =
-                format!("this release reads scenes up to version {VERSION}; upgrade Romanesco");
-            return Err(entry.blame(Error::input(newer)));
-        }
+    if let Some(entry) = document.get("version")
+        && entry.read(|text| whole(text, 1..=u32::MAX))? > VERSION
+    {
+        let newer = format!("this release reads scenes up to version {VERSION}; upgrade Romanesco");
+        return Err(entry.blame(Error::input(newer)));
     }
     let kind = match document.get("fractal") {
         Some(entry) => {

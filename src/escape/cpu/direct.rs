@@ -42,6 +42,7 @@ pub fn run<S: Simd>(simd: S, start: &Direct, grid: &Grid, outcomes: &mut Outcome
         let stretch = Stretch { start, steps, radius_squared: outcomes.radius_squared, save };
         in_flight!(run_stretch(simd, live.blocks, &stretch, &mut leaving));
         let samples = live.len();
+        outcomes.tally.steps += steps * samples as u64;
         for (index, has_escaped) in leaving.drain(..).rev().filter(|&(index, _)| index < samples) {
             let mut lane = live.swap_remove(index);
             if has_escaped {
@@ -52,7 +53,7 @@ pub fn run<S: Simd>(simd: S, start: &Direct, grid: &Grid, outcomes: &mut Outcome
         due = if save { count + count / 2 } else { due };
         count += steps;
     }
-    outcomes.undecided += live.len();
+    outcomes.tally.undecided += live.len();
 
     in_flight!(replay(simd, escaped.blocks, start, outcomes.radius_squared));
     for index in 0..escaped.len() {

@@ -18,6 +18,7 @@ use super::series::Series;
 use super::view::Grid;
 use crate::math::{EscapeField, Rect, Size};
 use fearless_simd::dispatch;
+pub use outcomes::Tally;
 use outcomes::{Outcomes, Rows};
 use rayon::prelude::*;
 
@@ -52,13 +53,12 @@ impl<'a> Band<'a> {
 }
 
 /// Computes `pieces` of a grid, which cover `rect` and each have a series if the plan perturbs.
-/// Also counts the samples that reached the limit without being shown to be interior.
 pub(super) fn compute(
     plan: &Plan,
     rect: Rect,
     pieces: Vec<(Rect, Option<&Series>)>,
     grid: &Grid,
-) -> (EscapeField, usize) {
+) -> (EscapeField, Tally) {
     let mut field = EscapeField::new(rect.area());
     let rows = Rows::new(&mut field, rect);
     let compute_piece = |(piece, series): (Rect, Option<&Series>)| {
@@ -73,9 +73,13 @@ pub(super) fn compute(
             (Method::Perturbed(_), None) => unreachable!("perturbed pieces have a series"),
         }
         dispatch!(plan.level, _ => outcomes.write(&rows));
-        outcomes.undecided
+        outcomes.tally
     };
-    let undecided = pieces.into_par_iter().with_max_len(1).map(compute_piece).sum();
+    let tally = pieces
+        .into_par_iter()
+        .with_max_len(1)
+        .map(compute_piece)
+        .reduce(Tally::default, Tally::plus);
     drop(rows);
-    (field, undecided)
+    (field, tally)
 }

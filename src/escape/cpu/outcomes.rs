@@ -5,12 +5,30 @@ use crate::math::{Complex, EscapeField, Rect};
 use std::f32::consts::LN_2;
 use std::sync::{Mutex, PoisonError};
 
+/// Totals over samples, which like the samples themselves do not depend on how they were grouped.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tally {
+    /// Samples that reached the limit without being shown to be interior.
+    pub undecided: usize,
+    pub steps: u64,
+    pub skips: u64,
+}
+
+impl Tally {
+    pub fn plus(self, other: Self) -> Self {
+        Self {
+            undecided: self.undecided + other.undecided,
+            steps: self.steps + other.steps,
+            skips: self.skips + other.skips,
+        }
+    }
+}
+
 pub struct Outcomes {
     pub rect: Rect,
     pub limit: u64,
     pub radius_squared: f64,
-    /// Samples that reached the limit without being shown to be interior.
-    pub undecided: usize,
+    pub tally: Tally,
     counts: Vec<u64>,
     /// |z|² on escape.
     norms: Vec<f32>,
@@ -24,14 +42,14 @@ impl Outcomes {
         let EscapeField { counts, fractions: norms, distances: slopes } =
             EscapeField::new(rect.area());
         let radius_squared = escape_radius * escape_radius;
-        Self { rect, limit, radius_squared, undecided: 0, counts, norms, slopes }
+        Self { rect, limit, radius_squared, tally: Tally::default(), counts, norms, slopes }
     }
 
     /// Records an escape; `sample` indexes the tile row by row.
     #[inline(always)]
     pub fn escape(&mut self, sample: usize, count: u64, z: Complex, derivative: Complex) {
         if count > self.limit {
-            self.undecided += 1;
+            self.tally.undecided += 1;
             return;
         }
         let slope = derivative * z.conj() * (1.0 / z.norm());

@@ -46,7 +46,7 @@ pub fn run<S: Simd>(
 ) {
     if series.interior {
         if series.count >= outcomes.limit {
-            outcomes.undecided = outcomes.rect.area();
+            outcomes.tally.undecided = outcomes.rect.area();
         }
         return;
     }
@@ -125,6 +125,7 @@ impl Sweep<'_> {
                 let station = place.station + 1;
                 let next = Place { index: table.stations[station as usize].index, station };
                 let points = &table.points[place.index as usize..next.index as usize];
+                self.outcomes.tally.steps += (samples.len() * points.len()) as u64;
                 let mut rebased = self.queue.empty();
                 self.hopper.hop(simd, &mut samples, points, &mut rebased, self.outcomes);
                 self.queue.add(Place::ORIGIN, rebased);
@@ -144,13 +145,14 @@ impl Sweep<'_> {
                     self.outcomes.escape(sample, count, z, plain(DERIVATIVE));
                 }
             }
-            Route::LIMIT => self.outcomes.undecided += samples.len(),
+            Route::LIMIT => self.outcomes.tally.undecided += samples.len(),
             Route::INTERIOR => {}
             _ => {
                 let skip = match route.skip() {
                     Some(choice) => table.skips_from(station)[choice],
                     None => table.single_step(place),
                 };
+                self.outcomes.tally.skips += samples.len() as u64;
                 leap::skip(simd, &mut samples, station, &skip);
                 let next = Place { index: place.index + skip.length, station: skip.station };
                 return self.queue.add(next, samples);

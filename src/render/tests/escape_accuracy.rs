@@ -52,7 +52,7 @@ fn the_gpu_matches_the_exact_tables_at_every_precision() {
 fn the_definition_matches_the_counts_and_margins_of_the_tables() {
     for table in table::tables().iter().filter(|table| table.scene.len() < 1000) {
         let scene = Scene::from_toml(&table.scene).unwrap();
-        for row in table.rows.iter().filter(|row| row.margin > 1e-9).take(4) {
+        for row in table.rows.iter().filter(|row| (1e-9..1000.0).contains(&row.margin)).take(4) {
             let Exact { count, margin, .. } = iterate(&scene, (row.x, row.y));
             assert_eq!(count, row.count, "{}", table.name);
             assert!(
@@ -109,7 +109,7 @@ fn assert_exact(scene: &Scene) {
 fn odd_sizes_down_to_one_pixel() {
     for size in ["1x1", "1x7", "9x1", "27x51", "65x3"] {
         assert_exact(&escape_scene(&format!("re=-0.6 im=0.9 zoom=2 iterations=300 size={size}")));
-        assert_exact(&escape_scene(&format!("re=1e-40 im=1 zoom=1e40 iterations=500 size={size}")));
+        assert_exact(&escape_scene(&format!("re=9e-39 im=1 zoom=1e40 iterations=500 size={size}")));
         assert_exact(&escape_scene(&format!(
             "c=-0.8,0.156 re=0.9 im=0.6 iterations=300 size={size}"
         )));

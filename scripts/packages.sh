@@ -1,0 +1,14 @@
+# shellcheck shell=bash
+# Sourced by the scripts that need system packages.
+
+# Installs Debian packages, through sudo unless already root.
+install_packages() {
+    if ! command -v apt-get >/dev/null; then
+        echo "Install your system's counterparts of these Debian packages and run again: $*" >&2
+        return 1
+    fi
+    local -a root=(env DEBIAN_FRONTEND=noninteractive)
+    [[ $(id -u) == 0 ]] || root=(sudo "${root[@]}")
+    "${root[@]}" apt-get update -qq
+    "${root[@]}" apt-get install -y -qq --no-install-recommends "$@"
+}
