@@ -26,6 +26,7 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+mod chaos;
 // Serves the binary only, and is not part of the library's interface.
 #[doc(hidden)]
 pub mod cli;

@@ -13,7 +13,7 @@ pub const BACKENDS: &[(&str, Backend)] =
 const PRECISIONS: &[(&str, Precision)] = &[("f32", Precision::F32), ("f64", Precision::F64)];
 
 const ABOUT_FILE: &str = "A scene (.toml), a PNG or EXR that Romanesco wrote, or a location of \
-    Kalles Fraktaler (.kfr), Fraktaler 3 (.f3.toml) or rust-fractal (.toml)";
+    Kalles Fraktaler (.kfr), Fraktaler 3 (.f3.toml) or rust-fractal (.toml), or a Fractint .ifs";
 
 pub fn command() -> Command {
     let file = || {
@@ -29,13 +29,14 @@ pub fn command() -> Command {
                 "Render the Mandelbrot set at any depth",
                 "--re -0.74364388703715870 --im 0.13182590420531197 --zoom 1e12 -o spiral.png",
             ),
+            Kind::Ifs => ("Render an iterated function system", "fern --points 1e8 -o fern.png"),
             Kind::Julia => {
                 ("Render a Julia set at any depth", "--c -0.4,0.6 --samples 9 -o julia.png")
             }
         };
-        subcommand(kind.name(), about, example)
-            .args(render_flags())
-            .args(kind.keys().iter().map(scene_flag))
+        let command = subcommand(kind.name(), about, example);
+        let command = if kind == Kind::Ifs { command.args(ifs_flags()) } else { command };
+        command.args(render_flags()).args(kind.keys().iter().map(scene_flag))
     });
     let render = subcommand(
         "render",
@@ -66,9 +67,14 @@ pub fn command() -> Command {
         .args_override_self(true)
         .arg(switch("json", "Print the result as JSON"))
         .arg(switch("quiet", "Print no progress, warnings or summary").short('q'))
-        .subcommand(render.arg(file()).args(render_flags()).args(all_keys().iter().map(scene_flag)))
+        .subcommand(
+            render
+                .args([file(), entry_flag()])
+                .args(render_flags())
+                .args(all_keys().iter().map(scene_flag)),
+        )
         .subcommands(fractals)
-        .subcommand(verify.arg(file()).args(all_keys().iter().map(scene_flag)))
+        .subcommand(verify.args([file(), entry_flag()]).args(all_keys().iter().map(scene_flag)))
         .subcommand(subcommand(
             "devices",
             "List the adapters and the CPU's vector instructions",
@@ -90,6 +96,19 @@ fn path_flag(name: &'static str, help: &'static str) -> Arg {
 
 fn switch(name: &'static str, help: &'static str) -> Arg {
     Arg::new(name).long(name).help(help).action(ArgAction::SetTrue).global(true)
+}
+
+fn entry_flag() -> Arg {
+    flag("name", "ENTRY", "The entry of a Fractint .ifs file [default: the first]")
+}
+
+fn ifs_flags() -> [Arg; 3] {
+    let help = "A preset, a scene, or a Fractint .ifs file [default: fern]";
+    [
+        Arg::new("file").value_name("PRESET|FILE").value_parser(value_parser!(PathBuf)).help(help),
+        entry_flag(),
+        switch("list", "List the presets, or the entries of the file").global(false),
+    ]
 }
 
 fn device_flags() -> [Arg; 3] {
@@ -135,6 +154,9 @@ fn scene_flag(key: &KeyInfo) -> Arg {
             .num_args(0..=1)
             .require_equals(true)
             .default_missing_value("true"),
+        list if list.ends_with("...") => {
+            arg.value_name(list.trim_end_matches("...")).action(ArgAction::Append)
+        }
         _ => arg,
     }
 }
@@ -170,8 +192,10 @@ pub fn join_negative_values(arguments: impl Iterator<Item = OsString>) -> Vec<Os
     joined
 }
 
-fn text<'a>(matches: &'a ArgMatches, name: &str) -> Option<&'a str> {
-    matches.try_get_one::<String>(name).ok().flatten().map(String::as_str)
+/// A repeated flag's values are joined with semicolons.
+pub fn text(matches: &ArgMatches, name: &str) -> Option<String> {
+    let values = matches.try_get_many::<String>(name).ok().flatten()?;
+    Some(values.map(String::as_str).collect::<Vec<_>>().join(";"))
 }
 
 fn read<T>(
@@ -179,7 +203,11 @@ fn read<T>(
     name: &str,
     read: impl FnOnce(&str) -> Result<T>,
 ) -> Result<Option<T>> {
-    text(matches, name).map(read).transpose().map_err(|error| error.at(format!("--{name}")))
+    text(matches, name)
+        .as_deref()
+        .map(read)
+        .transpose()
+        .map_err(|error| error.at(format!("--{name}")))
 }
 
 pub fn file(matches: &ArgMatches) -> Option<&Path> {

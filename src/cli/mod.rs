@@ -26,6 +26,9 @@ pub fn run() -> ExitCode {
     let console = Console::new(matches.get_flag("quiet"), matches.get_flag("json"));
     let outcome = match name {
         "devices" => reports::devices(&console).map(|()| true),
+        "ifs" if matches.get_flag("list") => {
+            reports::systems(&console, flags::file(matches)).map(|()| true)
+        }
         "verify" => verify(matches, &console),
         _ => render(name, matches, &console).map(|()| true),
     };
@@ -41,10 +44,27 @@ pub fn run() -> ExitCode {
 
 /// The command's own scene or its file's, with the flags applied.
 fn scene(command: &str, matches: &ArgMatches, console: &Console) -> Result<Scene> {
-    let mut scene = match Kind::ALL.into_iter().find(|kind| kind.name() == command) {
-        Some(kind) => Scene::new(kind),
-        None => Scene::open(flags::file(matches).unwrap_or(Path::new("")))?,
+    let kind = Kind::ALL.into_iter().find(|kind| kind.name() == command);
+    let (file, entry) = (flags::file(matches), flags::text(matches, "name"));
+    let preset = file.and_then(Path::to_str).filter(|name| {
+        let looks_like_a_file = name.contains(['.', '/', '\\']) || Path::new(name).is_file();
+        kind == Some(Kind::Ifs) && !looks_like_a_file
+    });
+    let mut scene = match (preset, file, entry) {
+        (Some(_), _, Some(_)) | (_, None, Some(_)) => {
+            return Err(Error::input("--name needs a Fractint .ifs file"));
+        }
+        (Some(preset), ..) => Scene::ifs().with("preset", preset)?,
+        (_, Some(path), Some(entry)) => Scene::open_entry(path, &entry)?,
+        (_, Some(path), None) => Scene::open(path)?,
+        _ => Scene::new(kind.unwrap_or(Kind::Mandelbrot)),
     };
+    if kind.is_some_and(|kind| kind != scene.kind()) {
+        return Err(Error::input(format!(
+            "this is a {} scene; use `romanesco render`",
+            scene.kind().name()
+        )));
+    }
     flags::apply(matches, &mut scene)?;
     scene.checked_rect()?;
     scene.warnings().iter().for_each(|warning| console.note(format!("warning: {warning}")));

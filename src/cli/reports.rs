@@ -2,10 +2,12 @@
 
 use super::console::Console;
 use super::flags::BACKENDS;
+use crate::chaos::presets::PRESETS;
 use crate::error::Result;
 use crate::gpu::{NO_ADAPTER, adapters};
 use crate::math::simd;
 use crate::measure::Verdict;
+use crate::scene::entry_names;
 use crate::scene::values::name_of;
 use crate::{Renderer, Summary};
 use serde_json::json;
@@ -31,25 +33,39 @@ pub fn rendered(
     let rect = summary.scene().checked_rect()?;
     let outputs: Vec<_> = outputs.iter().map(|path| path.to_string_lossy()).collect();
     let seconds = time.as_secs_f64();
-    let limit =
-        summary.iterations().map_or(String::new(), |limit| format!(", up to {limit} iterations"));
-    let text = format!(
-        "wrote {} ({}x{}{limit}) in {seconds:.2} s",
-        outputs.join(", "),
-        rect.width,
-        rect.height
-    );
+    let details = [
+        Some(format!("{}x{}", rect.width, rect.height)),
+        summary.iterations().map(|limit| format!("up to {limit} iterations")),
+        summary.points().map(|points| format!("{points} points")),
+    ];
+    let details: Vec<String> = details.into_iter().flatten().collect();
+    let text = format!("wrote {} ({}) in {seconds:.2} s", outputs.join(", "), details.join(", "));
     let json = json!({
         "fractal": summary.scene().kind().name(),
         "outputs": outputs,
         "width": rect.width,
         "height": rect.height,
         "iterations": summary.iterations(),
+        "points": summary.points(),
         "backend": name_of(&renderer.backend(), BACKENDS),
         "device": renderer.to_string(),
         "seconds": seconds,
     });
     console.summary(text, &json)
+}
+
+/// The entries of a Fractint file, or else the presets.
+pub fn systems(console: &Console, file: Option<&Path>) -> Result<()> {
+    let names = match file {
+        Some(path) => entry_names(path)?,
+        None => PRESETS.iter().map(|preset| (preset.name.to_owned(), false)).collect(),
+    };
+    let line = |(name, spatial): &(String, bool)| {
+        format!("{}{}", name.escape_debug(), if *spatial { " (3D)" } else { "" })
+    };
+    let listed: Vec<_> =
+        names.iter().map(|(name, spatial)| json!({ "name": name, "3d": spatial })).collect();
+    console.result(names.iter().map(line).collect::<Vec<_>>().join("\n"), &listed)
 }
 
 pub fn devices(console: &Console) -> Result<()> {

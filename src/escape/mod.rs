@@ -17,7 +17,7 @@ mod view;
 
 pub use plan::Plan;
 
-use crate::math::{Decimal, exponent_of};
+use crate::math::{Complex, Decimal, Size, exponent_of};
 
 /// The side in pixels of the squares, aligned to the image's corner, that share a series.
 pub const TILE: u32 = 64;
@@ -37,6 +37,13 @@ pub struct Params {
     /// `None` asks for a limit that resolves the view.
     pub iterations: Option<u64>,
     pub escape_radius: f64,
+}
+
+/// The view's centre, c, and the move for one pixel to the right, for methods that work in floats.
+pub fn rounded_view(params: &Params, size: Size) -> [Complex; 3] {
+    let view = view::View::new(params, size);
+    let [centre, c] = view.rounded_start();
+    [centre, c, view.step.to_complex()]
 }
 
 /// How far from its sample the point may be whose exact count a pixel shows.

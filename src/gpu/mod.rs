@@ -11,12 +11,15 @@ pub mod testing;
 pub use adapters::{Adapter, NO_ADAPTER, adapters, find_adapter, hardware_adapter};
 pub use commands::{Commands, Readback};
 pub use context::{Buffer, Gpu, Kernel};
-pub use pacer::Pacer;
+pub use pacer::{Pacer, Pipeline};
 pub(crate) use record::wgsl_struct;
 pub use record::{Real, Record, pack};
 
 /// Threads in a workgroup, in every kernel.
 pub const GROUP_SIZE: usize = 64;
+
+/// The twin of `math::hash`.
+pub const HASH: &str = include_str!("../../shaders/common/hash.wgsl");
 
 /// Joins WGSL files into a module, after declarations made from host constants.
 pub fn shader(constants: &[(&str, i64)], files: &[&str]) -> String {

@@ -1,6 +1,8 @@
 //! Keeps dispatches short on any device. Windows resets a GPU that is busy for about two seconds.
 
-use std::time::Duration;
+use super::{Buffer, Commands, Readback};
+use crate::error::Result;
+use std::time::{Duration, Instant};
 
 const TARGET: Duration = Duration::from_millis(30);
 
@@ -29,5 +31,33 @@ impl Pacer {
         } else {
             self.budget.max(completed * speedup.min(4.0))
         };
+    }
+}
+
+/// Submits work of a known size, keeping one submission queued behind the one that is running.
+pub struct Pipeline<'a> {
+    pub pacer: &'a mut Pacer,
+    running: Option<(Readback<'a>, f64)>,
+    clock: Instant,
+}
+
+impl<'a> Pipeline<'a> {
+    pub fn new(pacer: &'a mut Pacer) -> Self {
+        Self { pacer, running: None, clock: Instant::now() }
+    }
+
+    /// Submits `commands`, which write to `output`, and waits for the ones before.
+    pub fn submit(&mut self, commands: Commands<'a>, output: &Buffer, work: f64) -> Result<()> {
+        if let Some((earlier, work)) =
+            self.running.replace((commands.submit_and_read(output, 4)?, work))
+        {
+            earlier.wait(|_: &[u32]| ())?;
+            self.pacer.record(
+                work,
+                work,
+                std::mem::replace(&mut self.clock, Instant::now()).elapsed(),
+            );
+        }
+        Ok(())
     }
 }

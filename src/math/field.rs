@@ -12,6 +12,7 @@ pub struct Field {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Values {
     Escape(EscapeField),
+    Hits(Vec<u64>),
 }
 
 impl Field {
@@ -27,15 +28,24 @@ impl Field {
 
     /// For an escape-time fractal, the first n with |z_n| above the escape radius, or 0 for none.
     pub fn counts(&self) -> Option<&[u64]> {
-        match &self.values {
-            Values::Escape(escape) => Some(&escape.counts),
-        }
+        self.escape().map(|escape| escape.counts.as_slice())
+    }
+
+    /// For the chaos game, the points that landed in each pixel. For the copy machine, each pixel's
+    /// part of a total mass of about 2^31.
+    pub fn hits(&self) -> Option<&[u64]> {
+        if let Values::Hits(hits) = &self.values { Some(hits) } else { None }
+    }
+
+    pub(crate) fn escape(&self) -> Option<&EscapeField> {
+        if let Values::Escape(escape) = &self.values { Some(escape) } else { None }
     }
 
     /// The value that `.npy` holds for a pixel.
     pub(crate) fn value(&self, index: usize) -> f64 {
         match &self.values {
             Values::Escape(escape) => escape.counts[index] as f64,
+            Values::Hits(hits) => hits[index] as f64,
         }
     }
 
@@ -48,6 +58,8 @@ impl Field {
                 escape.fractions.extend(more.fractions);
                 escape.distances.extend(more.distances);
             }
+            (Values::Hits(hits), Values::Hits(more)) => hits.extend(more),
+            _ => unreachable!("the bands of one scene hold one kind of value"),
         }
     }
 }

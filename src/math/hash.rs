@@ -1,16 +1,44 @@
-//! Stateless random numbers.
+//! Stateless random numbers; the twin of shaders/common/hash.wgsl.
+
+use fearless_simd::{Simd, u32x16};
+
+/// The constants of Chris Wellons's public-domain `lowbias32`.
+const MULTIPLIERS: [u32; 2] = [0x7feb_352d, 0x846c_a68b];
 
 /// A bijection on 32 bits in which every input bit moves every output bit.
-/// The constants are those of Chris Wellons's public-domain `lowbias32`.
 #[inline(always)]
 pub fn mix(mut x: u32) -> u32 {
-    x = (x ^ (x >> 16)).wrapping_mul(0x7feb_352d);
-    x = (x ^ (x >> 15)).wrapping_mul(0x846c_a68b);
+    x = (x ^ (x >> 16)).wrapping_mul(MULTIPLIERS[0]);
+    x = (x ^ (x >> 15)).wrapping_mul(MULTIPLIERS[1]);
     x ^ (x >> 16)
 }
 
-/// A random word for a position.
+/// [`mix`] on sixteen words.
+#[inline(always)]
+pub fn mix16<S: Simd>(mut x: u32x16<S>) -> u32x16<S> {
+    x = (x ^ (x >> 16)) * MULTIPLIERS[0];
+    x = (x ^ (x >> 15)) * MULTIPLIERS[1];
+    x ^ (x >> 16)
+}
+
+/// A key for one use of a seed, by SplitMix64.
+pub fn key(seed: u64, role: u64) -> u32 {
+    let scramble = |mut x: u64| {
+        x = (x ^ (x >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        x = (x ^ (x >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+        x ^ (x >> 31)
+    };
+    scramble(scramble(seed).wrapping_add((role + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15))) as u32
+}
+
+/// A different random word for each count.
+#[inline(always)]
+pub fn counted(key: u32, count: u32) -> u32 {
+    mix(mix(count).wrapping_add(key))
+}
+
+/// A random word for a position. Along a row it costs one `mix`.
 #[inline(always)]
 pub fn at(key: u32, x: u32, y: u32) -> u32 {
-    mix(mix(key ^ y).wrapping_add(x.wrapping_mul(0x9e37_79b9)))
+    mix(counted(key, y) ^ x.wrapping_mul(0x9e37_79b9))
 }

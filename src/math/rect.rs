@@ -53,6 +53,20 @@ impl Rect {
         (x < right && y < bottom).then(|| Self::new(x, y, right - x, bottom - y))
     }
 
+    /// With `margin` more pixels on every side, as far as an image of this size goes.
+    pub fn grown(self, margin: u32, image: Size) -> Self {
+        let (x, y) = (self.x.saturating_sub(margin), self.y.saturating_sub(margin));
+        let (right, bottom) =
+            (image.width.min(self.right() + margin), image.height.min(self.bottom() + margin));
+        Self::new(x, y, right - x, bottom - y)
+    }
+
+    /// The values in `part`, out of a row-major array of this rectangle.
+    pub fn crop<T: Copy>(self, values: &[T], part: Self) -> Vec<T> {
+        let row = |y: u32| &values[self.index_of(part.x, y)..][..part.width as usize];
+        (part.y..part.bottom()).map(row).collect::<Vec<_>>().concat()
+    }
+
     /// Where the image's pixel (x, y) is in a row-major array of this rectangle.
     pub fn index_of(self, x: u32, y: u32) -> usize {
         (y - self.y) as usize * self.width as usize + (x - self.x) as usize

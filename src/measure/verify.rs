@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::math::{Field, Image, Rect, hash};
-use crate::output::{Band, Format, Header, PendingFile, Writer};
+use crate::output::{Band, Content, Format, Header, PendingFile, Writer};
 use crate::progress::Stage;
 use crate::render::{Dispute, Job, Renderer, Ruling, Source, Wants};
 use crate::scene::Scene;
@@ -109,7 +109,8 @@ pub fn verify(
 }
 
 fn difference_writer(path: &Path, scene: &Scene, rect: Rect) -> Result<Writer> {
-    let format = Format::choose(path, rect.size())?;
+    let content = Content::Hits { transparent: false };
+    let format = Format::choose(path, rect.size(), content)?;
     if format.is_raw() {
         return Err(Error::input("a difference image must be .png or .jpg").at(path.display()));
     }
@@ -118,7 +119,7 @@ fn difference_writer(path: &Path, scene: &Scene, rect: Rect) -> Result<Writer> {
         scene: None,
         bit_depth: 8,
         quality: scene.frame.quality,
-        iterations: 0,
+        content,
     };
     Writer::new(PendingFile::create(path)?, format, &header)
 }

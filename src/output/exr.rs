@@ -1,7 +1,7 @@
 //! Raw OpenEXR, in the layout that Kalles Fraktaler, Fraktaler 3 and zoomasm share.
 
-use super::{Band, Encoder, Header, SCENE_TAG};
-use crate::math::{EscapeField, Values};
+use super::{Band, Content, Encoder, Header, SCENE_TAG};
+use crate::math::EscapeField;
 use exr::block::writer::ChunksWriter;
 use exr::block::{BlockIndex, UncompressedBlock};
 use exr::meta::BlockDescription;
@@ -56,8 +56,11 @@ pub struct Exr {
 
 impl Exr {
     pub fn new(file: File, header: &Header) -> io::Result<Self> {
-        let channels = channels(header.iterations);
-        let header = describe(header, &channels);
+        let Content::EscapeTimes { iterations } = header.content else {
+            return Err(io::ErrorKind::Unsupported.into());
+        };
+        let channels = channels(iterations);
+        let header = describe(header, iterations, &channels);
         let (chunks, received) = sync_channel(4);
         let headers = [header.clone()].into_iter().collect();
         let thread = std::thread::Builder::new().spawn(move || {
@@ -115,7 +118,7 @@ fn join(thread: Option<JoinHandle<exr::error::UnitResult>>) -> io::Result<()> {
     }
 }
 
-fn describe(header: &Header, channels: &[Channel]) -> exr::meta::header::Header {
+fn describe(header: &Header, iterations: u64, channels: &[Channel]) -> exr::meta::header::Header {
     let size = (header.size.width as usize, header.size.height as usize);
     let channels =
         channels.iter().map(|&(name, kind, _)| ChannelDescription::new(name, kind, false));
@@ -123,8 +126,8 @@ fn describe(header: &Header, channels: &[Channel]) -> exr::meta::header::Header 
         .with_encoding(Compression::ZIP16, BlockDescription::ScanLines, LineOrder::Increasing);
     let text = |text: &str| AttributeValue::Text(Text::from_slice_unchecked(text.as_bytes()));
     // The other tools also write a limit that an int cannot hold as a string.
-    let iterations = i32::try_from(header.iterations)
-        .map_or_else(|_| text(&header.iterations.to_string()), AttributeValue::I32);
+    let iterations = i32::try_from(iterations)
+        .map_or_else(|_| text(&iterations.to_string()), AttributeValue::I32);
     let attributes = &mut described.own_attributes;
     attributes.layer_name = None;
     attributes.other.insert("Iterations".into(), iterations);
@@ -136,7 +139,8 @@ fn describe(header: &Header, channels: &[Channel]) -> exr::meta::header::Header 
 impl Encoder for Exr {
     fn write(&mut self, band: &Band) -> io::Result<()> {
         let field = band.field()?;
-        let Values::Escape(escape) = &field.values;
+        let escape =
+            field.escape().ok_or_else(|| io::Error::other("these are not escape times"))?;
         let width = field.width() as usize;
         for first in (0..field.rect.area()).step_by(width) {
             self.append_row(escape, first..first + width);

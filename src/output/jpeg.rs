@@ -11,7 +11,10 @@ use std::io::{self, BufWriter, Write};
 const MAX_SIDE: u32 = 65_500;
 const MAX_PIXELS: usize = 1 << 28;
 
-pub fn check_size(size: Size) -> Result<()> {
+pub fn check(size: Size, channels: usize) -> Result<()> {
+    if channels != 3 {
+        return Err(Error::input("JPEG holds neither transparency nor 16-bit heights; use .png"));
+    }
     if size.width.max(size.height) > MAX_SIDE || size.rect().area() > MAX_PIXELS {
         return Err(Error::input(format!(
             "JPEG is limited to {MAX_SIDE} pixels a side and {MAX_PIXELS} in all; use .png"

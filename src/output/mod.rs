@@ -24,13 +24,27 @@ pub struct Band {
 /// What a file needs to know before its first band.
 pub struct Header {
     pub size: Size,
+    pub content: Content,
     /// The scene as TOML, for formats that embed it.
     pub scene: Option<String>,
     /// 8 or 16, for PNG.
     pub bit_depth: u8,
     /// From 1 to 100, for JPEG.
     pub quality: u8,
-    pub iterations: u64,
+}
+
+/// What the bands will hold.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Content {
+    EscapeTimes { iterations: u64 },
+    Hits { transparent: bool },
+}
+
+impl Content {
+    /// The channels of its pictures.
+    fn channels(self) -> usize {
+        if self == (Self::Hits { transparent: true }) { 4 } else { 3 }
+    }
 }
 
 /// The PNG keyword and EXR attribute that hold a scene.
@@ -45,15 +59,20 @@ pub enum Format {
 }
 
 impl Format {
-    /// The format that a path's extension names, if it can hold an image of this size.
-    pub fn choose(path: &Path, size: Size) -> Result<Self> {
+    /// The format that a path's extension names, if it can hold this content at this size.
+    pub fn choose(path: &Path, size: Size, content: Content) -> Result<Self> {
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        let format = match extension.as_str() {
-            "png" => Ok(Self::Png),
-            "jpg" | "jpeg" => jpeg::check_size(size).map(|()| Self::Jpeg),
-            "npy" => Ok(Self::Npy),
-            "exr" => Ok(Self::Exr),
-            _ => Err(Error::input("the extension must be .png, .jpg, .npy or .exr")),
+        let format = match (extension.as_str(), content) {
+            ("png", _) => Ok(Self::Png),
+            ("jpg" | "jpeg", _) => jpeg::check(size, content.channels()).map(|()| Self::Jpeg),
+            ("npy", _) => Ok(Self::Npy),
+            ("exr", Content::EscapeTimes { .. }) => Ok(Self::Exr),
+            (_, Content::EscapeTimes { .. }) => {
+                Err(Error::input("the extension must be .png, .jpg, .npy or .exr"))
+            }
+            (_, Content::Hits { .. }) => {
+                Err(Error::input("the extension must be .png, .jpg or .npy"))
+            }
         };
         format.map_err(|error| error.at(path.display()))
     }

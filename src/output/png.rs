@@ -15,7 +15,11 @@ impl Png {
     pub fn new(file: File, header: &Header) -> io::Result<Self> {
         let sixteen_bit = header.bit_depth == 16;
         let mut encoder = png::Encoder::new(file, header.size.width, header.size.height);
-        encoder.set_color(png::ColorType::Rgb);
+        encoder.set_color(if header.content.channels() == 4 {
+            png::ColorType::Rgba
+        } else {
+            png::ColorType::Rgb
+        });
         encoder.set_depth(if sixteen_bit { png::BitDepth::Sixteen } else { png::BitDepth::Eight });
         encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
         encoder.set_compression(png::Compression::Fast);

@@ -2,6 +2,7 @@
 
 mod canvas;
 mod colour;
+pub mod density;
 pub mod escape;
 mod fit;
 mod palette;

@@ -38,6 +38,17 @@ impl Palette {
         Some(Self { name: Some(name), colours: colours.iter().copied().map(Colour::hex).collect() })
     }
 
+    /// A built-in palette without the colours that would be lost on a background.
+    pub fn standing_out_from(&self, background: Colour) -> Self {
+        let stands_out = |colour: &Colour| (colour.oklab()[0] - background.oklab()[0]).abs() > 0.45;
+        let colours: Vec<Colour> = self.colours.iter().copied().filter(stands_out).collect();
+        if self.name.is_none() || colours.is_empty() {
+            self.clone()
+        } else {
+            Self { name: None, colours }
+        }
+    }
+
     /// How far one turn travels in Oklab, where black to white is 1.
     pub fn length(&self) -> f64 {
         let stops = self.colours.iter().map(|colour| colour.oklab());

@@ -64,7 +64,7 @@ impl Job for EscapeJob<'_> {
     }
 
     fn dispute(&self, fields: [&Field; 2], index: usize) -> Option<Dispute> {
-        let [Values::Escape(cpu), Values::Escape(gpu)] = fields.map(|field| &field.values);
+        let (cpu, gpu) = (fields[0].escape()?, fields[1].escape()?);
         // The pixels to the nearest change of count, by the distance estimate.
         let margin = |field: &EscapeField| {
             let (fraction, [x, y]) = (field.fractions[index], field.distances[index]);

@@ -4,7 +4,7 @@ use super::{Renderer, Wants};
 use crate::error::{Error, Result};
 use crate::math::Rect;
 use crate::output::{Format, Header, PendingFile, Writer};
-use crate::scene::{Family, Scene};
+use crate::scene::Scene;
 use rayon::prelude::*;
 use std::path::Path;
 
@@ -22,9 +22,12 @@ impl Summary {
 
     /// The iteration limit of an escape-time fractal.
     pub fn iterations(&self) -> Option<u64> {
-        match &self.scene.family {
-            Family::Escape(escape) => escape.params.iterations,
-        }
+        self.scene.iterations()
+    }
+
+    /// The points that the chaos game plotted.
+    pub fn points(&self) -> Option<u64> {
+        self.scene.scatter()?.points
     }
 }
 
@@ -42,7 +45,7 @@ impl Renderer {
         let paths: Vec<P> = paths.into_iter().collect();
         let formats: Vec<Format> = paths
             .iter()
-            .map(|path| Format::choose(path.as_ref(), rect.size()))
+            .map(|path| Format::choose(path.as_ref(), rect.size(), scene.content()))
             .collect::<Result<_>>()?;
         if formats.is_empty() {
             return Err(Error::input("there is no file to write"));
@@ -66,7 +69,7 @@ impl Renderer {
             scene: Some(summary.scene.to_toml()),
             bit_depth: scene.frame.bit_depth,
             quality: scene.frame.quality,
-            iterations: summary.iterations().unwrap_or(0),
+            content: summary.scene.content(),
         };
         let start = |(file, &format)| Writer::new(file, format, &header);
         let mut writers: Vec<Writer> =

@@ -1,5 +1,6 @@
 //! Running a scene: plan it once, then compute it band by band into files or memory.
 
+mod chaos;
 mod escape;
 mod files;
 mod job;
@@ -18,7 +19,7 @@ use crate::math::simd::{self, Level};
 use crate::math::{Field, Image, Rect};
 use crate::output::Band;
 use crate::progress::{Progress, Stage};
-use crate::scene::{Family, Scene};
+use crate::scene::{Family, IfsMethod, Scene};
 use std::fmt;
 
 /// The most pixels that `field` and `image` return; files have no such limit.
@@ -101,6 +102,13 @@ impl Renderer {
 
     pub(crate) fn plan<'a>(&'a self, scene: &Scene) -> Result<Box<dyn Job + 'a>> {
         Ok(match &scene.family {
+            Family::Ifs(ifs) if ifs.method == IfsMethod::Copy => {
+                Box::new(chaos::CopyJob::new(self, scene, ifs)?)
+            }
+            Family::Ifs(ifs) => Box::new(chaos::GameJob::affine(self, scene, ifs)?),
+            Family::Escape(julia) if julia.backward => {
+                Box::new(chaos::GameJob::backward(self, scene, julia)?)
+            }
             Family::Escape(escape) => Box::new(escape::EscapeJob::new(self, scene, escape)?),
         })
     }

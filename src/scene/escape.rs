@@ -1,9 +1,11 @@
 //! The keys of `mandelbrot` and `julia`.
 
+use super::Scatter;
 use super::keys::Key;
-use super::palette_file::{palette_value, read_palette};
+use super::palette_file::{PALETTE_HELP, palette_value, read_palette};
 use super::values::{
-    choice, complex, count_value, degrees, name_of, number, or_auto, switch, unless, whole,
+    MAX_SAMPLES, choice, complex, count_value, degrees, name_of, number, or_auto, switch, unless,
+    whole,
 };
 use crate::error::{Error, Result, quoted};
 use crate::escape::Params;
@@ -17,6 +19,8 @@ const MAX_COORDINATE: f64 = 1e6;
 /// The square of the first z beyond it must fit an f32.
 const MAX_ESCAPE_RADIUS: f64 = 1e9;
 
+const METHODS: &[(&str, bool)] = &[("escape", false), ("backward", true)];
+
 const COLOURINGS: &[(&str, Colouring)] = &[
     ("smooth", Colouring::Smooth),
     ("bands", Colouring::Bands),
@@ -29,6 +33,9 @@ pub struct EscapeScene {
     pub style: Style,
     /// Samples in each pixel of a picture.
     pub samples: u32,
+    /// Draws a Julia set by backward iteration, with the settings in `scatter`.
+    pub backward: bool,
+    pub scatter: Scatter,
 }
 
 fn coordinate(value: Decimal) -> Result<Decimal> {
@@ -76,7 +83,13 @@ impl EscapeScene {
             iterations: None,
             escape_radius: 256.0,
         };
-        Self { params, style: Style::default(), samples: 1 }
+        Self {
+            params,
+            style: Style::default(),
+            samples: 1,
+            backward: false,
+            scatter: Scatter::default(),
+        }
     }
 
     pub fn check(&self) -> Result<()> {
@@ -89,7 +102,7 @@ impl EscapeScene {
         Ok(())
     }
 
-    pub const KEYS: &[Key<Self>] = &[
+    pub const JULIA_KEYS: &[Key<Self>] = &[
         Key {
             name: "c",
             value: "RE,IM",
@@ -101,6 +114,18 @@ impl EscapeScene {
             },
             get: |scene| scene.params.c.as_ref().map(|[re, im]| format!("{re},{im}").into()),
         },
+        Key {
+            name: "method",
+            value: "escape|backward",
+            help: "Escape time, or scatter points by z -> ±sqrt(z - c) [default: escape]",
+            set: |scene, input| {
+                choice(input.text, METHODS).map(|backward| scene.backward = backward)
+            },
+            get: |scene| name_of(&scene.backward, METHODS).filter(|_| scene.backward),
+        },
+    ];
+
+    pub const KEYS: &[Key<Self>] = &[
         Key {
             name: "re",
             value: "X",
@@ -160,14 +185,15 @@ impl EscapeScene {
             name: "samples",
             value: "N",
             help: "Samples in each pixel, averaged in linear light; raw outputs keep the centre's [default: 1]",
-            set: |scene, input| whole(input.text, 1..=4096).map(|samples| scene.samples = samples),
+            set: |scene, input| {
+                whole(input.text, 1..=MAX_SAMPLES).map(|samples| scene.samples = samples)
+            },
             get: |scene| unless(1, scene.samples),
         },
         Key {
             name: "palette",
             value: "NAME|FILE",
-            help: "nebula, sunset, lagoon, ember, glacier, romanesco, orchid, copper, spectrum, grey, \
-                   a .map, .gpl or .kfp file, or colours such as '#012,#fc6' [default: nebula]",
+            help: PALETTE_HELP,
             set: |scene, input| read_palette(input).map(|palette| scene.style.palette = palette),
             get: |scene| Some(palette_value(&scene.style.palette)),
         },

@@ -15,18 +15,16 @@ pub struct Frame {
     pub quality: u8,
 }
 
-impl Default for Frame {
-    fn default() -> Self {
-        Self { size: Size::new(1920, 1080), window: None, bit_depth: 8, quality: DEFAULT_QUALITY }
-    }
-}
-
 impl Frame {
+    pub fn new(size: Size) -> Self {
+        Self { size, window: None, bit_depth: 8, quality: DEFAULT_QUALITY }
+    }
+
     pub const KEYS: &[Key<Self>] = &[
         Key {
             name: "size",
             value: "WxH",
-            help: "Size of the image in pixels; one number gives a square [default: 1920x1080]",
+            help: "Size of the image in pixels; one number gives a square",
             set: |frame, input| {
                 let size = size(input.text)?;
                 // A window's pixels mean nothing at another size.

@@ -1,40 +1,46 @@
 //! The table of keys that flags and scene files share.
 
-use super::{EscapeScene, Family, Frame, Scene};
+use super::{EscapeScene, Family, Frame, IfsScene, Scatter, Scene};
 use crate::error::{Error, Result};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// The value of the `fractal` key, which is also the name of a command.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Mandelbrot,
     Julia,
+    Ifs,
 }
 
 impl Kind {
-    pub const ALL: [Self; 2] = [Self::Mandelbrot, Self::Julia];
+    pub const ALL: [Self; 3] = [Self::Mandelbrot, Self::Julia, Self::Ifs];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Mandelbrot => "mandelbrot",
             Self::Julia => "julia",
+            Self::Ifs => "ifs",
         }
     }
 
     /// Its keys, in the order in which they are applied and written.
     pub fn keys(self) -> Vec<KeyInfo> {
         let own = match self {
-            Self::Mandelbrot | Self::Julia => infos(EscapeScene::KEYS),
+            Self::Mandelbrot => infos(EscapeScene::KEYS),
+            Self::Julia => {
+                [infos(EscapeScene::JULIA_KEYS), infos(EscapeScene::KEYS), infos(Scatter::KEYS)]
+                    .concat()
+            }
+            Self::Ifs => [infos(IfsScene::KEYS), infos(Scatter::KEYS)].concat(),
         };
-        let applies = |key: &KeyInfo| key.name != "c" || self == Self::Julia;
-        own.into_iter().filter(applies).chain(infos(Frame::KEYS)).collect()
+        [own, infos(Frame::KEYS)].concat()
     }
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct KeyInfo {
     pub name: &'static str,
-    /// The shape of its value, for help; empty for a switch.
+    /// The shape of its value, for help; empty for a switch, and ending in `...` for a list.
     pub value: &'static str,
     pub help: &'static str,
 }
@@ -45,6 +51,14 @@ pub struct Input<'a> {
     pub text: &'a str,
     /// What a relative path in it starts from.
     pub folder: &'a Path,
+}
+
+impl Input<'_> {
+    /// The file that it names, as an absolute path so that a scene can be saved anywhere.
+    pub fn path(self) -> Result<PathBuf> {
+        std::path::absolute(self.folder.join(self.text))
+            .map_err(|error| Error::input(error.to_string()))
+    }
 }
 
 pub struct Key<T> {
@@ -92,7 +106,11 @@ impl Scene {
         let known = kind.keys().into_iter().map(|key| key.name);
         let outcome = match &mut self.family {
             _ if !known.clone().any(|key| key == name) => None,
-            Family::Escape(escape) => set_in(EscapeScene::KEYS, escape, &name, input),
+            Family::Escape(escape) => set_in(EscapeScene::KEYS, escape, &name, input)
+                .or_else(|| set_in(EscapeScene::JULIA_KEYS, escape, &name, input))
+                .or_else(|| set_in(Scatter::KEYS, &mut escape.scatter, &name, input)),
+            Family::Ifs(ifs) => set_in(IfsScene::KEYS, ifs, &name, input)
+                .or_else(|| set_in(Scatter::KEYS, &mut ifs.scatter, &name, input)),
         };
         outcome.or_else(|| set_in(Frame::KEYS, &mut self.frame, &name, input)).unwrap_or_else(
             || {
@@ -108,8 +126,15 @@ impl Scene {
     /// The keys that a scene file needs to give this scene.
     pub(super) fn entries(&self) -> Vec<(&'static str, toml::Value)> {
         let own = match &self.family {
-            Family::Escape(escape) => entries_of(EscapeScene::KEYS, escape),
+            Family::Escape(escape) => vec![
+                entries_of(EscapeScene::JULIA_KEYS, escape),
+                entries_of(EscapeScene::KEYS, escape),
+                entries_of(Scatter::KEYS, &escape.scatter),
+            ],
+            Family::Ifs(ifs) => {
+                vec![entries_of(IfsScene::KEYS, ifs), entries_of(Scatter::KEYS, &ifs.scatter)]
+            }
         };
-        [own, entries_of(Frame::KEYS, &self.frame)].concat()
+        [own.concat(), entries_of(Frame::KEYS, &self.frame)].concat()
     }
 }

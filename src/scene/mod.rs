@@ -5,19 +5,27 @@
 
 mod escape;
 mod frame;
+mod ifs;
 mod import;
 mod keys;
 mod palette_file;
+mod picture_file;
+mod scatter;
 mod text;
 mod toml_form;
 pub(crate) mod values;
 
 pub(crate) use escape::EscapeScene;
 pub(crate) use frame::Frame;
+pub(crate) use ifs::{IfsScene, Method as IfsMethod};
+pub(crate) use import::entry_names;
 pub(crate) use keys::{KeyInfo, Kind};
+pub(crate) use picture_file::read_image;
+pub(crate) use scatter::Scatter;
 
 use crate::error::Result;
-use crate::math::Rect;
+use crate::math::{Rect, Size};
+use crate::output::Content;
 use std::path::Path;
 
 /// A fractal, a view of it and its colours.
@@ -45,6 +53,7 @@ pub struct Scene {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Family {
     Escape(EscapeScene),
+    Ifs(IfsScene),
 }
 
 impl Scene {
@@ -58,11 +67,20 @@ impl Scene {
         Self::new(Kind::Julia)
     }
 
-    /// Reads a scene file, an image that Romanesco wrote, or a location file of Kalles Fraktaler,
-    /// Fraktaler 3 or rust-fractal.
+    /// An iterated function system: Barnsley's fern, until `preset` or `map` chooses another.
+    pub fn ifs() -> Self {
+        Self::new(Kind::Ifs)
+    }
+
+    /// Reads a scene file, an image that Romanesco wrote, a location file of Kalles Fraktaler,
+    /// Fraktaler 3 or rust-fractal, or the first entry of a Fractint `.ifs` file.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        import::open(path).map_err(|error| error.at(path.display()))
+        import::open(path.as_ref(), None)
+    }
+
+    /// Reads one entry of a Fractint `.ifs` file.
+    pub fn open_entry(path: impl AsRef<Path>, name: &str) -> Result<Self> {
+        import::open(path.as_ref(), Some(name))
     }
 
     /// Reads the text of a scene file.
@@ -92,17 +110,42 @@ impl Scene {
     }
 
     pub(crate) fn new(kind: Kind) -> Self {
-        let family = match kind {
-            Kind::Mandelbrot => Family::Escape(EscapeScene::mandelbrot()),
-            Kind::Julia => Family::Escape(EscapeScene::julia()),
+        let (family, size) = match kind {
+            Kind::Mandelbrot => (Family::Escape(EscapeScene::mandelbrot()), Size::new(1920, 1080)),
+            Kind::Julia => (Family::Escape(EscapeScene::julia()), Size::new(1920, 1080)),
+            Kind::Ifs => (Family::Ifs(IfsScene::default()), Size::new(1200, 1200)),
         };
-        Self { frame: Frame::default(), family, warnings: Vec::new() }
+        Self { frame: Frame::new(size), family, warnings: Vec::new() }
+    }
+
+    /// The settings of its points, if it is drawn by scattering them.
+    pub(crate) fn scatter(&self) -> Option<&Scatter> {
+        match &self.family {
+            Family::Escape(escape) => Some(&escape.scatter).filter(|_| escape.backward),
+            Family::Ifs(ifs) => Some(&ifs.scatter),
+        }
+    }
+
+    pub(crate) fn iterations(&self) -> Option<u64> {
+        match &self.family {
+            Family::Escape(escape) if !escape.backward => escape.params.iterations,
+            _ => None,
+        }
+    }
+
+    /// What its bands hold. Automatic choices count as 0 until the scene is planned.
+    pub(crate) fn content(&self) -> Content {
+        match self.scatter() {
+            Some(scatter) => Content::Hits { transparent: scatter.style.background.is_none() },
+            None => Content::EscapeTimes { iterations: self.iterations().unwrap_or(0) },
+        }
     }
 
     pub(crate) fn kind(&self) -> Kind {
         match &self.family {
             Family::Escape(escape) if escape.params.c.is_some() => Kind::Julia,
             Family::Escape(_) => Kind::Mandelbrot,
+            Family::Ifs(_) => Kind::Ifs,
         }
     }
 
@@ -110,6 +153,7 @@ impl Scene {
     pub(crate) fn checked_rect(&self) -> Result<Rect> {
         match &self.family {
             Family::Escape(escape) => escape.check()?,
+            Family::Ifs(ifs) => ifs.check()?,
         }
         self.frame.rect()
     }

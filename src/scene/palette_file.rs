@@ -8,6 +8,9 @@ use crate::error::{Error, Result, quoted};
 use crate::paint::{Colour, Palette};
 use std::path::Path;
 
+pub const PALETTE_HELP: &str = "nebula, sunset, lagoon, ember, glacier, romanesco, orchid, copper, \
+    spectrum, grey, a .map, .gpl or .kfp file, or colours such as '#012,#fc6'";
+
 const MAX_COLOURS: usize = 4096;
 
 /// Fractint ignores any more.

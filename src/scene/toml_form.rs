@@ -109,6 +109,7 @@ pub fn read(document: &Document, folder: &Path) -> Result<Scene> {
         Some(entry) => {
             entry.read(|text| choice(text.trim(), &Kind::ALL.map(|kind| (kind.name(), kind))))?
         }
+        None if document.get("map").or(document.get("preset")).is_some() => Kind::Ifs,
         None if document.get("c").is_some() => Kind::Julia,
         None if document.get("re").or(document.get("zoom")).is_some() => Kind::Mandelbrot,
         None => return Err(Error::input("this is not a scene: the key fractal is missing")),
@@ -132,8 +133,14 @@ pub fn read(document: &Document, folder: &Path) -> Result<Scene> {
 
 pub fn write(scene: &Scene) -> String {
     let head = [("version", VERSION.into()), ("fractal", scene.kind().name().into())];
-    head.into_iter()
-        .chain(scene.entries())
-        .map(|(key, value)| format!("{key} = {value}\n"))
-        .collect()
+    let line = |(key, value): (&str, toml::Value)| match value.as_array() {
+        Some(rows) if rows.iter().any(toml::Value::is_array) => {
+            format!(
+                "{key} = [\n{}]\n",
+                rows.iter().map(|row| format!("    {row},\n")).collect::<String>()
+            )
+        }
+        _ => format!("{key} = {value}\n"),
+    };
+    head.into_iter().chain(scene.entries()).map(line).collect()
 }

@@ -9,6 +9,8 @@ use std::ops::RangeInclusive;
 /// The longest side of an image, in pixels.
 pub const MAX_SIDE: u32 = (1 << 20) + 1;
 
+pub const MAX_SAMPLES: u32 = 4096;
+
 fn out_of_range(text: &str, what: &str, range: &RangeInclusive<impl Display>) -> Error {
     let (low, high) = (range.start(), range.end());
     Error::input(format!("{} is not {what} from {low} to {high}", quoted(text)))
@@ -65,6 +67,19 @@ pub fn parts<'a, const N: usize>(text: &'a str, shape: &str) -> Result<[&'a str;
     parts
         .try_into()
         .map_err(|_| Error::input(format!("{} is not of the form {shape}", quoted(text))))
+}
+
+/// Exactly `N` numbers between commas.
+pub fn numbers<const N: usize>(
+    text: &str,
+    shape: &str,
+    range: RangeInclusive<f64>,
+) -> Result<[f64; N]> {
+    let mut numbers = [0.0; N];
+    for (value, part) in numbers.iter_mut().zip(parts::<N>(text, shape)?) {
+        *value = number(part, range.clone())?;
+    }
+    Ok(numbers)
 }
 
 /// `RE,IM` or `RE+IMi`.

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 const FIELD: Wants = Wants { field: true, image: false };
 
 fn params(scene: &Scene) -> &Params {
-    let Family::Escape(escape) = &scene.family;
+    let Family::Escape(escape) = &scene.family else { panic!("not escape time") };
     &escape.params
 }
 
@@ -55,8 +55,10 @@ fn the_definition_matches_the_counts_and_margins_of_the_tables() {
         for row in table.rows.iter().filter(|row| (1e-9..1000.0).contains(&row.margin)).take(4) {
             let Exact { count, margin, .. } = iterate(&scene, (row.x, row.y));
             assert_eq!(count, row.count, "{}", table.name);
+            // The tables round the derivative of an orbit that never escapes up to a power of two.
+            let most = if count == 0 { 3.0 } else { 1.02 };
             assert!(
-                (margin / row.margin - 1.0).abs() < 0.02,
+                (0.98..most).contains(&(margin / row.margin)),
                 "{}: {margin} for {}",
                 table.name,
                 row.margin
@@ -239,7 +241,7 @@ fn counting_pixels_gives_the_known_area() {
 
 #[test]
 fn a_fitted_limit_resolves_the_view_and_can_be_stated() {
-    for name in ["whole-set", "julia-deep", "slow-escape", "minibrot-interior", "speed-e318"] {
+    for name in ["whole-set", "julia-deep", "minibrot-interior", "speed-e318"] {
         let scene = with(&table_scene(name), "size=96x54 iterations=auto");
         let renderer = cpu();
         let stated = renderer.plan(&scene).unwrap().scene().clone();
@@ -252,4 +254,12 @@ fn a_fitted_limit_resolves_the_view_and_can_be_stated() {
             inside(&fitted).abs_diff(inside(&escape_field(&renderer, &with(&scene, &generous))));
         assert!(missed * 200 < 96 * 54, "{name}: {missed} pixels are wrongly inside");
     }
+}
+
+/// Here escapes come in waves of 104,720 iterations without end, so the search has to give up.
+#[test]
+fn the_search_for_a_limit_ends_where_no_limit_is_enough() {
+    let renderer = cpu();
+    let job = renderer.plan(&with(&table_scene("slow-escape"), "iterations=auto")).unwrap();
+    assert!(job.scene().iterations().unwrap() > 10 * 104_720);
 }

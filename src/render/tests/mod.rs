@@ -33,8 +33,7 @@ fn table_scene(name: &str) -> Scene {
 }
 
 fn escape_field(renderer: &Renderer, scene: &Scene) -> EscapeField {
-    let Values::Escape(field) = renderer.field(scene).unwrap().values;
-    field
+    renderer.field(scene).unwrap().escape().unwrap().clone()
 }
 
 fn cpu() -> Renderer {

@@ -40,7 +40,7 @@ pub fn verdict(scene: &Scene, corruptions: [Corruption; 2]) -> Verdict {
 }
 
 fn escape(field: &mut Field) -> &mut EscapeField {
-    let Values::Escape(escape) = &mut field.values;
+    let Values::Escape(escape) = &mut field.values else { panic!("not escape times") };
     escape
 }
 

@@ -1,19 +1,44 @@
 //! Opening a file as a scene, whichever tool wrote it. The content decides, not the extension.
 
 mod embedded;
+mod fractint;
 mod fraktaler;
 pub mod kfr;
 mod rust_fractal;
 
 use super::Scene;
-use super::text::{read_rest, unreadable};
+use super::text::{read_rest, read_text, unreadable};
 use super::toml_form::{self, Document, Entry};
 use crate::error::{Error, Result};
 use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::path::Path;
 
-pub fn open(path: &Path) -> Result<Scene> {
+/// `entry` chooses within a file that holds several scenes.
+pub fn open(path: &Path, entry: Option<&str>) -> Result<Scene> {
+    let folder = path.parent().unwrap_or(Path::new(""));
+    text_of(path)
+        .and_then(|text| from_text(&text, folder, entry))
+        .map_err(|error| error.at(path.display()))
+}
+
+/// The names in a Fractint `.ifs` file, each with whether its maps are 3D.
+pub fn entry_names(path: &Path) -> Result<Vec<(String, bool)>> {
+    let text = read_text(path).map_err(|error| error.at(path.display()))?;
+    if !fractint::recognises(&text) {
+        return Err(no_entries().at(path.display()));
+    }
+    Ok(fractint::entries(&text)
+        .iter()
+        .map(|entry| (entry.name.to_owned(), entry.spatial))
+        .collect())
+}
+
+fn no_entries() -> Error {
+    Error::input("only a Fractint .ifs file has named entries")
+}
+
+fn text_of(path: &Path) -> Result<String> {
     let mut reader = BufReader::new(File::open(path).map_err(unreadable)?);
     let text = match reader.fill_buf().map_err(unreadable)? {
         [0x89, b'P', b'N', b'G', ..] => embedded::in_png(reader)?,
@@ -26,11 +51,16 @@ pub fn open(path: &Path) -> Result<Scene> {
     if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("kfp")) {
         return Err(Error::input("this is a palette, not a location; pass it to --palette"));
     }
-    from_text(&text, path.parent().unwrap_or(Path::new("")))
+    Ok(text)
 }
 
-pub fn from_text(text: &str, folder: &Path) -> Result<Scene> {
-    if kfr::recognises(text) {
+fn from_text(text: &str, folder: &Path, entry: Option<&str>) -> Result<Scene> {
+    let is_kfr = kfr::recognises(text);
+    if !is_kfr && fractint::recognises(text) {
+        return fractint::read(text, entry);
+    } else if entry.is_some() {
+        return Err(no_entries());
+    } else if is_kfr {
         return kfr::read(&kfr::parse(text));
     }
     let document = Document::parse(text)?;

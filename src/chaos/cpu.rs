@@ -1,0 +1,340 @@
+//! The chaos game on all cores, sixteen walkers a vector; the twin of shaders/chaos.
+
+use super::COLOUR_BITS;
+use super::fixed::{FixedSystem, HALF_BITS, POSITION_BITS};
+use super::game::{Backward, Game, Rule, Target};
+use super::lookup::{Column, fetch};
+use crate::error::{Error, Result};
+use crate::math::{Histogram, Rect, hash};
+use fearless_simd::{Simd, dispatch, f32x16, i32x16, prelude::*, u32x16};
+use rayon::prelude::*;
+use std::array::from_fn;
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
+
+const LANES: usize = 16;
+
+/// Vectors in flight, to hide the latency of a step.
+const VECTORS: usize = 2;
+
+/// Points that are computed before any is plotted, so that many cache misses overlap.
+const QUEUE: usize = 2048;
+
+/// A working bin keeps its hits below this bit and the sum of their colours above.
+const COLOUR_SHIFT: u32 = (64 - COLOUR_BITS) / 2;
+
+/// Points after which working bins drain into the histogram, even if all hit one bin.
+const DRAIN_POINTS: u64 = 1 << (COLOUR_SHIFT - 1);
+
+/// Points in a piece of work.
+const RUN_POINTS: u64 = 1 << 18;
+
+/// The most working bins, over all threads, before threads share one set through atomics.
+const MAX_PRIVATE_BINS: usize = 1 << 25;
+
+/// A bin's index and its colour share a word while they wait to be plotted.
+const MAX_BINS: usize = (1 << (32 - COLOUR_BITS)) - LANES;
+
+/// Refuses a rectangle that is too large for one histogram.
+pub fn check_bins(rect: Rect, subdivision: u32) -> Result<()> {
+    if rect.area() * subdivision.pow(2) as usize > MAX_BINS {
+        return Err(Error::input("the rows are too wide for so many samples or such large dots"));
+    }
+    Ok(())
+}
+
+/// The histogram of a rectangle of pixels, each cut into `subdivision` squared bins.
+pub fn histogram(
+    game: &Game,
+    points: u64,
+    rect: Rect,
+    subdivision: u32,
+    progress: &(dyn Fn(f64) + Sync),
+) -> Histogram {
+    play(game, points, game.target(rect, subdivision), progress)
+}
+
+pub(super) fn play(
+    game: &Game,
+    points: u64,
+    target: Target,
+    progress: &(dyn Fn(f64) + Sync),
+) -> Histogram {
+    let bins = target.bins.rect().area();
+    let threads = rayon::current_num_threads().min(points.div_ceil(RUN_POINTS) as usize);
+    let shared = threads * bins > MAX_PRIVATE_BINS;
+    // Points outside the target go to spare bins, one for each lane.
+    let working_set = |_| bytemuck::zeroed_vec::<AtomicU64>(bins + LANES);
+    let working: Vec<_> = (0..if shared { 1 } else { threads }).map(working_set).collect();
+    let mut histogram = Histogram::new(target.bins);
+    let tables = Tables::new(game);
+
+    let length = u64::from(game.length);
+    let mut runs =
+        game.walkers(points, (RUN_POINTS / length).max((LANES * VECTORS) as u64)).peekable();
+    while let Some(first) = runs.peek().map(|run| run.start) {
+        let in_time = |run: &Range<u64>| (run.end - first) * length <= DRAIN_POINTS;
+        let queue = Mutex::new(std::iter::from_fn(|| runs.next_if(in_time)));
+        let next_run = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+        (0..threads).into_par_iter().with_max_len(1).for_each(|thread| {
+            let plotter = Plotter { bins: &working[thread % working.len()], shared };
+            while let Some(walkers) = next_run() {
+                progress((walkers.start * length) as f64 / points as f64);
+                let walk = Walk { game, points, target, plotter: &plotter };
+                dispatch!(game.level, simd => tables.walk(simd, &walk, walkers));
+            }
+        });
+        drain(&working, &mut histogram);
+    }
+    histogram
+}
+
+fn drain(working: &[Vec<AtomicU64>], histogram: &mut Histogram) {
+    const CHUNK: usize = 1 << 14;
+    histogram.bins.par_chunks_mut(CHUNK).enumerate().for_each(|(chunk, totals)| {
+        for bins in working {
+            for (total, bin) in totals.iter_mut().zip(&bins[chunk * CHUNK..]) {
+                let packed = bin.load(Relaxed);
+                if packed != 0 {
+                    bin.store(0, Relaxed);
+                    *total = [
+                        total[0] + packed % (1 << COLOUR_SHIFT),
+                        total[1] + (packed >> COLOUR_SHIFT),
+                    ];
+                }
+            }
+        }
+    });
+}
+
+struct Plotter<'a> {
+    bins: &'a [AtomicU64],
+    shared: bool,
+}
+
+impl Plotter<'_> {
+    /// Each word is a bin's index above a colour.
+    #[inline(always)]
+    fn plot(&self, words: &[u32]) {
+        let unpack = |&word: &u32| {
+            (
+                (word >> COLOUR_BITS) as usize,
+                1 + (u64::from(word % (1 << COLOUR_BITS)) << COLOUR_SHIFT),
+            )
+        };
+        if self.shared {
+            let inside =
+                words.iter().map(unpack).filter(|&(index, _)| index + LANES < self.bins.len());
+            for (index, added) in inside {
+                self.bins[index].fetch_add(added, Relaxed);
+            }
+        } else {
+            for (index, added) in words.iter().map(unpack) {
+                self.bins[index].store(self.bins[index].load(Relaxed).wrapping_add(added), Relaxed);
+            }
+        }
+    }
+}
+
+/// Sixteen walkers. Backward iteration keeps the bits of f32 in `place`.
+#[derive(Clone, Copy)]
+struct Walkers<S: Simd> {
+    place: [i32x16<S>; 3],
+    colour: i32x16<S>,
+}
+
+trait Stepper {
+    fn start(&self) -> [i32; 3];
+    /// Moves the walkers, and gives their positions in the image.
+    fn step<S: Simd>(&self, simd: S, walkers: &mut Walkers<S>, random: u32x16<S>)
+    -> [i32x16<S>; 2];
+}
+
+enum Tables<'a> {
+    Plane(Box<Affine<'a, 2, 7>>),
+    Space(Box<Affine<'a, 3, 13>>),
+    Backward(Backward),
+}
+
+impl<'a> Tables<'a> {
+    fn new(game: &'a Game) -> Self {
+        match &game.rule {
+            Rule::Affine(system) if system.spatial => Self::Space(Box::new(Affine::new(system))),
+            Rule::Affine(system) => Self::Plane(Box::new(Affine::new(system))),
+            Rule::Backward(backward) => Self::Backward(*backward),
+        }
+    }
+
+    #[inline(always)]
+    fn walk<S: Simd>(&self, simd: S, walk: &Walk, walkers: Range<u64>) {
+        for first in walkers.step_by(LANES * VECTORS) {
+            match self {
+                Self::Plane(stepper) => walk.run(simd, &**stepper, first),
+                Self::Space(stepper) => walk.run(simd, &**stepper, first),
+                Self::Backward(stepper) => walk.run(simd, stepper, first),
+            }
+        }
+    }
+}
+
+struct Walk<'a> {
+    game: &'a Game,
+    points: u64,
+    target: Target,
+    plotter: &'a Plotter<'a>,
+}
+
+impl Walk<'_> {
+    /// Takes the walkers from `first` on through their burn-in and all their points.
+    #[inline(always)]
+    fn run<S: Simd>(&self, simd: S, stepper: &impl Stepper, first: u64) {
+        let Game { burn_in, length, .. } = *self.game;
+        let [walker_key, step_key] = self.game.keys(first);
+        let number = |vector: usize, lane: usize| first + (vector * LANES + lane) as u64;
+        let keys: [u32x16<S>; VECTORS] = from_fn(|v| {
+            u32x16::from_fn(simd, |lane| hash::counted(walker_key, number(v, lane) as u32))
+        });
+        let length_of = |walker: u64| {
+            self.points.saturating_sub(walker * u64::from(length)).min(length.into()) as u32
+        };
+        let lengths: [u32x16<S>; VECTORS] =
+            from_fn(|v| u32x16::from_fn(simd, |lane| length_of(number(v, lane))));
+        let place = stepper.start().map(|part| i32x16::splat(simd, part));
+        let mut walkers = [Walkers { place, colour: i32x16::splat(simd, 1 << 15) }; VECTORS];
+
+        let (mut queue, mut queued) = ([0; QUEUE], 0);
+        for step in 0..burn_in + length_of(first) {
+            let step_hash = hash::counted(step_key, step);
+            for vector in 0..VECTORS {
+                let position =
+                    stepper.step(simd, &mut walkers[vector], hash::mix16(keys[vector] ^ step_hash));
+                if step >= burn_in {
+                    let plotting = lengths[vector].simd_gt(step - burn_in);
+                    let words = self.locate(simd, position, walkers[vector].colour, plotting);
+                    words.store_slice(&mut queue[queued..queued + LANES]);
+                    queued += LANES;
+                }
+            }
+            if queued == QUEUE {
+                self.plotter.plot(&queue);
+                queued = 0;
+            }
+        }
+        self.plotter.plot(&queue[..queued]);
+    }
+
+    #[inline(always)]
+    fn locate<S: Simd>(
+        &self,
+        simd: S,
+        position: [i32x16<S>; 2],
+        colour: i32x16<S>,
+        plotting: fearless_simd::mask32x16<S>,
+    ) -> u32x16<S> {
+        let Target { corner, extent, subdivision, shift, bins } = self.target;
+        let (x, y) =
+            ((position[0] - corner[0]).cast_unsigned(), (position[1] - corner[1]).cast_unsigned());
+        let (column, row) = (((x >> 4) * subdivision) >> shift, ((y >> 4) * subdivision) >> shift);
+        let inside = plotting & x.simd_lt(extent[0]) & y.simd_lt(extent[1]);
+        let spare =
+            u32x16::load_array(simd, from_fn(|lane| lane as u32)) + bins.width * bins.height;
+        (inside.select(row * bins.width + column, spare) << COLOUR_BITS)
+            | (colour.cast_unsigned() >> (16 - COLOUR_BITS))
+    }
+}
+
+/// A system with `AXES` axes, as `WORDS` columns: the linear part, the offset and the tint.
+struct Affine<'a, const AXES: usize, const WORDS: usize> {
+    system: &'a FixedSystem,
+    choices: [Column; 2],
+    words: [Column; WORDS],
+}
+
+impl<'a, const AXES: usize, const WORDS: usize> Affine<'a, AXES, WORDS> {
+    fn new(system: &'a FixedSystem) -> Self {
+        let column = |word: usize| {
+            let maps = system.maps.iter();
+            maps.map(|map| match (word / AXES, word % AXES) {
+                (row, column) if row < AXES => map.linear[row][column],
+                (row, axis) if row == AXES => map.offset[axis],
+                _ => map.tint,
+            })
+            .collect()
+        };
+        let choices = [&system.table.thresholds, &system.table.aliases]
+            .map(|words| words.iter().copied().collect());
+        Self { system, choices, words: from_fn(column) }
+    }
+}
+
+impl<const AXES: usize, const WORDS: usize> Stepper for Affine<'_, AXES, WORDS> {
+    fn start(&self) -> [i32; 3] {
+        self.system.start
+    }
+
+    #[inline(always)]
+    fn step<S: Simd>(
+        &self,
+        simd: S,
+        walkers: &mut Walkers<S>,
+        random: u32x16<S>,
+    ) -> [i32x16<S>; 2] {
+        let (system, table) = (self.system, &self.system.table);
+        let (column, rest) = (
+            (random >> table.shift).cast_signed(),
+            (random & ((1 << table.shift) - 1)).cast_signed(),
+        );
+        let [threshold, alias] = fetch(simd, &self.choices, table.aliases.len(), column);
+        let words = fetch(
+            simd,
+            &self.words,
+            system.maps.len(),
+            rest.simd_lt(threshold).select(column, alias),
+        );
+
+        let (before, half) = (walkers.place, 1 << (HALF_BITS - 1));
+        for row in 0..AXES {
+            let (mut high, mut cross) = (words[AXES * AXES + row], i32x16::splat(simd, half));
+            for (&entry, &part) in words[AXES * row..][..AXES].iter().zip(&before) {
+                let entry_high = (entry + half) >> HALF_BITS;
+                let (entry_low, part_high) = (entry - (entry_high << HALF_BITS), part >> HALF_BITS);
+                high += entry_high * part_high;
+                cross += entry_high * (part & (2 * half - 1)) + entry_low * part_high;
+            }
+            walkers.place[row] =
+                (high + (cross >> HALF_BITS)).max(-system.limit()).min(system.limit())
+                    << system.headroom;
+        }
+        let tint = words[WORDS - 1];
+        walkers.colour = ((walkers.colour * (tint & 0xff)) >> 8) + (tint >> 8);
+        [walkers.place[0], walkers.place[1]]
+    }
+}
+
+impl Stepper for Backward {
+    fn start(&self) -> [i32; 3] {
+        [self.start.re, self.start.im, 0.0].map(|part| (part as f32).to_bits() as i32)
+    }
+
+    #[inline(always)]
+    fn step<S: Simd>(&self, _: S, walkers: &mut Walkers<S>, random: u32x16<S>) -> [i32x16<S>; 2] {
+        let x = walkers.place[0].bitcast::<f32x16<S>>() - self.c.re as f32;
+        let y = walkers.place[1].bitcast::<f32x16<S>>() - self.c.im as f32;
+        // The larger part of the root comes from a sum, so that neither suffers cancellation.
+        let larger = (((x * x + y * y).sqrt() + x.abs()) * 0.5).sqrt().max(1e-18);
+        let (smaller, right) = (y.abs() * 0.5 / larger, x.simd_ge(0.0));
+        let im = right.select(smaller, larger);
+        let (re, im) = (right.select(larger, smaller), y.simd_lt(0.0).select(-im, im));
+        let negate = random.cast_signed().simd_lt(0);
+        let (re, im) = (negate.select(-re, re), negate.select(-im, im));
+        (walkers.place[0], walkers.place[1]) = (re.bitcast(), im.bitcast());
+        walkers.colour = (walkers.colour >> 1) + ((random >> 31) << 15).cast_signed();
+
+        let (dx, dy) = (re - self.centre.re as f32, im - self.centre.im as f32);
+        let (cos, sin, limit) =
+            (self.scale.re as f32, self.scale.im as f32, (1 << POSITION_BITS) as f32);
+        let (across, up) = (dx * cos - dy * sin, dx * sin + dy * cos);
+        [across.max(-limit).min(limit).to_int(), (-up).max(-limit).min(limit).to_int()]
+    }
+}
