@@ -54,7 +54,7 @@ fn copy_step(@builtin(global_invocation_id) id: vec3<u32>) {
         }
         let amount = portion(value, maps[map].weight, dither);
 
-        let image = apply(map, vec3(centre, 0), params.headroom).xy - params.origin;
+        let image = apply(maps[map], vec3(centre, 0), params.headroom).xy - params.origin;
         let first = image >> vec2(params.cell_bits);
         let beyond = bitcast<vec2<u32>>(image) << vec2(32u - params.cell_bits);
         let lower = portion(amount, beyond.y, mix_bits(dither));

@@ -13,8 +13,10 @@ struct Game {
     extent: vec2<u32>,
     subdivision: u32,
     bin_shift: u32,
-    columns: u32,
-    words: u32,
+    // The layout of the bins; see src/chaos/bins.rs.
+    page_bits: u32,
+    line_bits: u32,
+    pages_across: u32,
     alias_shift: u32,
     headroom: u32,
     burn_in: u32,
@@ -27,10 +29,30 @@ struct Game {
 }
 
 @group(0) @binding(0) var<uniform> params: Game;
-// For each bin, its hits and the sum of their colours.
-@group(0) @binding(2) var<storage, read_write> words: array<atomic<u32>>;
-// For each word, the multiples of 2^31 that were drained from it.
-@group(0) @binding(3) var<storage, read_write> carries: array<u32>;
+// A bin is the sum of 1 + (colour << HIT_BITS) over its points, modulo 2^32.
+@group(0) @binding(2) var<storage, read_write> bins: array<atomic<u32>>;
+// For each bin, how often its hits carried past HIT_BITS, and how often it wrapped. Exactly one
+// thread sees each carry, so the host can recover both sums in 64 bits.
+@group(0) @binding(3) var<storage, read_write> carries: array<atomic<u32>>;
+
+fn bin_index(game: Game, bin: vec2<u32>) -> u32 {
+    let page = bin >> vec2(game.page_bits);
+    let in_page = bin & vec2((1u << game.page_bits) - (1u << game.line_bits));
+    let in_line = bin & vec2((1u << game.line_bits) - 1u);
+    return ((page.y * game.pages_across + page.x) << (2u * game.page_bits))
+        + (in_page.y << game.page_bits) + ((in_page.x + in_line.y) << game.line_bits) + in_line.x;
+}
+
+fn plot(index: u32, colour: u32) {
+    let added = 1u + (colour << HIT_BITS);
+    let sum = atomicAdd(&bins[index], added) + added;
+    if (sum & ((1u << HIT_BITS) - 1u)) == 0u {
+        atomicAdd(&carries[2u * index], 1u);
+    }
+    if sum < added {
+        atomicAdd(&carries[2u * index + 1u], 1u);
+    }
+}
 
 @compute @workgroup_size(GROUP_SIZE)
 fn scatter(@builtin(global_invocation_id) id: vec3<u32>) {
@@ -50,21 +72,7 @@ fn scatter(@builtin(global_invocation_id) id: vec3<u32>) {
         let within = bitcast<vec2<u32>>(position(game, walker) - game.corner);
         if all(within < game.extent) {
             let bin = ((within >> vec2(4u)) * game.subdivision) >> vec2(game.bin_shift);
-            let index = 2u * (bin.y * game.columns + bin.x);
-            atomicAdd(&words[index], 1u);
-            atomicAdd(&words[index + 1u], u32(walker.colour) >> (16u - COLOUR_BITS));
-        }
-    }
-}
-
-// Runs before any word can have grown by 2^31 since the last time, so none ever wraps.
-@compute @workgroup_size(GROUP_SIZE)
-fn drain(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) groups: vec3<u32>) {
-    for (var index = id.x; index < params.words; index += groups.x * GROUP_SIZE) {
-        let word = atomicLoad(&words[index]);
-        if word >= 0x80000000u {
-            atomicStore(&words[index], word - 0x80000000u);
-            carries[index] += 1u;
+            plot(bin_index(game, bin), u32(walker.colour) >> (16u - COLOUR_BITS));
         }
     }
 }

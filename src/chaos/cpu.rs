@@ -1,16 +1,17 @@
 //! The chaos game on all cores, sixteen walkers a vector; the twin of shaders/chaos.
 
 use super::COLOUR_BITS;
+use super::bins::Layout;
 use super::fixed::{FixedSystem, HALF_BITS, POSITION_BITS};
 use super::game::{Backward, Game, Rule, Target};
 use super::lookup::{Column, fetch};
+use super::plotter::{Plotter, SPARE_BINS};
 use crate::error::{Error, Result};
 use crate::math::{Histogram, Rect, hash};
 use fearless_simd::{Simd, dispatch, f32x16, i32x16, prelude::*, u32x16};
 use rayon::prelude::*;
 use std::array::from_fn;
 use std::ops::Range;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
 const LANES: usize = 16;
@@ -19,22 +20,13 @@ const LANES: usize = 16;
 const VECTORS: usize = 2;
 
 /// Points that are computed before any is plotted, so that many cache misses overlap.
-const QUEUE: usize = 2048;
-
-/// A working bin keeps its hits below this bit and the sum of their colours above.
-const COLOUR_SHIFT: u32 = (64 - COLOUR_BITS) / 2;
-
-/// Points after which working bins drain into the histogram, even if all hit one bin.
-const DRAIN_POINTS: u64 = 1 << (COLOUR_SHIFT - 1);
+const QUEUE: usize = 512;
 
 /// Points in a piece of work.
 const RUN_POINTS: u64 = 1 << 18;
 
-/// The most working bins, over all threads, before threads share one set through atomics.
-const MAX_PRIVATE_BINS: usize = 1 << 25;
-
 /// A bin's index and its colour share a word while they wait to be plotted.
-const MAX_BINS: usize = (1 << (32 - COLOUR_BITS)) - LANES;
+const MAX_BINS: usize = ((1 << (32 - COLOUR_BITS)) - SPARE_BINS) / Layout::PADDING;
 
 /// Refuses a rectangle that is too large for one histogram.
 pub fn check_bins(rect: Rect, subdivision: u32) -> Result<()> {
@@ -61,80 +53,21 @@ pub(super) fn play(
     target: Target,
     progress: &(dyn Fn(f64) + Sync),
 ) -> Histogram {
-    let bins = target.bins.rect().area();
+    let (length, layout) = (u64::from(game.length), Layout::new(target.bins));
     let threads = rayon::current_num_threads().min(points.div_ceil(RUN_POINTS) as usize);
-    let shared = threads * bins > MAX_PRIVATE_BINS;
-    // Points outside the target go to spare bins, one for each lane.
-    let working_set = |_| bytemuck::zeroed_vec::<AtomicU64>(bins + LANES);
-    let working: Vec<_> = (0..if shared { 1 } else { threads }).map(working_set).collect();
-    let mut histogram = Histogram::new(target.bins);
-    let tables = Tables::new(game);
-
-    let length = u64::from(game.length);
-    let mut runs =
-        game.walkers(points, (RUN_POINTS / length).max((LANES * VECTORS) as u64)).peekable();
-    while let Some(first) = runs.peek().map(|run| run.start) {
-        let in_time = |run: &Range<u64>| (run.end - first) * length <= DRAIN_POINTS;
-        let queue = Mutex::new(std::iter::from_fn(|| runs.next_if(in_time)));
-        let next_run = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
-        (0..threads).into_par_iter().with_max_len(1).for_each(|thread| {
-            let plotter = Plotter { bins: &working[thread % working.len()], shared };
-            while let Some(walkers) = next_run() {
-                progress((walkers.start * length) as f64 / points as f64);
-                let walk = Walk { game, points, target, plotter: &plotter };
-                dispatch!(game.level, simd => tables.walk(simd, &walk, walkers));
-            }
-        });
-        drain(&working, &mut histogram);
-    }
-    histogram
-}
-
-fn drain(working: &[Vec<AtomicU64>], histogram: &mut Histogram) {
-    const CHUNK: usize = 1 << 14;
-    histogram.bins.par_chunks_mut(CHUNK).enumerate().for_each(|(chunk, totals)| {
-        for bins in working {
-            for (total, bin) in totals.iter_mut().zip(&bins[chunk * CHUNK..]) {
-                let packed = bin.load(Relaxed);
-                if packed != 0 {
-                    bin.store(0, Relaxed);
-                    *total = [
-                        total[0] + packed % (1 << COLOUR_SHIFT),
-                        total[1] + (packed >> COLOUR_SHIFT),
-                    ];
-                }
-            }
+    let (plotter, tables) =
+        (Plotter::new(Histogram::new(target.bins), layout, threads), Tables::new(game));
+    let runs =
+        Mutex::new(game.walkers(points, (RUN_POINTS / length).max((LANES * VECTORS) as u64)));
+    let next_run = || runs.lock().unwrap_or_else(PoisonError::into_inner).next();
+    (0..threads).into_par_iter().with_max_len(1).for_each(|thread| {
+        let walk = Walk { game, points, target, layout, plotter: &plotter, thread };
+        while let Some(walkers) = next_run() {
+            progress((walkers.start * length) as f64 / points as f64);
+            dispatch!(game.level, simd => tables.walk(simd, &walk, walkers));
         }
     });
-}
-
-struct Plotter<'a> {
-    bins: &'a [AtomicU64],
-    shared: bool,
-}
-
-impl Plotter<'_> {
-    /// Each word is a bin's index above a colour.
-    #[inline(always)]
-    fn plot(&self, words: &[u32]) {
-        let unpack = |&word: &u32| {
-            (
-                (word >> COLOUR_BITS) as usize,
-                1 + (u64::from(word % (1 << COLOUR_BITS)) << COLOUR_SHIFT),
-            )
-        };
-        if self.shared {
-            let inside =
-                words.iter().map(unpack).filter(|&(index, _)| index + LANES < self.bins.len());
-            for (index, added) in inside {
-                self.bins[index].fetch_add(added, Relaxed);
-            }
-        } else {
-            for (index, added) in words.iter().map(unpack) {
-                self.bins[index].store(self.bins[index].load(Relaxed).wrapping_add(added), Relaxed);
-            }
-        }
-    }
+    plotter.finish()
 }
 
 /// Sixteen walkers. Backward iteration keeps the bits of f32 in `place`.
@@ -182,7 +115,9 @@ struct Walk<'a> {
     game: &'a Game,
     points: u64,
     target: Target,
-    plotter: &'a Plotter<'a>,
+    layout: Layout,
+    plotter: &'a Plotter,
+    thread: usize,
 }
 
 impl Walk<'_> {
@@ -217,11 +152,11 @@ impl Walk<'_> {
                 }
             }
             if queued == QUEUE {
-                self.plotter.plot(&queue);
+                self.plotter.plot(self.thread, &queue);
                 queued = 0;
             }
         }
-        self.plotter.plot(&queue[..queued]);
+        self.plotter.plot(self.thread, &queue[..queued]);
     }
 
     #[inline(always)]
@@ -232,14 +167,14 @@ impl Walk<'_> {
         colour: i32x16<S>,
         plotting: fearless_simd::mask32x16<S>,
     ) -> u32x16<S> {
-        let Target { corner, extent, subdivision, shift, bins } = self.target;
+        let Target { corner, extent, subdivision, shift, .. } = self.target;
         let (x, y) =
             ((position[0] - corner[0]).cast_unsigned(), (position[1] - corner[1]).cast_unsigned());
         let (column, row) = (((x >> 4) * subdivision) >> shift, ((y >> 4) * subdivision) >> shift);
         let inside = plotting & x.simd_lt(extent[0]) & y.simd_lt(extent[1]);
         let spare =
-            u32x16::load_array(simd, from_fn(|lane| lane as u32)) + bins.width * bins.height;
-        (inside.select(row * bins.width + column, spare) << COLOUR_BITS)
+            u32x16::load_array(simd, from_fn(|lane| lane as u32)) + self.layout.length as u32;
+        (inside.select(self.layout.indices(column, row), spare) << COLOUR_BITS)
             | (colour.cast_unsigned() >> (16 - COLOUR_BITS))
     }
 }

@@ -71,6 +71,8 @@ pub struct Density {
     covered_dimension: f64,
     /// Pixels along a probe bin's side.
     probe_bin: f64,
+    /// How many times denser a bright bin is than a typical one.
+    pub contrast: f32,
     /// The range of mean colours that most of the picture has.
     pub colours: [f32; 2],
 }
@@ -166,9 +168,10 @@ impl Density {
             let mut hits: Vec<u64> = hits.into_iter().filter(|&hits| hits > 0).collect();
             let (covered, rank) = (hits.len().max(1) as f64, hits.len() * 9 / 10);
             let bright = if hits.is_empty() { 1 } else { *hits.select_nth_unstable(rank).1 };
-            (bright as f64, covered)
+            let typical = if hits.is_empty() { 1 } else { *hits.select_nth_unstable(rank / 3).1 };
+            (bright as f64, covered, (bright as f64 / typical as f64) as f32)
         };
-        let ((bright, covered), (coarse_bright, coarse_covered)) =
+        let ((bright, covered, contrast), (coarse_bright, coarse_covered, _)) =
             (summarise(fine.hits(1)), summarise(fine.hits(2)));
         let mean_colour = |&[hits, colours]: &[u64; 2]| (colours as f64 / hits as f64) as f32;
         let mut colours: Vec<f32> =
@@ -183,6 +186,7 @@ impl Density {
             bright_dimension: libm::log2(coarse_bright / bright).clamp(0.0, 2.0),
             covered_dimension: libm::log2(covered / coarse_covered).clamp(0.0, 2.0),
             probe_bin,
+            contrast,
             colours: [colour_at(2), colour_at(98)],
         }
     }

@@ -1,6 +1,7 @@
-//! The chaos game in WGSL, with atomic adds to 32-bit words that drain into a second word.
+//! The chaos game in WGSL, with one atomic add a point to 32-bit bins that carry into 64.
 
 use super::COLOUR_BITS;
+use super::bins::{HIT_BITS, HIT_MASK, Layout};
 use super::fixed::{FixedSystem, HALF_BITS, POSITION_BITS};
 use super::game::{self, EPOCH, Rule, Target};
 use crate::error::Result;
@@ -8,14 +9,17 @@ use crate::gpu::{
     self, Buffer, Commands, GROUP_SIZE, Gpu, Kernel, Pacer, Pipeline, pack, wgsl_struct,
 };
 use crate::math::{Complex, Histogram, Rect, Size};
+use rayon::prelude::*;
+use std::ops::Range;
 
-/// Points between drains: even if all hit one bin, their colours add less than 2^31.
-const DRAIN_POINTS: u64 = 1 << (31 - COLOUR_BITS);
+/// Points after which the host takes over the sums, before any bin's carries could wrap.
+const DRAIN_POINTS: u64 = 1 << (31 + HIT_BITS);
 
-/// The most words that one thread drains, to stay within a driver's loop limit.
-const DRAINED_A_THREAD: usize = 1 << 10;
+/// The most points in a dispatch, and the most maps to keep in registers.
+const DISPATCH_POINTS: u64 = 1 << 30;
+const MAX_HELD_MAPS: usize = 8;
 
-const BIN_BYTES: usize = 8;
+const CARRY_BYTES: usize = 8;
 
 wgsl_struct! {
     #[derive(Clone, Copy, Default)]
@@ -30,8 +34,9 @@ wgsl_struct! {
         extent: [u32; 2],
         subdivision: u32,
         bin_shift: u32,
-        columns: u32,
-        words: u32,
+        page_bits: u32,
+        line_bits: u32,
+        pages_across: u32,
         alias_shift: u32,
         headroom: u32,
         burn_in: u32,
@@ -43,8 +48,9 @@ wgsl_struct! {
     }
 
     struct Map {
-        linear: [[i32; 3]; 3],
-        offset: [i32; 3],
+        x: [i32; 4],
+        y: [i32; 4],
+        z: [i32; 4],
         tint: i32,
         threshold: i32,
         other: u32,
@@ -60,21 +66,24 @@ pub(super) fn shader(spatial: bool, files: &[&str]) -> String {
         ("AXES", if spatial { 3 } else { 2 }),
         ("HALF_BITS", HALF_BITS.into()),
         ("POSITION_BITS", POSITION_BITS.into()),
+        ("HIT_BITS", HIT_BITS.into()),
         ("COLOUR_BITS", COLOUR_BITS.into()),
     ];
     gpu::shader(&constants, &[&[gpu::HASH], files].concat())
 }
 
-/// `None` is backward iteration; otherwise, whether the system is in space.
-fn source(spatial: Option<bool>) -> String {
+/// For backward iteration, or for an affine system: whether it is in space, and its columns.
+fn source(affine: Option<(bool, usize)>) -> String {
     let scatter = include_str!("../../shaders/chaos/scatter.wgsl");
-    match spatial {
-        Some(spatial) => shader(
-            spatial,
-            &[AFFINE, include_str!("../../shaders/chaos/affine_walker.wgsl"), scatter],
-        ),
-        None => shader(false, &[include_str!("../../shaders/chaos/backward_walker.wgsl"), scatter]),
-    }
+    let Some((spatial, columns)) = affine else {
+        return shader(false, &[include_str!("../../shaders/chaos/backward_walker.wgsl"), scatter]);
+    };
+    let held =
+        format!("const HELD_MAPS = {};\n", if columns <= MAX_HELD_MAPS { columns } else { 0 });
+    shader(
+        spatial,
+        &[&held, AFFINE, include_str!("../../shaders/chaos/affine_walker.wgsl"), scatter],
+    )
 }
 
 /// One record for each column of the alias table, which has at least as many as there are maps.
@@ -84,14 +93,11 @@ pub(super) fn upload_maps(gpu: &Gpu, system: &FixedSystem) -> Result<Buffer> {
         let map = system.maps[index];
         let (threshold, other) =
             (system.table.thresholds[column], system.table.aliases[column] as u32);
-        Map {
-            linear: map.linear,
-            offset: map.offset,
-            tint: map.tint,
-            threshold,
-            other,
-            weight: system.fixed_weight(index),
-        }
+        let [x, y, z] = [0, 1, 2].map(|axis| {
+            let [a, b, c] = map.linear[axis];
+            [a, b, c, map.offset[axis]]
+        });
+        Map { x, y, z, tint: map.tint, threshold, other, weight: system.fixed_weight(index) }
     };
     gpu.upload("maps", &pack((0..system.table.aliases.len()).map(record)))
 }
@@ -100,7 +106,6 @@ pub struct Engine<'a> {
     gpu: Gpu,
     game: &'a game::Game,
     scatter: Kernel,
-    drain: Kernel,
     maps: Option<Buffer>,
     params: Game,
     pacer: Pacer,
@@ -109,11 +114,14 @@ pub struct Engine<'a> {
 impl<'a> Engine<'a> {
     pub fn new(gpu: &Gpu, game: &'a game::Game) -> Result<Self> {
         let mut params = Game { burn_in: game.burn_in, length: game.length, ..Game::default() };
-        let (spatial, maps) = match &game.rule {
+        let (affine, maps) = match &game.rule {
             Rule::Affine(system) => {
                 params.start[..3].copy_from_slice(&system.start);
                 (params.alias_shift, params.headroom) = (system.table.shift, system.headroom);
-                (Some(system.spatial), Some(upload_maps(gpu, system)?))
+                (
+                    Some((system.spatial, system.table.aliases.len())),
+                    Some(upload_maps(gpu, system)?),
+                )
             }
             Rule::Backward(rule) => {
                 let narrow = |value: Complex| [value.re as f32, value.im as f32];
@@ -122,8 +130,8 @@ impl<'a> Engine<'a> {
                 (None, None)
             }
         };
-        let [scatter, drain] = gpu.compile(&source(spatial), ["scatter", "drain"])?;
-        Ok(Self { gpu: gpu.clone(), game, scatter, drain, maps, params, pacer: Pacer::new(1e6) })
+        let [scatter] = gpu.compile(&source(affine), ["scatter"])?;
+        Ok(Self { gpu: gpu.clone(), game, scatter, maps, params, pacer: Pacer::new(1e6) })
     }
 
     /// The histogram of a rectangle of pixels, each cut into `subdivision` squared bins. One that is
@@ -135,10 +143,11 @@ impl<'a> Engine<'a> {
         subdivision: u32,
         progress: &dyn Fn(f64),
     ) -> Result<Histogram> {
-        let threads = self.gpu.max_groups * GROUP_SIZE;
-        let most_bins =
-            (self.gpu.max_binding_bytes / BIN_BYTES).min(threads * DRAINED_A_THREAD / 2);
+        let most_bins = self.gpu.max_binding_bytes / CARRY_BYTES;
         let most_pixels = (most_bins / subdivision.pow(2) as usize).max(1) as u32;
+        let fits = Layout::new(self.game.target(rect, subdivision).bins).length <= most_bins;
+        let most_pixels =
+            if fits { most_pixels } else { (most_pixels / Layout::PADDING as u32).max(1) };
         let width = rect.width.min(most_pixels);
         let parts: Vec<Rect> =
             rect.size().rect().split(Size::new(width, most_pixels / width)).collect();
@@ -155,75 +164,88 @@ impl<'a> Engine<'a> {
                 target.bins.height,
             );
             let progress = |share: f64| progress((done as f64 + share) / parts.len() as f64);
-            self.play(points, target, (&mut histogram, place), &progress)?;
+            for first in (0..points).step_by(DRAIN_POINTS as usize) {
+                let run = first..points.min(first + DRAIN_POINTS);
+                let buffers =
+                    self.play(run, target, &|plotted| progress(plotted as f64 / points as f64))?;
+                self.drain(buffers, &mut histogram, place)?;
+            }
         }
         Ok(histogram)
     }
 
-    /// Plays the whole game into the bins at `place` in a histogram.
+    /// Plots a run of the game's points into fresh bins and carries.
     fn play(
         &mut self,
-        points: u64,
+        points: Range<u64>,
         target: Target,
-        (histogram, place): (&mut Histogram, Rect),
-        progress: &dyn Fn(f64),
-    ) -> Result<()> {
-        let (gpu, length, bytes) =
-            (&self.gpu, u64::from(self.game.length), place.area() * BIN_BYTES);
+        progress: &dyn Fn(u64),
+    ) -> Result<[Buffer; 2]> {
+        let (gpu, length) = (&self.gpu, u64::from(self.game.length));
         let Target { corner, extent, subdivision, shift: bin_shift, bins } = target;
-        let (columns, words) = (bins.width, 2 * place.area() as u32);
-        let mut params =
-            Game { corner, extent, subdivision, bin_shift, columns, words, ..self.params };
+        let Layout { page_bits, line_bits, pages_across, length: words } = Layout::new(bins);
+        let mut params = Game {
+            corner,
+            extent,
+            subdivision,
+            bin_shift,
+            page_bits,
+            line_bits,
+            pages_across,
+            ..self.params
+        };
         let uniform = gpu.uniform("game", &pack([params]))?;
-        let (low, carries) = (gpu.storage("bins", bytes)?, gpu.storage("carries", bytes)?);
-        let mut bindings = vec![(0, &uniform), (2, &low)];
+        let buffers =
+            [gpu.storage("bins", 4 * words)?, gpu.storage("carries", CARRY_BYTES * words)?];
+        let mut bindings = vec![(0, &uniform), (2, &buffers[0]), (3, &buffers[1])];
         bindings.extend(self.maps.iter().map(|maps| (1, maps)));
 
         let group_points = GROUP_SIZE as u64 * length;
-        let most_groups = (DRAIN_POINTS / group_points).min(gpu.max_groups as u64) as u32;
+        let most_groups = (DISPATCH_POINTS / group_points).min(gpu.max_groups as u64) as u32;
         let mut pipeline = Pipeline::new(&mut self.pacer);
-        let (mut plotted, mut undrained) = (0, 0);
-        while plotted < points {
+        let mut plotted = points.start;
+        while plotted < points.end {
             let first = plotted / length;
             let groups = pipeline.pacer.rounds(group_points as usize, most_groups);
             let count = (u64::from(groups) * group_points)
                 .min((EPOCH - first % EPOCH) * length)
-                .min(points - plotted);
+                .min(points.end - plotted);
             [params.walker_key, params.step_key] = self.game.keys(first);
             (params.first_walker, params.points) = (first as u32, count as u32);
             gpu.write(&uniform, &pack([params]));
-
             let mut commands = Commands::new(gpu);
-            if undrained + count > DRAIN_POINTS {
-                let groups = (words as usize).div_ceil(16 * GROUP_SIZE).min(gpu.max_groups);
-                commands.dispatch(
-                    &self.drain,
-                    &[(0, &uniform), (2, &low), (3, &carries)],
-                    [groups, 1],
-                );
-                undrained = 0;
-            }
             commands.dispatch(&self.scatter, &bindings, [count.div_ceil(group_points) as usize, 1]);
-            pipeline.submit(commands, &low, count as f64)?;
-            progress(plotted as f64 / points as f64);
-            (plotted, undrained) = (plotted + count, undrained + count);
+            pipeline.submit(commands, &buffers[0], count as f64)?;
+            progress(plotted);
+            plotted += count;
         }
+        Ok(buffers)
+    }
 
-        let whole = histogram.size.rect();
-        let drained = (points > DRAIN_POINTS).then_some((&carries, 31));
-        for (buffer, shift) in [(&low, 0)].into_iter().chain(drained) {
-            Commands::new(gpu).submit_and_read(buffer, bytes)?.wait(|words: &[[u32; 2]]| {
-                for (y, row) in (place.y..).zip(words.chunks(columns as usize)) {
-                    let totals = &mut histogram.bins[whole.index_of(place.x, y)..];
-                    for (total, word) in
-                        totals.iter_mut().zip(row).filter(|(_, word)| **word != [0; 2])
-                    {
-                        *total = [0, 1].map(|k| total[k] + (u64::from(word[k]) << shift));
+    /// Adds bins and their carries to the totals at `place` in a histogram.
+    fn drain(&self, buffers: [Buffer; 2], histogram: &mut Histogram, place: Rect) -> Result<()> {
+        let [bins, carries] = buffers.map(|buffer| {
+            Commands::new(&self.gpu).submit_and_read(&buffer, buffer.size() as usize)
+        });
+        let (layout, width) = (Layout::new(place.size()), histogram.size.width as usize);
+        let rows = &mut histogram.bins[place.y as usize * width..][..place.height as usize * width];
+        let mut add = |bins: &[u32], carries: &[[u32; 2]]| {
+            rows.par_chunks_mut(width).enumerate().for_each(|(y, row)| {
+                for (x, total) in (0..place.width).zip(&mut row[place.x as usize..]) {
+                    let index = layout.column_part(x) + layout.row_part(y as u32);
+                    let (bin, [hit_carries, wraps]) = (bins[index], carries[index].map(u64::from));
+                    let hits = (hit_carries << HIT_BITS) + u64::from(bin & HIT_MASK);
+                    if hits > 0 {
+                        *total = [
+                            total[0] + hits,
+                            total[1] + (((wraps << 32) + u64::from(bin) - hits) >> HIT_BITS),
+                        ];
                     }
                 }
-            })?;
-        }
-        Ok(())
+            });
+        };
+        let carries = carries?;
+        bins?.wait(|bins| carries.wait(|carries| add(bins, carries)))?
     }
 }
 
@@ -234,8 +256,10 @@ mod tests {
 
     #[test]
     fn shaders_are_portable_and_their_structs_agree() {
-        [None, Some(false), Some(true)].into_iter().for_each(|rule| assert_portable(&source(rule)));
+        [None, Some((false, 4)), Some((true, 8)), Some((true, 32))]
+            .into_iter()
+            .for_each(|rule| assert_portable(&source(rule)));
         assert_layout::<Game>(&source(None));
-        assert_layout::<Map>(&source(Some(true)));
+        assert_layout::<Map>(&source(Some((true, 4))));
     }
 }

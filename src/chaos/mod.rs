@@ -4,12 +4,14 @@
 //! integer arithmetic on numbers hashed from (seed, walker, step), and sums of integers do not
 //! depend on their order, so every device and every division of the work gives the same histogram.
 
+mod bins;
 pub mod copy;
 pub mod cpu;
 mod fixed;
 mod game;
 pub mod gpu;
 mod lookup;
+mod plotter;
 pub mod presets;
 mod survey;
 mod system;

@@ -19,7 +19,7 @@ pub const PRESETS: &[Preset] = &[
     Preset {
         name: "fern",
         aliases: &["barnsley", "barnsley-fern"],
-        palette: "#1f7a45,#4fb548,#b7e04e,#f2f0a0",
+        palette: "#2f9e55,#5fc24a,#b7e04e,#f2f0a0",
         rows: &[
             &[0.0, 0.0, 0.0, 0.16, 0.0, 0.0, 0.01],
             &[0.85, 0.04, -0.04, 0.85, 0.0, 1.6, 0.85],
