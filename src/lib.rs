@@ -40,6 +40,7 @@ mod paint;
 mod progress;
 mod render;
 mod scene;
+mod terrain;
 
 pub use error::{Error, Result};
 pub use escape::Precision;

@@ -5,7 +5,7 @@ use crate::math::Size;
 use fearless_simd::{Simd, u32x16};
 use std::ops::{Add, BitAnd, Mul, Shl, Shr};
 
-/// A working bin keeps its hits below this bit, and the sum of their colours above.
+/// The bits of a working bin that count its hits. The rest hold the sum of their colours.
 pub const HIT_BITS: u32 = (32 - COLOUR_BITS) / 2;
 pub const HIT_MASK: u32 = (1 << HIT_BITS) - 1;
 

@@ -2,11 +2,10 @@
 
 use super::COLOUR_BITS;
 use super::bins::Layout;
-use super::fixed::{FixedSystem, HALF_BITS, POSITION_BITS};
+use super::fixed::{FixedMap, FixedSystem, HALF_BITS, POSITION_BITS};
 use super::game::{Backward, Game, Rule, Target};
-use super::lookup::{Column, fetch};
-use super::plotter::{Plotter, SPARE_BINS};
-use crate::error::{Error, Result};
+use super::lookup::Table;
+use super::plotter::{ONE_HIT, Plotter};
 use crate::math::{Histogram, Rect, hash};
 use fearless_simd::{Simd, dispatch, f32x16, i32x16, prelude::*, u32x16};
 use rayon::prelude::*;
@@ -19,22 +18,11 @@ const LANES: usize = 16;
 /// Vectors in flight, to hide the latency of a step.
 const VECTORS: usize = 2;
 
-/// Points that are computed before any is plotted, so that many cache misses overlap.
-const QUEUE: usize = 512;
+/// Steps that are taken before any point is plotted, so that many cache misses overlap.
+const QUEUE: usize = 16;
 
 /// Points in a piece of work.
 const RUN_POINTS: u64 = 1 << 18;
-
-/// A bin's index and its colour share a word while they wait to be plotted.
-const MAX_BINS: usize = ((1 << (32 - COLOUR_BITS)) - SPARE_BINS) / Layout::PADDING;
-
-/// Refuses a rectangle that is too large for one histogram.
-pub fn check_bins(rect: Rect, subdivision: u32) -> Result<()> {
-    if rect.area() * subdivision.pow(2) as usize > MAX_BINS {
-        return Err(Error::input("the rows are too wide for so many samples or such large dots"));
-    }
-    Ok(())
-}
 
 /// The histogram of a rectangle of pixels, each cut into `subdivision` squared bins.
 pub fn histogram(
@@ -79,9 +67,13 @@ struct Walkers<S: Simd> {
 
 trait Stepper {
     fn start(&self) -> [i32; 3];
-    /// Moves the walkers, and gives their positions in the image.
-    fn step<S: Simd>(&self, simd: S, walkers: &mut Walkers<S>, random: u32x16<S>)
-    -> [i32x16<S>; 2];
+    /// Moves the walkers, and gives their positions in the image. `SMALL` is for its tables.
+    fn step<S: Simd, const SMALL: bool>(
+        &self,
+        simd: S,
+        walkers: &mut Walkers<S>,
+        random: u32x16<S>,
+    ) -> [i32x16<S>; 2];
 }
 
 enum Tables<'a> {
@@ -103,9 +95,15 @@ impl<'a> Tables<'a> {
     fn walk<S: Simd>(&self, simd: S, walk: &Walk, walkers: Range<u64>) {
         for first in walkers.step_by(LANES * VECTORS) {
             match self {
-                Self::Plane(stepper) => walk.run(simd, &**stepper, first),
-                Self::Space(stepper) => walk.run(simd, &**stepper, first),
-                Self::Backward(stepper) => walk.run(simd, stepper, first),
+                Self::Plane(maps) if maps.choices.is_small::<S>() => {
+                    walk.run::<S, true>(simd, &**maps, first)
+                }
+                Self::Space(maps) if maps.choices.is_small::<S>() => {
+                    walk.run::<S, true>(simd, &**maps, first)
+                }
+                Self::Plane(maps) => walk.run::<S, false>(simd, &**maps, first),
+                Self::Space(maps) => walk.run::<S, false>(simd, &**maps, first),
+                Self::Backward(roots) => walk.run::<S, true>(simd, roots, first),
             }
         }
     }
@@ -123,7 +121,7 @@ struct Walk<'a> {
 impl Walk<'_> {
     /// Takes the walkers from `first` on through their burn-in and all their points.
     #[inline(always)]
-    fn run<S: Simd>(&self, simd: S, stepper: &impl Stepper, first: u64) {
+    fn run<S: Simd, const SMALL: bool>(&self, simd: S, stepper: &impl Stepper, first: u64) {
         let Game { burn_in, length, .. } = *self.game;
         let [walker_key, step_key] = self.game.keys(first);
         let number = |vector: usize, lane: usize| first + (vector * LANES + lane) as u64;
@@ -138,25 +136,30 @@ impl Walk<'_> {
         let place = stepper.start().map(|part| i32x16::splat(simd, part));
         let mut walkers = [Walkers { place, colour: i32x16::splat(simd, 1 << 15) }; VECTORS];
 
-        let (mut queue, mut queued) = ([0; QUEUE], 0);
-        for step in 0..burn_in + length_of(first) {
+        let (mut indices, mut amounts, mut queued) =
+            ([[[0; LANES]; VECTORS]; QUEUE], [[[0; LANES]; VECTORS]; QUEUE], 0);
+        let steps = burn_in + length_of(first);
+        for step in 0..steps {
             let step_hash = hash::counted(step_key, step);
             for vector in 0..VECTORS {
-                let position =
-                    stepper.step(simd, &mut walkers[vector], hash::mix16(keys[vector] ^ step_hash));
-                if step >= burn_in {
-                    let plotting = lengths[vector].simd_gt(step - burn_in);
-                    let words = self.locate(simd, position, walkers[vector].colour, plotting);
-                    words.store_slice(&mut queue[queued..queued + LANES]);
-                    queued += LANES;
-                }
+                let position = stepper.step::<S, SMALL>(
+                    simd,
+                    &mut walkers[vector],
+                    hash::mix16(keys[vector] ^ step_hash),
+                );
+                let plotting = lengths[vector].simd_gt(step.wrapping_sub(burn_in));
+                self.locate(simd, position, plotting).store_array(&mut indices[queued][vector]);
+                let colour = walkers[vector].colour.cast_unsigned() >> (16 - COLOUR_BITS);
+                (colour + ONE_HIT).store_array(&mut amounts[queued][vector]);
             }
-            if queued == QUEUE {
-                self.plotter.plot(self.thread, &queue);
+            queued += usize::from(step >= burn_in);
+            if queued == QUEUE || step + 1 == steps {
+                let [indices, amounts] =
+                    [&indices, &amounts].map(|queue| queue[..queued].as_flattened().as_flattened());
+                self.plotter.plot(self.thread, indices, amounts);
                 queued = 0;
             }
         }
-        self.plotter.plot(self.thread, &queue[..queued]);
     }
 
     #[inline(always)]
@@ -164,7 +167,6 @@ impl Walk<'_> {
         &self,
         simd: S,
         position: [i32x16<S>; 2],
-        colour: i32x16<S>,
         plotting: fearless_simd::mask32x16<S>,
     ) -> u32x16<S> {
         let Target { corner, extent, subdivision, shift, .. } = self.target;
@@ -174,32 +176,37 @@ impl Walk<'_> {
         let inside = plotting & x.simd_lt(extent[0]) & y.simd_lt(extent[1]);
         let spare =
             u32x16::load_array(simd, from_fn(|lane| lane as u32)) + self.layout.length as u32;
-        (inside.select(self.layout.indices(column, row), spare) << COLOUR_BITS)
-            | (colour.cast_unsigned() >> (16 - COLOUR_BITS))
+        inside.select(self.layout.indices(column, row), spare)
     }
 }
 
-/// A system with `AXES` axes, as `WORDS` columns: the linear part, the offset and the tint.
+/// A system with `AXES` axes, as `WORDS` words a map: the linear part, the offset and the tint.
 struct Affine<'a, const AXES: usize, const WORDS: usize> {
     system: &'a FixedSystem,
-    choices: [Column; 2],
-    words: [Column; WORDS],
+    choices: Table<2>,
+    words: Table<WORDS>,
 }
 
 impl<'a, const AXES: usize, const WORDS: usize> Affine<'a, AXES, WORDS> {
     fn new(system: &'a FixedSystem) -> Self {
-        let column = |word: usize| {
-            let maps = system.maps.iter();
-            maps.map(|map| match (word / AXES, word % AXES) {
+        let words = |map: &FixedMap| {
+            from_fn(|word| match (word / AXES, word % AXES) {
                 (row, column) if row < AXES => map.linear[row][column],
                 (row, axis) if row == AXES => map.offset[axis],
                 _ => map.tint,
             })
-            .collect()
         };
-        let choices = [&system.table.thresholds, &system.table.aliases]
-            .map(|words| words.iter().copied().collect());
-        Self { system, choices, words: from_fn(column) }
+        let choices = system
+            .table
+            .thresholds
+            .iter()
+            .zip(&system.table.aliases)
+            .map(|(&threshold, &alias)| [threshold, alias]);
+        Self {
+            system,
+            choices: Table::new(choices.collect()),
+            words: Table::new(system.maps.iter().map(words).collect()),
+        }
     }
 }
 
@@ -209,7 +216,7 @@ impl<const AXES: usize, const WORDS: usize> Stepper for Affine<'_, AXES, WORDS> 
     }
 
     #[inline(always)]
-    fn step<S: Simd>(
+    fn step<S: Simd, const SMALL: bool>(
         &self,
         simd: S,
         walkers: &mut Walkers<S>,
@@ -220,13 +227,9 @@ impl<const AXES: usize, const WORDS: usize> Stepper for Affine<'_, AXES, WORDS> 
             (random >> table.shift).cast_signed(),
             (random & ((1 << table.shift) - 1)).cast_signed(),
         );
-        let [threshold, alias] = fetch(simd, &self.choices, table.aliases.len(), column);
-        let words = fetch(
-            simd,
-            &self.words,
-            system.maps.len(),
-            rest.simd_lt(threshold).select(column, alias),
-        );
+        let [threshold, alias] = self.choices.fetch::<S, SMALL>(simd, column);
+        let words =
+            self.words.fetch::<S, SMALL>(simd, rest.simd_lt(threshold).select(column, alias));
 
         let (before, half) = (walkers.place, 1 << (HALF_BITS - 1));
         for row in 0..AXES {
@@ -253,7 +256,12 @@ impl Stepper for Backward {
     }
 
     #[inline(always)]
-    fn step<S: Simd>(&self, _: S, walkers: &mut Walkers<S>, random: u32x16<S>) -> [i32x16<S>; 2] {
+    fn step<S: Simd, const SMALL: bool>(
+        &self,
+        _: S,
+        walkers: &mut Walkers<S>,
+        random: u32x16<S>,
+    ) -> [i32x16<S>; 2] {
         let x = walkers.place[0].bitcast::<f32x16<S>>() - self.c.re as f32;
         let y = walkers.place[1].bitcast::<f32x16<S>>() - self.c.im as f32;
         // The larger part of the root comes from a sum, so that neither suffers cancellation.

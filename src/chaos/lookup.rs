@@ -1,6 +1,7 @@
 //! Choosing a map from a random word, and fetching its numbers for sixteen walkers at once.
 
 use fearless_simd::{Simd, i32x16, prelude::*, u8x64};
+use std::array::from_fn;
 
 /// Walker's alias method: the word's top bits pick a column, and the rest pick between that
 /// column's own map and one other.
@@ -53,48 +54,55 @@ impl AliasTable {
 const PERMUTED: usize = 32;
 const BLENDED: usize = 8;
 
-/// A word for each map, padded so that a permute may load it whole.
-pub struct Column(Vec<i32>);
-
-impl FromIterator<i32> for Column {
-    fn from_iter<T: IntoIterator<Item = i32>>(words: T) -> Self {
-        let mut words: Vec<i32> = words.into_iter().collect();
-        words.resize(words.len().max(PERMUTED), 0);
-        Self(words)
-    }
+/// `N` words for each of any number of entries.
+#[repr(align(64))]
+pub struct Table<const N: usize> {
+    /// The first entries again, word by word.
+    columns: [[[i32; 16]; PERMUTED / 16]; N],
+    entries: Vec<[i32; N]>,
 }
 
-/// The word in each column at sixteen indices, all below `entries`.
-#[inline(always)]
-pub fn fetch<S: Simd, const N: usize>(
-    simd: S,
-    columns: &[Column; N],
-    entries: usize,
-    indices: i32x16<S>,
-) -> [i32x16<S>; N] {
-    let mut words = [indices; N];
-    if S::i32s::LEN == 16 && entries <= PERMUTED {
-        let doubled = indices | (indices << 8);
-        let bytes: u8x64<S> = (((doubled | (doubled << 16)) << 2) + 0x0302_0100).bitcast();
-        for (word, Column(column)) in words.iter_mut().zip(columns) {
-            let low = i32x16::from_slice(simd, &column[..16]);
-            *word = low.concat_swizzle_dyn(i32x16::from_slice(simd, &column[16..32]), bytes);
-        }
-    } else if entries <= BLENDED {
-        for entry in 0..entries {
-            let here = indices.simd_eq(entry as i32);
-            for (word, Column(column)) in words.iter_mut().zip(columns) {
-                *word = here.select(i32x16::splat(simd, column[entry]), *word);
-            }
-        }
-    } else {
-        for (word, Column(column)) in words.iter_mut().zip(columns) {
-            for (lane, &index) in word.as_mut_slice().iter_mut().zip(indices.as_slice()) {
-                *lane = column[index as usize];
-            }
+impl<const N: usize> Table<N> {
+    pub fn new(entries: Vec<[i32; N]>) -> Self {
+        let word = |word: usize, entry: usize| entries.get(entry).map_or(0, |entry| entry[word]);
+        Self {
+            columns: from_fn(|k| from_fn(|half| from_fn(|lane| word(k, 16 * half + lane)))),
+            entries,
         }
     }
-    words
+
+    /// Whether `fetch` may be told that the table is small.
+    pub fn is_small<S: Simd>(&self) -> bool {
+        self.entries.len() <= if S::i32s::LEN == 16 { PERMUTED } else { BLENDED }
+    }
+
+    /// Each word of the entries at sixteen indices.
+    #[inline(always)]
+    pub fn fetch<S: Simd, const SMALL: bool>(&self, simd: S, indices: i32x16<S>) -> [i32x16<S>; N] {
+        let mut words = [indices; N];
+        if !SMALL {
+            for (lane, &index) in indices.as_slice().iter().enumerate() {
+                words
+                    .iter_mut()
+                    .zip(self.entries[index as usize])
+                    .for_each(|(word, value)| word[lane] = value);
+            }
+        } else if S::i32s::LEN == 16 {
+            let bytes: u8x64<S> = (indices * 0x0404_0404 + 0x0302_0100).bitcast();
+            for (word, [low, high]) in words.iter_mut().zip(&self.columns) {
+                *word = i32x16::load_array_ref(simd, low)
+                    .concat_swizzle_dyn(i32x16::load_array_ref(simd, high), bytes);
+            }
+        } else {
+            for (number, entry) in (0..).zip(&self.entries) {
+                let here = indices.simd_eq(number);
+                for (word, &value) in words.iter_mut().zip(entry) {
+                    *word = here.select(i32x16::splat(simd, value), *word);
+                }
+            }
+        }
+        words
+    }
 }
 
 #[cfg(test)]

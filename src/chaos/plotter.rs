@@ -1,7 +1,6 @@
 //! Adds points to working bins on the CPU, and drains those into a histogram.
 
-use super::COLOUR_BITS;
-use super::bins::{HIT_BITS, HIT_MASK, Layout};
+use super::bins::{HIT_BITS, Layout};
 use crate::math::Histogram;
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
@@ -11,7 +10,10 @@ use std::sync::{Mutex, PoisonError};
 const MAX_PRIVATE_BINS: usize = 1 << 26;
 
 /// Points outside the histogram go to this many spare bins after the last.
-pub const SPARE_BINS: usize = 16;
+const SPARE_BINS: usize = 16;
+
+/// A bin's hits are its top bits, so the add that fills it carries. Its colours are below them.
+pub const ONE_HIT: u32 = 1 << (32 - HIT_BITS);
 
 pub struct Plotter {
     layout: Layout,
@@ -21,8 +23,8 @@ pub struct Plotter {
     histogram: Mutex<Histogram>,
 }
 
-fn add(total: &mut [u64; 2], bin: u32) {
-    *total = [total[0] + u64::from(bin & HIT_MASK), total[1] + u64::from(bin >> HIT_BITS)];
+fn add(total: &mut [u64; 2], bin: u64) {
+    *total = [total[0] + bin / u64::from(ONE_HIT), total[1] + bin % u64::from(ONE_HIT)];
 }
 
 impl Plotter {
@@ -33,43 +35,40 @@ impl Plotter {
         Self { layout, sets: sets.collect(), shared, histogram: Mutex::new(histogram) }
     }
 
-    /// Each point is a bin's index above a colour. A bin that fills up drains at once.
+    /// Each point is a bin's index, and `ONE_HIT` plus a colour. A bin that fills drains at once.
     #[inline(always)]
-    pub fn plot(&self, thread: usize, points: &[u32]) {
-        let bins = self.sets[thread % self.sets.len()].as_slice();
-        let unpack = |&point: &u32| {
-            ((point >> COLOUR_BITS) as usize, 1 + ((point % (1 << COLOUR_BITS)) << HIT_BITS))
-        };
-        let kept = |sum: u32| if sum & HIT_MASK == HIT_MASK { 0 } else { sum };
+    pub fn plot(&self, thread: usize, indices: &[u32], amounts: &[u32]) {
+        let bins = self.sets[if self.shared { 0 } else { thread }].as_slice();
+        let points = indices.iter().map(|&index| index as usize).zip(amounts.iter().copied());
         if self.shared {
-            for (index, added) in
-                points.iter().map(unpack).filter(|&(index, _)| index < self.layout.length)
-            {
-                let (Ok(old) | Err(old)) =
-                    bins[index].fetch_update(Relaxed, Relaxed, |old| Some(kept(old + added)));
-                if kept(old + added) == 0 {
-                    self.drain_one(index, old + added);
+            for (index, amount) in points.filter(|&(index, _)| index < self.layout.length) {
+                let update = |old: u32| Some(old.checked_add(amount).unwrap_or(0));
+                let (Ok(old) | Err(old)) = bins[index].fetch_update(Relaxed, Relaxed, update);
+                if let (sum, true) = old.overflowing_add(amount) {
+                    self.drain_full(index, sum);
                 }
             }
         } else {
-            for (index, added) in points.iter().map(unpack) {
-                let sum = bins[index].load(Relaxed).wrapping_add(added);
-                bins[index].store(sum, Relaxed);
-                if kept(sum) == 0 {
-                    bins[index].store(0, Relaxed);
-                    self.drain_one(index, sum);
-                }
+            for (index, amount) in points {
+                let (sum, full) = bins[index].load(Relaxed).overflowing_add(amount);
+                bins[index].store(if full { self.drain_full(index, sum) } else { sum }, Relaxed);
             }
         }
     }
 
+    /// Takes a bin that has carried, and gives the empty one to go on with.
     #[cold]
-    fn drain_one(&self, index: usize, bin: u32) {
+    #[inline(never)]
+    fn drain_full(&self, index: usize, wrapped: u32) -> u32 {
         if index < self.layout.length {
             let (x, y) = self.layout.bin_at(index as u32);
             let histogram = &mut *self.histogram.lock().unwrap_or_else(PoisonError::into_inner);
-            add(&mut histogram.bins[histogram.size.rect().index_of(x, y)], bin);
+            add(
+                &mut histogram.bins[histogram.size.rect().index_of(x, y)],
+                (1 << 32) + u64::from(wrapped),
+            );
         }
+        0
     }
 
     pub fn finish(self) -> Histogram {
@@ -80,7 +79,7 @@ impl Plotter {
                     for (x, total) in (0..).zip(&mut *totals) {
                         let bin = bins[self.layout.column_part(x)].load(Relaxed);
                         if bin != 0 {
-                            add(total, bin);
+                            add(total, bin.into());
                         }
                     }
                 }
@@ -101,8 +100,10 @@ mod tests {
         let layout = Layout::new(size);
         let plotter = Plotter::new(Histogram::new(size), layout, MAX_PRIVATE_BINS);
         assert!(plotter.shared);
-        let point = ((layout.column_part(197) + layout.row_part(70)) as u32) << COLOUR_BITS | 63;
-        (0..8).into_par_iter().for_each(|thread| plotter.plot(thread, &[point; 50_000]));
+        let index = (layout.column_part(197) + layout.row_part(70)) as u32;
+        (0..8)
+            .into_par_iter()
+            .for_each(|thread| plotter.plot(thread, &[index; 50_000], &[ONE_HIT + 63; 50_000]));
         assert_eq!(plotter.finish().bins[size.rect().index_of(197, 70)], [400_000, 63 * 400_000]);
     }
 }

@@ -30,6 +30,9 @@ pub fn command() -> Command {
                 "--re -0.74364388703715870 --im 0.13182590420531197 --zoom 1e12 -o spiral.png",
             ),
             Kind::Ifs => ("Render an iterated function system", "fern --points 1e8 -o fern.png"),
+            Kind::Terrain => {
+                ("Make a height field", "--hurst 0.8 --seed 7 --island -o map.png -o heights.r16")
+            }
             Kind::Julia => {
                 ("Render a Julia set at any depth", "--c -0.4,0.6 --samples 9 -o julia.png")
             }
@@ -128,7 +131,8 @@ fn device_flags() -> [Arg; 3] {
 }
 
 fn render_flags() -> Vec<Arg> {
-    let output = "Where to write: .png, .jpg, or raw values as .npy or .exr; may be repeated";
+    let output = "Where to write; may be repeated. Pictures: .png, .jpg. Values: .npy, .exr. \
+        Terrain also: .tif, .r16, .r32, .glb, .obj, .stl";
     let own = [
         path_flag("output", output).short('o').action(ArgAction::Append),
         path_flag("save-scene", "Write the scene as TOML; without -o, render nothing"),

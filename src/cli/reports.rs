@@ -37,6 +37,7 @@ pub fn rendered(
         Some(format!("{}x{}", rect.width, rect.height)),
         summary.iterations().map(|limit| format!("up to {limit} iterations")),
         summary.points().map(|points| format!("{points} points")),
+        summary.height_range().map(|(low, high)| format!("heights {low} to {high}")),
     ];
     let details: Vec<String> = details.into_iter().flatten().collect();
     let text = format!("wrote {} ({}) in {seconds:.2} s", outputs.join(", "), details.join(", "));
@@ -47,6 +48,7 @@ pub fn rendered(
         "height": rect.height,
         "iterations": summary.iterations(),
         "points": summary.points(),
+        "height_range": summary.height_range(),
         "backend": name_of(&renderer.backend(), BACKENDS),
         "device": renderer.to_string(),
         "seconds": seconds,

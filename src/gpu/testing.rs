@@ -17,7 +17,7 @@ pub fn cramped_gpu() -> Gpu {
     let limits = wgpu::Limits {
         max_storage_buffer_binding_size: 64 << 10,
         max_buffer_size: 64 << 10,
-        max_compute_workgroups_per_dimension: 9,
+        max_compute_workgroups_per_dimension: 31,
         ..adapter.handle.limits()
     };
     Gpu::open_with_limits(adapter, limits).unwrap()

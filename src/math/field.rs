@@ -13,6 +13,7 @@ pub struct Field {
 pub enum Values {
     Escape(EscapeField),
     Hits(Vec<u64>),
+    Heights(Vec<f32>),
 }
 
 impl Field {
@@ -37,6 +38,11 @@ impl Field {
         if let Values::Hits(hits) = &self.values { Some(hits) } else { None }
     }
 
+    /// For terrain, the heights.
+    pub fn heights(&self) -> Option<&[f32]> {
+        if let Values::Heights(heights) = &self.values { Some(heights) } else { None }
+    }
+
     pub(crate) fn escape(&self) -> Option<&EscapeField> {
         if let Values::Escape(escape) = &self.values { Some(escape) } else { None }
     }
@@ -46,6 +52,7 @@ impl Field {
         match &self.values {
             Values::Escape(escape) => escape.counts[index] as f64,
             Values::Hits(hits) => hits[index] as f64,
+            Values::Heights(heights) => heights[index].into(),
         }
     }
 
@@ -59,6 +66,7 @@ impl Field {
                 escape.distances.extend(more.distances);
             }
             (Values::Hits(hits), Values::Hits(more)) => hits.extend(more),
+            (Values::Heights(heights), Values::Heights(more)) => heights.extend(more),
             _ => unreachable!("the bands of one scene hold one kind of value"),
         }
     }

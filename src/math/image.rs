@@ -1,6 +1,13 @@
 //! Finished pixels.
 
 use super::Size;
+use super::simd::{clamp, round_to_int};
+
+/// From 0 at the low end of a range to 65535 at the high end.
+#[inline(always)]
+pub fn quantise([low, high]: [f32; 2], value: f32) -> u16 {
+    round_to_int(clamp((value - low) / (high - low), 0.0, 1.0) * 65535.0) as u16
+}
 
 /// A picture in sRGB with 16 bits a channel, row by row from the top.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -21,7 +28,7 @@ impl Image {
         self.size.height
     }
 
-    /// The channels in a pixel: 3 for RGB, 4 for RGB with straight alpha.
+    /// The channels in a pixel: 1 for grey heights, 3 for RGB, 4 for RGB with straight alpha.
     pub fn channels(&self) -> usize {
         self.channels
     }

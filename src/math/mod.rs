@@ -15,6 +15,6 @@ pub use complex::Complex;
 pub use decimal::Decimal;
 pub use field::{EscapeField, Field, Values};
 pub use histogram::Histogram;
-pub use image::Image;
+pub use image::{Image, quantise};
 pub use rect::{Rect, Size};
 pub use wide::{Wide, WideComplex, ZERO_EXPONENT, exponent_of, pow2};

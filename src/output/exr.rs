@@ -1,4 +1,5 @@
-//! Raw OpenEXR, in the layout that Kalles Fraktaler, Fraktaler 3 and zoomasm share.
+//! OpenEXR: float heights, or escape times in the layout that Kalles Fraktaler, Fraktaler 3 and
+//! zoomasm share.
 
 use super::{Band, Content, Encoder, Header, SCENE_TAG};
 use crate::math::EscapeField;
@@ -20,25 +21,43 @@ const BIAS: u64 = 1024;
 /// The rows that ZIP16 compresses together.
 const BLOCK_ROWS: usize = 16;
 
-/// A channel's name and type, and its 32 bits for a pixel.
-type Channel = (&'static str, SampleType, fn(&EscapeField, usize) -> u32);
+/// Where a channel's 32 bits come from.
+#[derive(Clone, Copy)]
+enum Source {
+    Height,
+    Escape(SampleType, fn(&EscapeField, usize) -> u32),
+}
+
+type Channel = (&'static str, Source);
 
 fn biased(field: &EscapeField, index: usize) -> u64 {
     if field.counts[index] == 0 { u64::MAX } else { field.counts[index] + BIAS }
 }
 
 /// In alphabetical order, as the format demands.
-fn channels(iterations: u64) -> Vec<Channel> {
-    let mut channels: Vec<Channel> = vec![
-        ("DEX", SampleType::F32, |field, index| field.distances[index][0].to_bits()),
-        ("DEY", SampleType::F32, |field, index| field.distances[index][1].to_bits()),
-        ("N", SampleType::U32, |field, index| biased(field, index) as u32),
-        ("NF", SampleType::F32, |field, index| field.fractions[index].to_bits()),
+fn channels(content: Content) -> Vec<Channel> {
+    let Content::EscapeTimes { iterations } = content else { return vec![("Y", Source::Height)] };
+    let mut channels = vec![
+        (
+            "DEX",
+            Source::Escape(SampleType::F32, |field, index| field.distances[index][0].to_bits()),
+        ),
+        (
+            "DEY",
+            Source::Escape(SampleType::F32, |field, index| field.distances[index][1].to_bits()),
+        ),
+        ("N", Source::Escape(SampleType::U32, |field, index| biased(field, index) as u32)),
+        ("NF", Source::Escape(SampleType::F32, |field, index| field.fractions[index].to_bits())),
     ];
     if iterations >= u64::from(u32::MAX) - BIAS {
         channels[2].0 = "N0";
-        channels
-            .insert(3, ("N1", SampleType::U32, |field, index| (biased(field, index) >> 32) as u32));
+        channels.insert(
+            3,
+            (
+                "N1",
+                Source::Escape(SampleType::U32, |field, index| (biased(field, index) >> 32) as u32),
+            ),
+        );
     }
     channels
 }
@@ -56,11 +75,8 @@ pub struct Exr {
 
 impl Exr {
     pub fn new(file: File, header: &Header) -> io::Result<Self> {
-        let Content::EscapeTimes { iterations } = header.content else {
-            return Err(io::ErrorKind::Unsupported.into());
-        };
-        let channels = channels(iterations);
-        let header = describe(header, iterations, &channels);
+        let channels = channels(header.content);
+        let header = describe(header, &channels);
         let (chunks, received) = sync_channel(4);
         let headers = [header.clone()].into_iter().collect();
         let thread = std::thread::Builder::new().spawn(move || {
@@ -78,10 +94,17 @@ impl Exr {
         })
     }
 
-    fn append_row(&mut self, field: &EscapeField, pixels: Range<usize>) {
-        for (_, _, value) in &self.channels {
-            self.unsent.extend(pixels.clone().flat_map(|index| value(field, index).to_ne_bytes()));
+    fn append_row(&mut self, band: &Band, pixels: Range<usize>) -> io::Result<()> {
+        for (_, source) in &self.channels {
+            match (source, band.field()?.escape()) {
+                (Source::Escape(_, value), Some(field)) => {
+                    self.unsent
+                        .extend(pixels.clone().flat_map(|index| value(field, index).to_ne_bytes()));
+                }
+                _ => self.unsent.extend(bytemuck::cast_slice(&band.heights()?[pixels.clone()])),
+            }
         }
+        Ok(())
     }
 
     /// Compresses and sends every block that is complete.
@@ -118,20 +141,24 @@ fn join(thread: Option<JoinHandle<exr::error::UnitResult>>) -> io::Result<()> {
     }
 }
 
-fn describe(header: &Header, iterations: u64, channels: &[Channel]) -> exr::meta::header::Header {
+fn describe(header: &Header, channels: &[Channel]) -> exr::meta::header::Header {
     let size = (header.size.width as usize, header.size.height as usize);
-    let channels =
-        channels.iter().map(|&(name, kind, _)| ChannelDescription::new(name, kind, false));
+    let channels = channels.iter().map(|&(name, source)| {
+        let kind = if let Source::Escape(kind, _) = source { kind } else { SampleType::F32 };
+        ChannelDescription::new(name, kind, false)
+    });
     let mut described = exr::meta::header::Header::new("".into(), size, channels.collect())
         .with_encoding(Compression::ZIP16, BlockDescription::ScanLines, LineOrder::Increasing);
     let text = |text: &str| AttributeValue::Text(Text::from_slice_unchecked(text.as_bytes()));
-    // The other tools also write a limit that an int cannot hold as a string.
-    let iterations = i32::try_from(iterations)
-        .map_or_else(|_| text(&iterations.to_string()), AttributeValue::I32);
     let attributes = &mut described.own_attributes;
     attributes.layer_name = None;
-    attributes.other.insert("Iterations".into(), iterations);
-    attributes.other.insert("IterationsBias".into(), AttributeValue::I32(BIAS as i32));
+    if let Content::EscapeTimes { iterations } = header.content {
+        // The other tools also write a limit that an int cannot hold as a string.
+        let limit = i32::try_from(iterations)
+            .map_or_else(|_| text(&iterations.to_string()), AttributeValue::I32);
+        attributes.other.insert("Iterations".into(), limit);
+        attributes.other.insert("IterationsBias".into(), AttributeValue::I32(BIAS as i32));
+    }
     attributes.other.extend(header.scene.as_deref().map(|scene| (SCENE_TAG.into(), text(scene))));
     described
 }
@@ -139,11 +166,9 @@ fn describe(header: &Header, iterations: u64, channels: &[Channel]) -> exr::meta
 impl Encoder for Exr {
     fn write(&mut self, band: &Band) -> io::Result<()> {
         let field = band.field()?;
-        let escape =
-            field.escape().ok_or_else(|| io::Error::other("these are not escape times"))?;
         let width = field.width() as usize;
         for first in (0..field.rect.area()).step_by(width) {
-            self.append_row(escape, first..first + width);
+            self.append_row(band, first..first + width)?;
         }
         self.send_blocks()
     }

@@ -1,7 +1,9 @@
 //! From bands to files. Each file appears whole or not at all.
 
 mod exr;
+mod heights;
 mod jpeg;
+mod mesh;
 mod npy;
 mod pending;
 mod png;
@@ -10,6 +12,7 @@ pub use pending::PendingFile;
 
 use crate::error::{Error, Result};
 use crate::math::{Field, Image, Size};
+use mesh::MeshFormat;
 use std::fs::File;
 use std::io;
 use std::path::Path;
@@ -38,12 +41,39 @@ pub struct Header {
 pub enum Content {
     EscapeTimes { iterations: u64 },
     Hits { transparent: bool },
+    Heights(Heights),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Heights {
+    /// What the ends of a quantised output stand for.
+    pub range: [f32; 2],
+    /// The distance between points, and the rows in the whole image.
+    pub spacing: f32,
+    pub rows: u32,
+    pub picture: HeightPicture,
+}
+
+/// What a picture of heights holds. Only a map is colours; the others are numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum HeightPicture {
+    Map,
+    Grey,
+    Normals,
 }
 
 impl Content {
+    fn height_picture(self) -> Option<HeightPicture> {
+        if let Self::Heights(heights) = self { Some(heights.picture) } else { None }
+    }
+
     /// The channels of its pictures.
     fn channels(self) -> usize {
-        if self == (Self::Hits { transparent: true }) { 4 } else { 3 }
+        match (self, self.height_picture()) {
+            (Self::Hits { transparent: true }, _) => 4,
+            (_, Some(HeightPicture::Grey)) => 1,
+            _ => 3,
+        }
     }
 }
 
@@ -56,6 +86,10 @@ pub enum Format {
     Jpeg,
     Npy,
     Exr,
+    R16,
+    R32,
+    Tiff,
+    Mesh(MeshFormat),
 }
 
 impl Format {
@@ -66,7 +100,16 @@ impl Format {
             ("png", _) => Ok(Self::Png),
             ("jpg" | "jpeg", _) => jpeg::check(size, content.channels()).map(|()| Self::Jpeg),
             ("npy", _) => Ok(Self::Npy),
-            ("exr", Content::EscapeTimes { .. }) => Ok(Self::Exr),
+            ("exr", Content::EscapeTimes { .. } | Content::Heights(_)) => Ok(Self::Exr),
+            ("r16" | "raw", Content::Heights(_)) => Ok(Self::R16),
+            ("r32", Content::Heights(_)) => Ok(Self::R32),
+            ("tif" | "tiff", Content::Heights(_)) => Ok(Self::Tiff),
+            ("glb", Content::Heights(_)) => mesh::check(size).map(|()| Self::Mesh(MeshFormat::Glb)),
+            ("obj", Content::Heights(_)) => mesh::check(size).map(|()| Self::Mesh(MeshFormat::Obj)),
+            ("stl", Content::Heights(_)) => mesh::check(size).map(|()| Self::Mesh(MeshFormat::Stl)),
+            (_, Content::Heights(_)) => Err(Error::input(
+                "the extension must be .png, .jpg, .npy, .exr, .tif, .r16, .raw, .r32, .glb, .obj or .stl",
+            )),
             (_, Content::EscapeTimes { .. }) => {
                 Err(Error::input("the extension must be .png, .jpg, .npy or .exr"))
             }
@@ -79,7 +122,7 @@ impl Format {
 
     /// Whether it holds a field's values rather than a picture.
     pub fn is_raw(self) -> bool {
-        matches!(self, Self::Npy | Self::Exr)
+        !matches!(self, Self::Png | Self::Jpeg)
     }
 }
 
@@ -92,6 +135,10 @@ trait Encoder: Send {
 impl Band {
     fn field(&self) -> io::Result<&Field> {
         self.field.as_ref().ok_or_else(|| io::Error::other("a band came without its values"))
+    }
+
+    fn heights(&self) -> io::Result<&[f32]> {
+        self.field()?.heights().ok_or_else(|| io::Error::other("a band came without heights"))
     }
 
     fn image(&self) -> io::Result<&Image> {
@@ -107,11 +154,24 @@ pub struct Writer {
 impl Writer {
     pub fn new(file: PendingFile, format: Format, header: &Header) -> Result<Self> {
         let start = |handle: File| -> io::Result<Box<dyn Encoder>> {
-            Ok(match format {
-                Format::Png => Box::new(png::Png::new(handle, header)?),
-                Format::Jpeg => Box::new(jpeg::Jpeg::new(handle, header)),
-                Format::Npy => Box::new(npy::Npy::new(handle, header)),
-                Format::Exr => Box::new(exr::Exr::new(handle, header)?),
+            Ok(match (format, header.content) {
+                (Format::Png, _) => Box::new(png::Png::new(handle, header)?),
+                (Format::Jpeg, _) => Box::new(jpeg::Jpeg::new(handle, header)),
+                (Format::Npy, _) => Box::new(npy::Npy::new(handle, header)),
+                (Format::Exr, _) => Box::new(exr::Exr::new(handle, header)?),
+                (Format::R16, Content::Heights(meaning)) => {
+                    Box::new(heights::Rows::new(handle, Some(meaning.range)))
+                }
+                (Format::R32, _) => Box::new(heights::Rows::new(handle, None)),
+                (Format::Tiff, _) => Box::new(heights::Rows::tiff(
+                    handle,
+                    header.size,
+                    header.scene.as_deref().unwrap_or_default(),
+                )?),
+                (Format::Mesh(format), Content::Heights(meaning)) => {
+                    Box::new(mesh::Mesh::new(handle, format, header.size, meaning))
+                }
+                (Format::R16 | Format::Mesh(_), _) => return Err(io::ErrorKind::Unsupported.into()),
             })
         };
         let encoder = file.handle().and_then(start).map_err(|error| file.error(error))?;

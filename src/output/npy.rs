@@ -34,6 +34,7 @@ impl Npy {
 impl Encoder for Npy {
     fn write(&mut self, band: &Band) -> io::Result<()> {
         let (kind, bytes): (_, &[u8]) = match &band.field()?.values {
+            Values::Heights(heights) => ("f4", bytemuck::cast_slice(heights)),
             Values::Hits(hits) => ("u8", bytemuck::cast_slice(hits)),
             Values::Escape(escape) => ("u8", bytemuck::cast_slice(&escape.counts)),
         };

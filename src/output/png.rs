@@ -1,6 +1,6 @@
 //! PNG, 8 or 16 bits a channel, with the scene in an iTXt chunk.
 
-use super::{Band, Encoder, Header, SCENE_TAG};
+use super::{Band, Content, Encoder, Header, HeightPicture, Heights, SCENE_TAG};
 use std::fs::File;
 use std::io::{self, Write};
 
@@ -13,15 +13,21 @@ pub struct Png {
 
 impl Png {
     pub fn new(file: File, header: &Header) -> io::Result<Self> {
-        let sixteen_bit = header.bit_depth == 16;
+        let sixteen_bit = header.bit_depth == 16 || header.content.channels() == 1;
         let mut encoder = png::Encoder::new(file, header.size.width, header.size.height);
-        encoder.set_color(if header.content.channels() == 4 {
-            png::ColorType::Rgba
-        } else {
-            png::ColorType::Rgb
+        encoder.set_color(match header.content.channels() {
+            1 => png::ColorType::Grayscale,
+            4 => png::ColorType::Rgba,
+            _ => png::ColorType::Rgb,
         });
         encoder.set_depth(if sixteen_bit { png::BitDepth::Sixteen } else { png::BitDepth::Eight });
-        encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
+        // Heights and normals are not colours, and a reader must not convert them as if they were.
+        if matches!(header.content.height_picture(), None | Some(HeightPicture::Map)) {
+            encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
+        }
+        if let Content::Heights(Heights { range: [low, high], .. }) = header.content {
+            encoder.add_text_chunk("height-range".to_owned(), format!("{low},{high}"))?;
+        }
         encoder.set_compression(png::Compression::Fast);
         if let Some(scene) = &header.scene {
             encoder.add_itxt_chunk(SCENE_TAG.to_owned(), scene.clone())?;

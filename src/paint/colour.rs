@@ -1,7 +1,8 @@
 //! sRGB, linear light and Oklab.
 
 use crate::error::{Error, Result, quoted};
-use crate::math::simd::{clamp, exp2, log2, round_to_int};
+use crate::math::quantise;
+use crate::math::simd::{clamp, exp2, log2};
 use std::fmt;
 use std::str::FromStr;
 
@@ -68,7 +69,7 @@ pub fn encode(linear: f32) -> u16 {
     let linear = clamp(linear, 1e-9, 1.0);
     let curved = 1.055 * exp2(log2(linear) * (1.0 / 2.4)) - 0.055;
     let value = if linear <= 0.003_130_8 { 12.92 * linear } else { curved };
-    round_to_int(clamp(value, 0.0, 1.0) * 65535.0) as u16
+    quantise([0.0, 1.0], value)
 }
 
 impl FromStr for Colour {

@@ -1,14 +1,15 @@
 //! Colours for histograms: brightness from the logarithm of the density, hue from the maps taken.
 
 use super::colour::encode;
-use super::palette::Gradient;
+use super::palette::Ramp;
 use super::{Colour, Palette};
-use crate::math::simd::{clamp, exp2, log2, round_to_int};
-use crate::math::{Histogram, Image, Rect};
+use crate::math::simd::{clamp, exp2, log2};
+use crate::math::{Histogram, Image, Rect, quantise};
 use rayon::prelude::*;
 
-/// The ratio of densities over which the logarithm, not the density itself, sets the brightness.
-const DYNAMIC_RANGE: f32 = 12.0;
+/// The ratio of densities over which the logarithm, not the density itself, sets the brightness,
+/// for each unit of contrast.
+const DYNAMIC_RANGE: f32 = 6.0;
 
 /// The gamma at which the logarithm is shown as linear light.
 pub const NEUTRAL_GAMMA: f64 = 2.2;
@@ -33,6 +34,8 @@ impl Default for Style {
 pub struct Exposure {
     /// The hits at which a bin is fully bright.
     pub bright_hits: f64,
+    /// How many times denser that is than a typical bin.
+    pub contrast: f32,
     /// The mean colours that the two ends of the palette stand for.
     pub colours: [f32; 2],
     /// Bins along a pixel's side.
@@ -42,23 +45,22 @@ pub struct Exposure {
 }
 
 pub struct Painter {
-    gradient: Gradient,
-    /// The turns of the gradient from its first colour to its last.
-    turns: f32,
+    ramp: Ramp,
     exposure: Exposure,
     exponent: f32,
     background: Option<[f32; 3]>,
+    on_light: bool,
 }
 
 impl Painter {
     pub fn new(style: &Style, palette: &Palette, exposure: Exposure) -> Self {
         let palette = palette.standing_out_from(style.background.unwrap_or(Colour::hex(0)));
         Self {
-            gradient: palette.cycle(),
-            turns: 1.0 - 1.0 / palette.colours.len() as f32,
+            ramp: Ramp::new(&palette),
             exposure: Exposure { bright_hits: exposure.bright_hits.max(1.0), ..exposure },
             exponent: (NEUTRAL_GAMMA / style.gamma) as f32,
             background: style.background.map(Colour::linear),
+            on_light: style.background.is_some_and(|colour| colour.oklab()[0] > 0.7),
         }
     }
 
@@ -114,11 +116,13 @@ impl Painter {
     fn shade(&self, [hits, colours]: [u64; 2]) -> ([f32; 4], f32) {
         let (hits, [first, last]) = (hits as f32, self.exposure.colours);
         let density = hits / self.exposure.bright_hits as f32;
-        let level =
-            clamp(log2(1.0 + DYNAMIC_RANGE * density) / log2(1.0 + DYNAMIC_RANGE), 1e-9, 1.0);
+        let range = DYNAMIC_RANGE * self.exposure.contrast;
+        let level = clamp(log2(1.0 + range * density) / log2(1.0 + range), 1e-9, 1.0);
         let along = 0.5 + (colours as f32 / hits - (first + last) / 2.0) / (last - first).max(1.0);
-        let [r, g, b, _] = self.gradient.at(Gradient::locate(clamp(along, 0.0, 1.0) * self.turns));
-        ([r, g, b, 1.0], exp2(clamp(log2(level) * self.exponent, -60.0, 0.0)))
+        let [r, g, b] = self.ramp.at(along);
+        let coverage = exp2(clamp(log2(level) * self.exponent, -60.0, 0.0));
+        // A little light shows plainly on black, but it takes much ink to darken white.
+        ([r, g, b, 1.0], if self.on_light { 1.0 - (1.0 - coverage).powi(3) } else { coverage })
     }
 
     fn finish(&self, [r, g, b, coverage]: [f32; 4]) -> [u16; 4] {
@@ -127,7 +131,7 @@ impl Painter {
             None => [r, g, b].map(|channel| channel / coverage.max(1e-30)),
         };
         let [r, g, b] = light.map(encode);
-        [r, g, b, round_to_int(clamp(coverage, 0.0, 1.0) * 65535.0) as u16]
+        [r, g, b, quantise([0.0, 1.0], coverage)]
     }
 }
 

@@ -6,6 +6,7 @@ pub mod density;
 pub mod escape;
 mod fit;
 mod palette;
+pub mod terrain;
 
 pub use canvas::{Canvas, sample_positions};
 pub use colour::Colour;

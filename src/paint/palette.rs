@@ -1,7 +1,7 @@
 //! Palettes: a few colours, joined smoothly in Oklab.
 
 use super::colour::{Colour, oklab_to_linear};
-use crate::math::simd::round_to_int;
+use crate::math::simd::{clamp, round_to_int};
 
 const BUILT_IN: &[(&str, &[u32])] = &[
     (
@@ -40,7 +40,9 @@ impl Palette {
 
     /// A built-in palette without the colours that would be lost on a background.
     pub fn standing_out_from(&self, background: Colour) -> Self {
-        let stands_out = |colour: &Colour| (colour.oklab()[0] - background.oklab()[0]).abs() > 0.45;
+        let behind = background.oklab()[0];
+        let least = if behind < 0.5 { 0.48 - behind / 2.0 } else { 0.25 };
+        let stands_out = |colour: &Colour| (colour.oklab()[0] - behind).abs() > least;
         let colours: Vec<Colour> = self.colours.iter().copied().filter(stands_out).collect();
         if self.name.is_none() || colours.is_empty() {
             self.clone()
@@ -111,6 +113,31 @@ impl Gradient {
     pub fn at(&self, (below, share): (u32, f32)) -> [f32; 4] {
         let (from, to) = (self.entries[below as usize], self.entries[below as usize + 1]);
         [0, 1, 2, 3].map(|k| from[k] + (to[k] - from[k]) * share)
+    }
+}
+
+/// A palette from its first colour to its last, without the way back.
+pub struct Ramp {
+    gradient: Gradient,
+    turns: f32,
+}
+
+impl Ramp {
+    pub fn new(palette: &Palette) -> Self {
+        Self { gradient: palette.cycle(), turns: 1.0 - 1.0 / palette.colours.len() as f32 }
+    }
+
+    pub fn of(colours: &[u32]) -> Self {
+        Self::new(&Palette {
+            name: None,
+            colours: colours.iter().copied().map(Colour::hex).collect(),
+        })
+    }
+
+    #[inline(always)]
+    pub fn at(&self, share: f32) -> [f32; 3] {
+        let [r, g, b, _] = self.gradient.at(Gradient::locate(clamp(share, 0.0, 1.0) * self.turns));
+        [r, g, b]
     }
 }
 

@@ -3,7 +3,7 @@
 use super::{Dispute, Job, Renderer, Source, Wants};
 use crate::chaos::copy::{Copy, Machine};
 use crate::chaos::{Density, Game, MAX_SUBDIVISION, cpu, gpu};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::escape;
 use crate::gpu::Gpu;
 use crate::math::{Field, Histogram, Rect, Size, Values};
@@ -86,7 +86,13 @@ impl<'a> GameJob<'a> {
             samples.map_or(if sparse { 1 } else { DEFAULT_SUBDIVISION }, subdivision_for);
         let dot_size = if sparse { dot_size * subdivision } else { 1 };
         let bright_hits = density.bright_hits(points, subdivision) * f64::from(dot_size * dot_size);
-        let exposure = Exposure { bright_hits, colours: density.colours, subdivision, dot_size };
+        let exposure = Exposure {
+            bright_hits,
+            contrast: density.contrast,
+            colours: density.colours,
+            subdivision,
+            dot_size,
+        };
         let painter = Painter::new(&scatter.style, palette, exposure);
         Self { renderer, scene: scene.clone(), game, points, subdivision, painter }
     }
@@ -140,7 +146,11 @@ impl Source for GameSource<'_> {
         let subdivision = self.subdivision();
         let padded =
             rect.grown(if self.wants.image { painter.halo() } else { 0 }, scene.frame.size);
-        cpu::check_bins(padded, subdivision)?;
+        if padded.area() * subdivision.pow(2) as usize > 4 * MAX_BAND_BINS {
+            return Err(Error::input(
+                "the rows are too wide for so many samples or such large dots",
+            ));
+        }
         let whole = scene.checked_rect()?;
         let report = renderer.progress();
         let progress = |share: f64| {
@@ -199,8 +209,13 @@ impl Job for CopyJob<'_> {
             let (density, subdivision) =
                 (copy.density(self.scene.frame.size), self.machine.subdivision);
             let bright_hits = density.bright_hits(Copy::POINTS, subdivision);
-            let exposure =
-                Exposure { bright_hits, colours: density.colours, subdivision, dot_size: 1 };
+            let exposure = Exposure {
+                bright_hits,
+                contrast: density.contrast,
+                colours: density.colours,
+                subdivision,
+                dot_size: 1,
+            };
             Painter::new(&self.ifs.scatter.style, &self.ifs.palette, exposure)
         });
         Ok(Box::new(CopySource { machine: &self.machine, copy, painter, wants_field: wants.field }))

@@ -3,7 +3,7 @@
 use super::{Renderer, Wants};
 use crate::error::{Error, Result};
 use crate::math::Rect;
-use crate::output::{Format, Header, PendingFile, Writer};
+use crate::output::{Content, Format, Header, PendingFile, Writer};
 use crate::scene::Scene;
 use rayon::prelude::*;
 use std::path::Path;
@@ -12,6 +12,7 @@ use std::path::Path;
 #[derive(Clone, Debug)]
 pub struct Summary {
     scene: Scene,
+    content: Content,
 }
 
 impl Summary {
@@ -25,6 +26,11 @@ impl Summary {
         self.scene.iterations()
     }
 
+    /// For terrain, the heights that 0 and 65535 stand for in 16-bit outputs.
+    pub fn height_range(&self) -> Option<(f32, f32)> {
+        if let Content::Heights(heights) = self.content { Some(heights.range.into()) } else { None }
+    }
+
     /// The points that the chaos game plotted.
     pub fn points(&self) -> Option<u64> {
         self.scene.scatter()?.points
@@ -33,7 +39,8 @@ impl Summary {
 
 impl Renderer {
     /// Renders a scene once into each of `paths`, band by band, in the formats that their
-    /// extensions name: `png`, `jpg`, `npy` or `exr`.
+    /// extensions name: `png`, `jpg`, `npy`, `exr`, and for terrain also `tif`, `r16`, `r32`,
+    /// `glb`, `obj` or `stl`.
     ///
     /// No file is replaced until all are complete.
     pub fn write<P: AsRef<Path>>(
@@ -63,13 +70,13 @@ impl Renderer {
         formats: &[Format],
     ) -> Result<Summary> {
         let job = self.plan(scene)?;
-        let summary = Summary { scene: job.scene().clone() };
+        let summary = Summary { scene: job.scene().clone(), content: job.content() };
         let header = Header {
             size: rect.size(),
             scene: Some(summary.scene.to_toml()),
             bit_depth: scene.frame.bit_depth,
             quality: scene.frame.quality,
-            content: summary.scene.content(),
+            content: summary.content,
         };
         let start = |(file, &format)| Writer::new(file, format, &header);
         let mut writers: Vec<Writer> =

@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::math::{Field, Rect};
-use crate::output::Band;
+use crate::output::{Band, Content};
 use crate::scene::Scene;
 
 /// The forms in which bands are needed.
@@ -17,6 +17,10 @@ pub struct Wants {
 pub trait Job: Sync {
     /// The scene with its automatic choices made, so that it gives the same pixels again.
     fn scene(&self) -> &Scene;
+
+    fn content(&self) -> Content {
+        self.scene().content()
+    }
 
     /// Computes bands on a GPU, or without one on the CPU.
     fn source(&self, gpu: Option<&Gpu>, wants: Wants) -> Result<Box<dyn Source + '_>>;

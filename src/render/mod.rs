@@ -5,6 +5,7 @@ mod escape;
 mod files;
 mod job;
 mod options;
+mod terrain;
 #[cfg(test)]
 mod tests;
 
@@ -106,6 +107,7 @@ impl Renderer {
                 Box::new(chaos::CopyJob::new(self, scene, ifs)?)
             }
             Family::Ifs(ifs) => Box::new(chaos::GameJob::affine(self, scene, ifs)?),
+            Family::Terrain(terrain) => Box::new(terrain::TerrainJob::new(self, scene, terrain)?),
             Family::Escape(julia) if julia.backward => {
                 Box::new(chaos::GameJob::backward(self, scene, julia)?)
             }

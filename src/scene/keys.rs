@@ -1,6 +1,6 @@
 //! The table of keys that flags and scene files share.
 
-use super::{EscapeScene, Family, Frame, IfsScene, Scatter, Scene};
+use super::{EscapeScene, Family, Frame, IfsScene, Scatter, Scene, TerrainScene};
 use crate::error::{Error, Result};
 use std::path::{Path, PathBuf};
 
@@ -10,16 +10,18 @@ pub enum Kind {
     Mandelbrot,
     Julia,
     Ifs,
+    Terrain,
 }
 
 impl Kind {
-    pub const ALL: [Self; 3] = [Self::Mandelbrot, Self::Julia, Self::Ifs];
+    pub const ALL: [Self; 4] = [Self::Mandelbrot, Self::Julia, Self::Ifs, Self::Terrain];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Mandelbrot => "mandelbrot",
             Self::Julia => "julia",
             Self::Ifs => "ifs",
+            Self::Terrain => "terrain",
         }
     }
 
@@ -31,6 +33,7 @@ impl Kind {
                 [infos(EscapeScene::JULIA_KEYS), infos(EscapeScene::KEYS), infos(Scatter::KEYS)]
                     .concat()
             }
+            Self::Terrain => infos(TerrainScene::KEYS),
             Self::Ifs => [infos(IfsScene::KEYS), infos(Scatter::KEYS)].concat(),
         };
         [own, infos(Frame::KEYS)].concat()
@@ -109,6 +112,7 @@ impl Scene {
             Family::Escape(escape) => set_in(EscapeScene::KEYS, escape, &name, input)
                 .or_else(|| set_in(EscapeScene::JULIA_KEYS, escape, &name, input))
                 .or_else(|| set_in(Scatter::KEYS, &mut escape.scatter, &name, input)),
+            Family::Terrain(terrain) => set_in(TerrainScene::KEYS, terrain, &name, input),
             Family::Ifs(ifs) => set_in(IfsScene::KEYS, ifs, &name, input)
                 .or_else(|| set_in(Scatter::KEYS, &mut ifs.scatter, &name, input)),
         };
@@ -131,6 +135,7 @@ impl Scene {
                 entries_of(EscapeScene::KEYS, escape),
                 entries_of(Scatter::KEYS, &escape.scatter),
             ],
+            Family::Terrain(terrain) => vec![entries_of(TerrainScene::KEYS, terrain)],
             Family::Ifs(ifs) => {
                 vec![entries_of(IfsScene::KEYS, ifs), entries_of(Scatter::KEYS, &ifs.scatter)]
             }

@@ -11,6 +11,7 @@ mod keys;
 mod palette_file;
 mod picture_file;
 mod scatter;
+mod terrain;
 mod text;
 mod toml_form;
 pub(crate) mod values;
@@ -22,6 +23,7 @@ pub(crate) use import::entry_names;
 pub(crate) use keys::{KeyInfo, Kind};
 pub(crate) use picture_file::read_image;
 pub(crate) use scatter::Scatter;
+pub(crate) use terrain::TerrainScene;
 
 use crate::error::Result;
 use crate::math::{Rect, Size};
@@ -54,6 +56,7 @@ pub struct Scene {
 pub(crate) enum Family {
     Escape(EscapeScene),
     Ifs(IfsScene),
+    Terrain(TerrainScene),
 }
 
 impl Scene {
@@ -70,6 +73,11 @@ impl Scene {
     /// An iterated function system: Barnsley's fern, until `preset` or `map` chooses another.
     pub fn ifs() -> Self {
         Self::new(Kind::Ifs)
+    }
+
+    /// A height field, by diamond-square until `method` chooses another.
+    pub fn terrain() -> Self {
+        Self::new(Kind::Terrain)
     }
 
     /// Reads a scene file, an image that Romanesco wrote, a location file of Kalles Fraktaler,
@@ -114,6 +122,7 @@ impl Scene {
             Kind::Mandelbrot => (Family::Escape(EscapeScene::mandelbrot()), Size::new(1920, 1080)),
             Kind::Julia => (Family::Escape(EscapeScene::julia()), Size::new(1920, 1080)),
             Kind::Ifs => (Family::Ifs(IfsScene::default()), Size::new(1200, 1200)),
+            Kind::Terrain => (Family::Terrain(TerrainScene::default()), Size::new(1025, 1025)),
         };
         Self { frame: Frame::new(size), family, warnings: Vec::new() }
     }
@@ -123,6 +132,7 @@ impl Scene {
         match &self.family {
             Family::Escape(escape) => Some(&escape.scatter).filter(|_| escape.backward),
             Family::Ifs(ifs) => Some(&ifs.scatter),
+            Family::Terrain(_) => None,
         }
     }
 
@@ -135,6 +145,9 @@ impl Scene {
 
     /// What its bands hold. Automatic choices count as 0 until the scene is planned.
     pub(crate) fn content(&self) -> Content {
+        if let Family::Terrain(terrain) = &self.family {
+            return Content::Heights(terrain.heights(self.frame.size));
+        }
         match self.scatter() {
             Some(scatter) => Content::Hits { transparent: scatter.style.background.is_none() },
             None => Content::EscapeTimes { iterations: self.iterations().unwrap_or(0) },
@@ -146,6 +159,7 @@ impl Scene {
             Family::Escape(escape) if escape.params.c.is_some() => Kind::Julia,
             Family::Escape(_) => Kind::Mandelbrot,
             Family::Ifs(_) => Kind::Ifs,
+            Family::Terrain(_) => Kind::Terrain,
         }
     }
 
@@ -154,6 +168,7 @@ impl Scene {
         match &self.family {
             Family::Escape(escape) => escape.check()?,
             Family::Ifs(ifs) => ifs.check()?,
+            Family::Terrain(terrain) => terrain.check()?,
         }
         self.frame.rect()
     }

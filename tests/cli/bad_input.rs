@@ -55,7 +55,10 @@ fn bad_files_name_the_file_the_line_and_the_key() {
     }
 }
 
-const SEEDS: [&[u8]; 4] = [
+const SEEDS: [&[u8]; 7] = [
+    include_bytes!("../fixtures/ifs-v1.toml"),
+    include_bytes!("../fixtures/terrain-v1.toml"),
+    b"a { ; note\n .5 0 0 .5 0 0 .5\n .5 0 0 .5 1 0 .5 }\nb (3D) {\n.5 0 0 0 .5 0 0 0 .5 1 1 1 1\n}\n",
     include_bytes!("../fixtures/scene-v1.toml"),
     include_bytes!("../fixtures/scene-v1.png"),
     include_bytes!("../fixtures/scene-v1.exr"),

@@ -2,9 +2,11 @@
 
 mod bad_input;
 mod commands;
+mod ifs;
 mod importers;
 mod outputs;
 mod pictures;
+mod terrain;
 
 use assert_cmd::Command;
 use std::path::PathBuf;
@@ -93,4 +95,17 @@ impl Sandbox {
 
 fn stderr(output: &Output) -> String {
     String::from_utf8_lossy(&output.stderr).into_owned()
+}
+
+/// An sRGB level as linear light.
+fn linear(byte: u8) -> f64 {
+    let value = f64::from(byte) / 255.0;
+    if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) }
+}
+
+/// FNV-1a over whole values.
+fn fingerprint(values: impl IntoIterator<Item = u64>) -> u64 {
+    values
+        .into_iter()
+        .fold(0xcbf2_9ce4_8422_2325, |hash, value| (hash ^ value).wrapping_mul(0x100_0000_01b3))
 }

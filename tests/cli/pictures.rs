@@ -1,11 +1,6 @@
 use super::*;
 use std::collections::{HashMap, HashSet};
 
-fn linear(byte: u8) -> f64 {
-    let value = f64::from(byte) / 255.0;
-    if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) }
-}
-
 #[test]
 fn samples_are_averaged_in_linear_light() {
     let sandbox = Sandbox::new();

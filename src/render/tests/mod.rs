@@ -1,10 +1,13 @@
 //! Tests that need more than the public interface: every SIMD level, cramped and dying devices,
 //! and the definition of each fractal.
 
+mod chaos;
 mod escape_accuracy;
 mod escape_devices;
 #[path = "../../../tests/exact/table.rs"]
 mod table;
+mod terrain_devices;
+mod terrain_shapes;
 mod verify;
 
 use super::{Backend, Options, Renderer};
@@ -73,4 +76,12 @@ fn gpus() -> Vec<Renderer> {
 
 fn bound(renderer: &Renderer) -> f64 {
     renderer.precision(renderer.gpu.is_some()).bound()
+}
+
+fn terrain(settings: &str) -> Scene {
+    with(&Scene::terrain(), settings)
+}
+
+fn heights(renderer: &Renderer, scene: &Scene) -> Vec<f32> {
+    renderer.field(scene).unwrap().heights().unwrap().to_vec()
 }

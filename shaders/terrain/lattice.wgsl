@@ -1,0 +1,173 @@
+// One level of each lattice method; the twin of src/terrain/lattice/cpu.rs.
+
+// Areas are x, y, width and height.
+struct Rung {
+    coarse: vec4<i32>,
+    fine: vec4<i32>,
+    // The coarse cells that become four fine points each, and those whose centres are needed.
+    cells: vec4<i32>,
+    centres: vec4<i32>,
+    // For hexagons, the fine lattice's period, or 0.
+    period: vec2<i32>,
+    // The coarse coordinate of the world's far edges, or -1 for no edges.
+    edge: i32,
+    // For hexagons, the axis that is tripled.
+    axis: u32,
+    noise: Displacement,
+}
+
+@group(0) @binding(0) var<uniform> rung: Rung;
+@group(0) @binding(1) var<storage, read_write> coarse: array<i32>;
+@group(0) @binding(2) var<storage, read_write> centres: array<i32>;
+@group(0) @binding(3) var<storage, read_write> fine: array<i32>;
+
+fn corner(cell: vec2<i32>, right: i32, down: i32) -> i32 {
+    return coarse[index_in(rung.coarse, cell + vec2(right, down))];
+}
+
+fn centre(cell: vec2<i32>, right: i32, down: i32) -> i32 {
+    return centres[index_in(rung.centres, cell + vec2(right, down))];
+}
+
+// The displacement of one of a cell's four fine points.
+fn noise_in(cell: vec2<i32>, right: i32, down: i32) -> i32 {
+    return displacement_at(rung.noise, 2 * cell + vec2(right, down));
+}
+
+fn store_cell(cell: vec2<i32>, heights: vec4<i32>) {
+    let first = index_in(rung.fine, 2 * cell);
+    fine[first] = heights.x;
+    fine[first + 1] = heights.y;
+    fine[first + rung.fine.z] = heights.z;
+    fine[first + rung.fine.z + 1] = heights.w;
+}
+
+// Given the sums of the four nearest points and of the next eight, (10 * near - far) / 8.
+fn sharpened(near: i32, far: i32) -> i32 {
+    return near + ((2 * near - far + 4) >> 3u);
+}
+
+// Voss's addition to the points that a level already has.
+@compute @workgroup_size(GROUP_SIZE)
+fn displace(@builtin(global_invocation_id) id: vec3<u32>) {
+    if !is_outside(rung.coarse, id) {
+        let point = rung.coarse.xy + vec2<i32>(id.xy);
+        coarse[index_in(rung.coarse, point)] += noise_in(point, 0, 0);
+    }
+}
+
+// The centre of each cell, from its corners.
+@compute @workgroup_size(GROUP_SIZE)
+fn diamond(@builtin(global_invocation_id) id: vec3<u32>) {
+    if is_outside(rung.centres, id) {
+        return;
+    }
+    let cell = rung.centres.xy + vec2<i32>(id.xy);
+    var sum = corner(cell, 0, 0) + corner(cell, 1, 0) + corner(cell, 0, 1) + corner(cell, 1, 1);
+    if CUBIC == 1 {
+        let above = corner(cell, 0, -1) + corner(cell, 1, -1) + corner(cell, -1, 0) + corner(cell, 2, 0);
+        let below = corner(cell, -1, 1) + corner(cell, 2, 1) + corner(cell, 0, 2) + corner(cell, 1, 2);
+        sum = sharpened(sum, above + below);
+    }
+    centres[index_in(rung.centres, cell)] = ((sum + 2) >> 2u) + noise_in(cell, 1, 1);
+}
+
+// The middle of the side from a cell's first corner along `a`, where `b` leads into the cell.
+fn side(cell: vec2<i32>, a: vec2<i32>, b: vec2<i32>, first: i32, inner: i32) -> i32 {
+    let ends = first + corner(cell + a, 0, 0);
+    let outer = centre(cell - b, 0, 0);
+    var sum = ends + inner + outer;
+    if CUBIC == 1 {
+        let corners = corner(cell - b, 0, 0) + corner(cell + a - b, 0, 0) + corner(cell + b, 0, 0) + corner(cell, 1, 1);
+        let middles = centre(cell, -1, -1) + centre(cell - a, 0, 0) + centre(cell + a - b, 0, 0) + centre(cell + a, 0, 0);
+        sum = sharpened(sum, corners + middles);
+    }
+    // On the world's edge, only three of the four neighbours exist.
+    let depth = dot(cell, b);
+    let on_edge = rung.edge >= 0 && (depth == 0 || depth == rung.edge);
+    let mean = select((sum + 2) >> 2u, (ends + select(outer, inner, depth == 0)) / 3, on_edge);
+    return mean + noise_in(cell, a.x, a.y);
+}
+
+// The middle of each cell's top and left sides, from the corners and centres around them.
+@compute @workgroup_size(GROUP_SIZE)
+fn square(@builtin(global_invocation_id) id: vec3<u32>) {
+    if is_outside(rung.cells, id) {
+        return;
+    }
+    let cell = rung.cells.xy + vec2<i32>(id.xy);
+    let first = corner(cell, 0, 0);
+    let inner = centre(cell, 0, 0);
+    let top = side(cell, vec2(1, 0), vec2(0, 1), first, inner);
+    let left = side(cell, vec2(0, 1), vec2(1, 0), first, inner);
+    store_cell(cell, vec4(first, top, left, inner));
+}
+
+// The middle of each cell's top, left and diagonal, from that edge's two ends alone.
+@compute @workgroup_size(GROUP_SIZE)
+fn triangle(@builtin(global_invocation_id) id: vec3<u32>) {
+    if is_outside(rung.cells, id) {
+        return;
+    }
+    let cell = rung.cells.xy + vec2<i32>(id.xy);
+    let ends = vec4(corner(cell, 0, 0), corner(cell, 1, 0), corner(cell, 0, 1), corner(cell, 1, 1));
+    let noise = vec4(0, noise_in(cell, 1, 0), noise_in(cell, 0, 1), noise_in(cell, 1, 1));
+    store_cell(cell, ((ends + ends.x + 1) >> vec4(1u)) + noise);
+}
+
+// A quarter of the way from some heights to others. Twice, across and down, gives 9:3:3:1.
+fn quarter(start: vec4<i32>, end: vec4<i32>) -> vec4<i32> {
+    return start + ((end - start + 2) >> vec4(2u));
+}
+
+fn three_across(cell: vec2<i32>, down: i32) -> vec4<i32> {
+    return vec4(corner(cell, -1, down), corner(cell, 0, down), corner(cell, 1, down), 0);
+}
+
+@compute @workgroup_size(GROUP_SIZE)
+fn square_square(@builtin(global_invocation_id) id: vec3<u32>) {
+    if is_outside(rung.cells, id) {
+        return;
+    }
+    let cell = rung.cells.xy + vec2<i32>(id.xy);
+    let own = three_across(cell, 0);
+    let upper = quarter(own, three_across(cell, -1));
+    let lower = quarter(own, three_across(cell, 1));
+    let noise = vec4(noise_in(cell, 0, 0), noise_in(cell, 1, 0), noise_in(cell, 0, 1), noise_in(cell, 1, 1));
+    store_cell(cell, quarter(vec4(upper.yy, lower.yy), vec4(upper.xz, lower.xz)) + noise);
+}
+
+// Division that rounds down. Drivers disagree on the remainder of a negative number.
+fn floor_divide(value: i32, divisor: i32) -> i32 {
+    return select(value, value - divisor + 1, value < 0) / divisor;
+}
+
+fn wrapped(index: i32, period: i32) -> i32 {
+    return index - period * floor_divide(index, max(period, 1));
+}
+
+fn hexagon_at(place: vec2<i32>) -> i32 {
+    return corner(select(place.yx, place, rung.axis == 1u), 0, 0);
+}
+
+// Each third of a hexagon takes 5/9 of it, 2/9 of the neighbour it leans towards, and 1/9 of the
+// two beside that one.
+@compute @workgroup_size(GROUP_SIZE)
+fn hexagon(@builtin(global_invocation_id) id: vec3<u32>) {
+    let y = rung.fine.y + i32(id.y);
+    let point = vec2(rung.fine.x + 2 * i32(id.x) + ((rung.fine.x + y) & 1), y);
+    if any(point >= rung.fine.xy + rung.fine.zw) {
+        return;
+    }
+    // From here, y is the axis that is tripled.
+    let turned = select(point.yx, point, rung.axis == 1u);
+    let base = vec2(turned.x, floor_divide(turned.y + 1, 3));
+    let aside = turned.y - 3 * base.y;
+    let ahead = aside == 0;
+    let own = hexagon_at(base + select(vec2(1, 0), vec2(0, 0), ahead));
+    let pull = 2 * hexagon_at(base + select(vec2(0, aside), vec2(2, 0), ahead))
+        + hexagon_at(base + select(vec2(-1, 0), vec2(1, -1), ahead))
+        + hexagon_at(base + select(vec2(2, aside), vec2(1, 1), ahead));
+    let noise = displacement_at(rung.noise, vec2(wrapped(point.x, rung.period.x), wrapped(point.y, rung.period.y)));
+    fine[index_in(rung.fine, point)] = own + (pull - 4 * own) / 9 + noise;
+}

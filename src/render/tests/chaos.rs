@@ -1,0 +1,255 @@
+//! The chaos game, the copy machine and backward iteration.
+
+use super::verify::{INTACT, verdict};
+use super::*;
+use crate::math::Rect;
+
+fn ifs(settings: &str) -> Scene {
+    with(&Scene::ifs(), settings)
+}
+
+fn hits(renderer: &Renderer, scene: &Scene) -> Vec<u64> {
+    renderer.field(scene).unwrap().hits().unwrap().to_vec()
+}
+
+/// `count` maps, in the plane or in space, that need every way of looking maps up between them.
+fn ring(count: u32, spatial: bool) -> String {
+    let map = |k: u32| {
+        let (sin, cos) = (f64::from(k) * 2.4).sin_cos();
+        match spatial {
+            true => format!("0.3,0.1,0,-0.1,0.3,0.2,0,-0.2,0.3,{cos},{sin},{},{}", k % 3, k + 1),
+            false => format!("0.3,{},-0.1,0.25,{cos},{sin},{}", 0.2 * sin, k + 1),
+        }
+    };
+    format!("map={}", (0..count).map(map).collect::<Vec<_>>().join(";"))
+}
+
+const CONTRACTS_ON_AVERAGE: &str = "map=0.5,0,0,0.5,1,0,0.7;0.9,-0.8,0.8,0.9,0,0,0.3";
+
+#[test]
+fn every_device_gives_the_same_hits_and_picture() {
+    let mut others = cpus();
+    others.extend([
+        cpu_threads(1),
+        cpu_threads(5),
+        gpu(),
+        on(testing::cramped_gpu(), Precision::F32),
+    ]);
+    let systems = [
+        "preset=fern".into(),
+        CONTRACTS_ON_AVERAGE.into(),
+        ring(7, true),
+        ring(20, false),
+        ring(100, true),
+    ];
+    for system in systems {
+        let scene =
+            ifs(&format!("{system} size=131x97 points=700001 seed=12345678901234 samples=4"));
+        let expected = (hits(&others[0], &scene), others[0].image(&scene).unwrap());
+        for renderer in &others[1..] {
+            assert!(
+                expected == (hits(renderer, &scene), renderer.image(&scene).unwrap()),
+                "{system} on {renderer}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_window_is_a_crop_of_the_whole() {
+    let (whole, window) = (Rect::new(0, 0, 150, 140), Rect::new(61, 37, 40, 71));
+    for settings in ["points=300000", "points=400 dot-size=5", "method=copy steps=4"] {
+        let scene = ifs(&format!("preset=maple size=150x140 {settings}"));
+        let cropped = with(&scene, "window=61,37,40,71");
+        for renderer in [cpu(), gpu()] {
+            assert_eq!(whole.crop(&hits(&renderer, &scene), window), hits(&renderer, &cropped));
+            let pixels = |scene| renderer.image(scene).unwrap().samples.as_chunks::<3>().0.to_vec();
+            assert_eq!(whole.crop(&pixels(&scene), window), pixels(&cropped), "{settings}");
+        }
+    }
+}
+
+#[test]
+fn exactly_the_points_asked_for_are_plotted_inside_a_margin() {
+    for preset in crate::chaos::presets::PRESETS {
+        for points in [1, 1025, 300_007] {
+            let hits =
+                hits(&cpu(), &ifs(&format!("preset={} size=100 points={points}", preset.name)));
+            let inner = Rect::new(0, 0, 100, 100).crop(&hits, Rect::new(4, 4, 92, 92));
+            assert_eq!(inner.iter().sum::<u64>(), points, "{}", preset.name);
+        }
+    }
+}
+
+#[test]
+fn seeds_differ_and_more_points_extend_fewer() {
+    let play = |settings: &str| hits(&cpu(), &ifs(&format!("size=64 {settings}")));
+    assert_ne!(play("points=5000 seed=1"), play("points=5000 seed=2"));
+    assert!(play("points=500").iter().zip(play("points=3000")).all(|(&fewer, more)| fewer <= more));
+}
+
+#[test]
+fn the_gaskets_corners_hold_mass_by_their_weights() {
+    // Much of the mass is on horizontal lines, so those run through the middle of pixels.
+    let scene = ifs("preset=fading bounds=0,-0.0005,1,0.8665 size=1000x867 points=4e6");
+    let (hits, whole) = (hits(&cpu(), &scene), Rect::new(0, 0, 1000, 867));
+    let corners = [
+        (Rect::new(0, 434, 500, 433), 0.45),
+        (Rect::new(500, 434, 500, 433), 0.45),
+        (Rect::new(0, 0, 1000, 434), 0.1),
+    ];
+    for (corner, weight) in corners {
+        let share = whole.crop(&hits, corner).iter().sum::<u64>() as f64 / 4e6;
+        assert!((share - weight).abs() < 0.0015, "{share} for {weight}");
+    }
+}
+
+#[test]
+fn box_counting_gives_the_known_dimensions() {
+    for (system, side, [small, large], dimension) in
+        [("gasket", 1024, [2, 32], 1.585), ("carpet", 729, [3, 81], 1.893)]
+    {
+        let hits =
+            hits(&cpu(), &ifs(&format!("preset={system} bounds=0,0,1,1 size={side} points=1e7")));
+        let boxes = |width: usize| {
+            let touched = (0..side * side)
+                .filter(|&index| hits[index] > 0)
+                .map(|index| (index % side / width, index / side / width));
+            touched.collect::<std::collections::HashSet<_>>().len() as f64
+        };
+        let measured = (boxes(small) / boxes(large)).log((large / small) as f64);
+        assert!((measured - dimension).abs() < 0.03, "{system}: {measured}");
+    }
+}
+
+/// For x -> a·x + b, the mean is E[b] / (1 - E[a]): here 0.7 / (1 - 0.62 - 0.24i).
+#[test]
+fn a_system_that_contracts_on_average_has_the_right_mean() {
+    let hits = hits(
+        &cpu(),
+        &ifs(&format!("{CONTRACTS_ON_AVERAGE} bounds=-50,-50,50,50 size=1000 points=4e6")),
+    );
+    let total = hits.iter().sum::<u64>() as f64;
+    let mean = |place: fn(usize) -> f64| {
+        hits.iter().enumerate().map(|(index, &hits)| hits as f64 * place(index)).sum::<f64>()
+            / total
+    };
+    let (x, y) = (
+        mean(|index| (index % 1000) as f64 / 10.0 - 49.95),
+        mean(|index| 49.95 - (index / 1000) as f64 / 10.0),
+    );
+    assert!((x - 0.266 / 0.202).abs() < 0.01 && (y - 0.168 / 0.202).abs() < 0.01, "{x}, {y}");
+}
+
+const ONE_POINT: &str = "map=0,0,0,0,1,1 size=3";
+
+#[test]
+fn one_bin_on_the_cpu_counts_past_32_bits() {
+    assert_eq!(hits(&cpu(), &ifs(&format!("{ONE_POINT} points=4300000000")))[4], 4_300_000_000);
+}
+
+/// A GPU bin passes 2^32 every few thousand points, as it holds their colours too.
+#[test]
+fn one_bin_on_the_gpu_wraps_many_times_and_loses_nothing() {
+    use crate::chaos::{Game, Map, Params, cpu, gpu};
+    let maps = vec![Map::from_row(&[0.0, 0.0, 0.0, 0.0, 1.0, 1.0]).unwrap(); 2];
+    let params = Params { maps, bounds: None, margin: 0.0, rotate: 0.0, camera: [0.0; 2] };
+    let (rect, points) = (Rect::new(0, 0, 3, 3), 20_000_000);
+    let game = Game::affine(&params, rect.size(), 0, simd::Level::new()).unwrap();
+    let on_gpu = gpu::Engine::new(&testing::gpu(), &game)
+        .unwrap()
+        .histogram(points, rect, 1, &|_| ())
+        .unwrap();
+    assert!(on_gpu.bins[4][0] == points && on_gpu.bins[4][1] > 30 * points);
+    assert_eq!(on_gpu.bins, cpu::histogram(&game, points, rect, 1, &|_| ()).bins);
+}
+
+#[test]
+fn the_copy_machine_converges_to_the_chaos_game_from_any_start() {
+    let folder = tempfile::tempdir().unwrap();
+    let starts: [fn(u32, u32) -> u8; 3] =
+        [|_, _| 0, |x, y| u8::from((x, y) == (1, 1)) * 255, |x, y| (x * 9 + y * 5) as u8];
+    let scene = ifs("preset=fern size=160");
+    let shares = |hits: Vec<u64>| {
+        let (mut blocks, total) = (vec![0.0; 400], hits.iter().sum::<u64>() as f64);
+        hits.iter().enumerate().for_each(|(index, &hits)| {
+            blocks[index / 1280 * 20 + index % 160 / 8] += hits as f64 / total
+        });
+        blocks
+    };
+    let game = shares(hits(&cpu(), &with(&scene, "points=4e6")));
+    for start in starts {
+        let path = folder.path().join("start.png");
+        image::GrayImage::from_fn(20, 30, |x, y| [start(x, y)].into()).save(&path).unwrap();
+        let machine = with(&scene, "method=copy samples=4").with("start", path.display()).unwrap();
+        let apart = |steps: &str| {
+            shares(hits(&cpu(), &with(&machine, steps)))
+                .iter()
+                .zip(&game)
+                .map(|(a, b)| (a - b).abs())
+                .sum::<f64>()
+        };
+        assert!(apart("steps=1") > 0.5 && apart("steps=auto") < 0.04, "{}", apart("steps=auto"));
+
+        let early = with(&machine, "steps=11");
+        assert!(
+            hits(&cpu(), &early) == hits(&gpu(), &early)
+                && cpu().image(&early).unwrap() == gpu().image(&early).unwrap()
+        );
+    }
+}
+
+#[test]
+fn backward_iteration_draws_the_circle_and_the_segment() {
+    type Distance = fn(f64, f64) -> f64;
+    let distances: [(&str, Distance); 2] = [
+        ("0,0", |x, y| (x.hypot(y) - 1.0).abs()),
+        ("-2,0", |x, y| y.hypot((x.abs() - 2.0).max(0.0))),
+    ];
+    for (c, distance) in distances {
+        for renderer in [cpu(), gpu()] {
+            let hits = hits(
+                &renderer,
+                &escape_scene(&format!("c={c} method=backward zoom=0.8 size=101 points=100000")),
+            );
+            let place = |at: usize| (at as f64 - 50.0) * 5.0 / 101.0;
+            let lit: Vec<_> = (0..hits.len()).filter(|&index| hits[index] > 0).collect();
+            assert!(
+                lit.len() > 80
+                    && lit
+                        .iter()
+                        .all(|index| distance(place(index % 101), place(index / 101)) < 0.036)
+            );
+            assert_eq!(hits.iter().sum::<u64>(), 100_000);
+        }
+    }
+}
+
+#[test]
+fn backward_points_lie_where_escape_time_finds_the_set() {
+    let scene = escape_scene(
+        "c=-0.12,0.75 re=0.1 im=0.2 zoom=1.2 rotate=25 flip=true size=120x90 iterations=500",
+    );
+    let (field, hits) = (
+        escape_field(&cpu(), &scene),
+        hits(&gpu(), &with(&scene, "method=backward points=200000")),
+    );
+    for (&hits, [x, y]) in hits.iter().zip(field.distances) {
+        assert!(hits == 0 || x.hypot(y) < 2.0);
+    }
+    assert!(verdict(&with(&scene, "method=backward points=2e6"), [INTACT; 2]).passed);
+}
+
+#[test]
+fn verify_fails_on_one_lost_point() {
+    let scene = ifs("size=50 points=10000");
+    assert!(verdict(&scene, [INTACT; 2]).passed);
+    let verdict = verdict(
+        &scene,
+        [INTACT, |field| {
+            let Values::Hits(hits) = &mut field.values else { panic!("not hits") };
+            *hits.iter_mut().max().unwrap() -= 1;
+        }],
+    );
+    assert!(!verdict.passed && verdict.failures.len() == 1);
+}
