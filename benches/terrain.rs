@@ -1,10 +1,12 @@
 //! Times diamond-square at 8193x8193 against a plain scalar loop, and against merely filling the
-//! buffer. Every contestant returns a new buffer of f32, so all pay for fresh memory.
+//! buffer. All write to memory that is already mapped, but for the last row, which shows what
+//! a new result costs through the public interface.
 //!
 //!     cargo bench --bench terrain
 
 mod common;
 
+use romanesco::workloads::terrain_into;
 use romanesco::{Backend, Options, Renderer, Scene};
 use std::hint::black_box;
 
@@ -36,8 +38,8 @@ impl Stream {
 }
 
 /// Diamond-square as the textbooks give it.
-fn scalar_loop() -> Vec<f32> {
-    let (mut heights, mut stream) = (vec![0.0; SIDE * SIDE], Stream { state: 1, spare: None });
+fn scalar_loop(heights: &mut [f32]) {
+    let mut stream = Stream { state: 1, spare: None };
     let (mut step, mut scale) = (SIDE - 1, 100.0);
     while step > 1 {
         let half = step / 2;
@@ -70,31 +72,35 @@ fn scalar_loop() -> Vec<f32> {
         }
         (step, scale) = (half, scale * (-HURST).exp2());
     }
-    heights
 }
 
 fn main() -> romanesco::Result<()> {
     let scene = Scene::terrain().with("size", SIDE)?.with("hurst", HURST)?;
     let renderer = |backend| Renderer::new(Options::new().backend(backend).threads(2));
     let (cpu, gpu) = (renderer(Backend::Cpu)?, renderer(Backend::Gpu)?);
-    assert!(cpu.field(&scene)? == gpu.field(&scene)?, "the backends disagree");
-
-    let make = |renderer: &Renderer| drop(black_box(renderer.field(&scene).expect("a field")));
+    let [mut looped, mut filled, mut on_cpu, mut on_gpu] = [(); 4].map(|()| vec![1.0; SIDE * SIDE]);
     let times = common::race(
-        5,
+        7,
         [
-            &mut |_| drop(black_box(scalar_loop())),
-            &mut |_| drop(black_box(vec![black_box(1.0_f32); SIDE * SIDE])),
-            &mut |_| make(&cpu),
-            &mut |_| make(&gpu),
+            &mut |_| scalar_loop(black_box(&mut looped)),
+            &mut |_| black_box(&mut filled).fill(2.0),
+            &mut |_| terrain_into(&cpu, &scene, &mut on_cpu).expect("heights from the CPU"),
+            &mut |_| terrain_into(&gpu, &scene, &mut on_gpu).expect("heights from the GPU"),
+            &mut |_| drop(black_box(cpu.field(&scene).expect("a field"))),
         ],
     );
+    assert!(
+        on_cpu == on_gpu && cpu.field(&scene)?.heights() == Some(&on_cpu),
+        "the results differ"
+    );
+
     println!("{:>9} {:>15} {:>10} {:>8}", "median s", "range", "of scalar", "of fill");
     let names = [
         "scalar loop".to_owned(),
         "filling the buffer".to_owned(),
         cpu.to_string(),
         gpu.to_string(),
+        "the CPU, into new memory".to_owned(),
     ];
     for (name, common::Times { median, range }) in names.iter().zip(&times) {
         println!(

@@ -45,6 +45,9 @@ mod terrain;
 pub use error::{Error, Result};
 pub use escape::Precision;
 pub use math::{Field, Image};
+// Serves the benchmarks only, and is not part of the interface either.
+#[doc(hidden)]
+pub use measure::workloads;
 pub use progress::Stage;
 pub use render::{Backend, Options, Renderer, Summary};
 pub use scene::Scene;

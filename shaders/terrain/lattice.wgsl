@@ -16,10 +16,22 @@ struct Rung {
     noise: Displacement,
 }
 
-@group(0) @binding(0) var<uniform> rung: Rung;
+@group(0) @binding(0) var<uniform> params: Rung;
 @group(0) @binding(1) var<storage, read_write> coarse: array<i32>;
 @group(0) @binding(2) var<storage, read_write> centres: array<i32>;
 @group(0) @binding(3) var<storage, read_write> fine: array<i32>;
+// The same buffer, for the methods whose fine rows are whole cells.
+@group(0) @binding(4) var<storage, read_write> fine_pairs: array<vec2<i32>>;
+
+// Read from `params` once, as some drivers load a uniform again at every use.
+var<private> rung: Rung;
+
+// With the kind of noise as a constant, so that the other kinds cost nothing.
+fn current_rung() -> Rung {
+    var current = params;
+    current.noise.kind = NOISE_KIND;
+    return current;
+}
 
 fn corner(cell: vec2<i32>, right: i32, down: i32) -> i32 {
     return coarse[index_in(rung.coarse, cell + vec2(right, down))];
@@ -35,11 +47,9 @@ fn noise_in(cell: vec2<i32>, right: i32, down: i32) -> i32 {
 }
 
 fn store_cell(cell: vec2<i32>, heights: vec4<i32>) {
-    let first = index_in(rung.fine, 2 * cell);
-    fine[first] = heights.x;
-    fine[first + 1] = heights.y;
-    fine[first + rung.fine.z] = heights.z;
-    fine[first + rung.fine.z + 1] = heights.w;
+    let first = index_in(rung.fine, 2 * cell) >> 1u;
+    fine_pairs[first] = heights.xy;
+    fine_pairs[first + rung.cells.z] = heights.zw;
 }
 
 // Given the sums of the four nearest points and of the next eight, (10 * near - far) / 8.
@@ -50,32 +60,45 @@ fn sharpened(near: i32, far: i32) -> i32 {
 // Voss's addition to the points that a level already has.
 @compute @workgroup_size(GROUP_SIZE)
 fn displace(@builtin(global_invocation_id) id: vec3<u32>) {
+    rung = current_rung();
     if !is_outside(rung.coarse, id) {
         let point = rung.coarse.xy + vec2<i32>(id.xy);
         coarse[index_in(rung.coarse, point)] += noise_in(point, 0, 0);
     }
 }
 
+// The two passes of diamond-square take a run of RUN cells downwards a thread, so that each row's
+// loads serve the next row too. This gives the first cell, and the row after the last.
+fn run_of(area: vec4<i32>, id: vec3<u32>) -> vec3<i32> {
+    let first = area.xy + vec2(i32(id.x), i32(id.y) * RUN);
+    return vec3(first, min(first.y + RUN, area.y + area.w));
+}
+
 // The centre of each cell, from its corners.
 @compute @workgroup_size(GROUP_SIZE)
 fn diamond(@builtin(global_invocation_id) id: vec3<u32>) {
+    rung = current_rung();
     if is_outside(rung.centres, id) {
         return;
     }
-    let cell = rung.centres.xy + vec2<i32>(id.xy);
-    var sum = corner(cell, 0, 0) + corner(cell, 1, 0) + corner(cell, 0, 1) + corner(cell, 1, 1);
-    if CUBIC == 1 {
-        let above = corner(cell, 0, -1) + corner(cell, 1, -1) + corner(cell, -1, 0) + corner(cell, 2, 0);
-        let below = corner(cell, -1, 1) + corner(cell, 2, 1) + corner(cell, 0, 2) + corner(cell, 1, 2);
-        sum = sharpened(sum, above + below);
+    let run = run_of(rung.centres, id);
+    var upper = corner(run.xy, 0, 0) + corner(run.xy, 1, 0);
+    for (var cell = run.xy; cell.y < run.z; cell.y++) {
+        let lower = corner(cell, 0, 1) + corner(cell, 1, 1);
+        var sum = upper + lower;
+        if CUBIC == 1 {
+            let above = corner(cell, 0, -1) + corner(cell, 1, -1) + corner(cell, -1, 0) + corner(cell, 2, 0);
+            let below = corner(cell, -1, 1) + corner(cell, 2, 1) + corner(cell, 0, 2) + corner(cell, 1, 2);
+            sum = sharpened(sum, above + below);
+        }
+        centres[index_in(rung.centres, cell)] = ((sum + 2) >> 2u) + noise_in(cell, 1, 1);
+        upper = lower;
     }
-    centres[index_in(rung.centres, cell)] = ((sum + 2) >> 2u) + noise_in(cell, 1, 1);
 }
 
-// The middle of the side from a cell's first corner along `a`, where `b` leads into the cell.
-fn side(cell: vec2<i32>, a: vec2<i32>, b: vec2<i32>, first: i32, inner: i32) -> i32 {
-    let ends = first + corner(cell + a, 0, 0);
-    let outer = centre(cell - b, 0, 0);
+// The middle of the side from a cell's first corner along `a`, where `b` leads into the cell,
+// given the sum of its ends and the centres inside and outside it.
+fn side(cell: vec2<i32>, a: vec2<i32>, b: vec2<i32>, ends: i32, inner: i32, outer: i32) -> i32 {
     var sum = ends + inner + outer;
     if CUBIC == 1 {
         let corners = corner(cell - b, 0, 0) + corner(cell + a - b, 0, 0) + corner(cell + b, 0, 0) + corner(cell, 1, 1);
@@ -92,20 +115,28 @@ fn side(cell: vec2<i32>, a: vec2<i32>, b: vec2<i32>, first: i32, inner: i32) -> 
 // The middle of each cell's top and left sides, from the corners and centres around them.
 @compute @workgroup_size(GROUP_SIZE)
 fn square(@builtin(global_invocation_id) id: vec3<u32>) {
+    rung = current_rung();
     if is_outside(rung.cells, id) {
         return;
     }
-    let cell = rung.cells.xy + vec2<i32>(id.xy);
-    let first = corner(cell, 0, 0);
-    let inner = centre(cell, 0, 0);
-    let top = side(cell, vec2(1, 0), vec2(0, 1), first, inner);
-    let left = side(cell, vec2(0, 1), vec2(1, 0), first, inner);
-    store_cell(cell, vec4(first, top, left, inner));
+    let run = run_of(rung.cells, id);
+    var first = corner(run.xy, 0, 0);
+    var above = centre(run.xy, 0, -1);
+    for (var cell = run.xy; cell.y < run.z; cell.y++) {
+        let inner = centre(cell, 0, 0);
+        let next = corner(cell, 0, 1);
+        let top = side(cell, vec2(1, 0), vec2(0, 1), first + corner(cell, 1, 0), inner, above);
+        let left = side(cell, vec2(0, 1), vec2(1, 0), first + next, inner, centre(cell, -1, 0));
+        store_cell(cell, vec4(first, top, left, inner));
+        first = next;
+        above = inner;
+    }
 }
 
 // The middle of each cell's top, left and diagonal, from that edge's two ends alone.
 @compute @workgroup_size(GROUP_SIZE)
 fn triangle(@builtin(global_invocation_id) id: vec3<u32>) {
+    rung = current_rung();
     if is_outside(rung.cells, id) {
         return;
     }
@@ -126,6 +157,7 @@ fn three_across(cell: vec2<i32>, down: i32) -> vec4<i32> {
 
 @compute @workgroup_size(GROUP_SIZE)
 fn square_square(@builtin(global_invocation_id) id: vec3<u32>) {
+    rung = current_rung();
     if is_outside(rung.cells, id) {
         return;
     }
@@ -154,6 +186,7 @@ fn hexagon_at(place: vec2<i32>) -> i32 {
 // two beside that one.
 @compute @workgroup_size(GROUP_SIZE)
 fn hexagon(@builtin(global_invocation_id) id: vec3<u32>) {
+    rung = current_rung();
     let y = rung.fine.y + i32(id.y);
     let point = vec2(rung.fine.x + 2 * i32(id.x) + ((rung.fine.x + y) & 1), y);
     if any(point >= rung.fine.xy + rung.fine.zw) {

@@ -14,6 +14,7 @@ pub struct Commands<'a> {
 pub struct Readback<'a> {
     gpu: &'a Gpu,
     staging: Buffer,
+    bytes: u64,
     submission: wgpu::SubmissionIndex,
     mapped: OneshotReceiver<Result<(), wgpu::BufferAsyncError>>,
 }
@@ -48,14 +49,16 @@ impl<'a> Commands<'a> {
     /// Submits the work without waiting, followed by a copy of the first `bytes` of a buffer.
     pub fn submit_and_read(mut self, buffer: &Buffer, bytes: usize) -> Result<Readback<'a>> {
         let gpu = self.gpu;
-        let staging = gpu.buffer("readback", bytes, wgpu::BufferUsages::MAP_READ)?;
+        let staging = gpu.take_staging(bytes)?;
         self.encoder.copy_buffer_to_buffer(buffer, 0, &staging, 0, bytes as u64);
         let submission = gpu.queue.submit([self.encoder.finish()]);
         let submission = submission.ok_or_else(|| gpu.error("it refused the work"))?;
         let (sender, mapped) = oneshot_channel();
         // Sending only fails when the readback was dropped unread.
-        staging.map_async(wgpu::MapMode::Read, .., move |outcome| drop(sender.send(outcome)));
-        Ok(Readback { gpu, staging, submission, mapped })
+        staging.map_async(wgpu::MapMode::Read, ..bytes as u64, move |outcome| {
+            drop(sender.send(outcome))
+        });
+        Ok(Readback { gpu, staging, bytes: bytes as u64, submission, mapped })
     }
 }
 
@@ -73,7 +76,11 @@ impl Readback<'_> {
         mapped
             .ok_or_else(|| gpu.error("a readback was dropped"))?
             .map_err(|error| gpu.error(error))?;
-        let bytes = self.staging.get_mapped_range(..).map_err(|error| gpu.error(error))?;
-        Ok(read(bytemuck::try_cast_slice(&bytes).map_err(|error| gpu.error(error))?))
+        let bytes =
+            self.staging.get_mapped_range(..self.bytes).map_err(|error| gpu.error(error))?;
+        let result = read(bytemuck::try_cast_slice(&bytes).map_err(|error| gpu.error(error))?);
+        drop(bytes);
+        gpu.return_staging(self.staging);
+        Ok(result)
     }
 }

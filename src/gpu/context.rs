@@ -2,12 +2,15 @@
 
 use super::Adapter;
 use crate::error::{Error, Result};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 pub use wgpu::Buffer;
 
 /// Larger bindings gain nothing, and would take too much of a small card's memory.
 const MAX_BINDING_BYTES: u64 = 1 << 30;
+
+/// The most readback buffers to keep, and the largest.
+const KEPT_STAGING: (usize, u64) = (4, 64 << 20);
 
 /// wgpu reports most failures later than the call that caused them. They are collected here, and
 /// every readback checks for one, so no result is ever used after a failure.
@@ -16,6 +19,8 @@ pub struct Gpu {
     pub(super) device: wgpu::Device,
     pub(super) queue: wgpu::Queue,
     failure: Arc<OnceLock<String>>,
+    /// Buffers for readback, kept because fresh memory costs as much as the copy into it.
+    staging: Arc<Mutex<Vec<Buffer>>>,
     pub adapter: Adapter,
     /// The largest buffer that a kernel can bind.
     pub max_binding_bytes: usize,
@@ -53,7 +58,15 @@ impl Gpu {
         device.set_device_lost_callback(move |reason, message| {
             on_loss.get_or_init(|| format!("the device was lost ({reason:?}) {message}"));
         });
-        Ok(Self { device, queue, failure, adapter, max_binding_bytes, max_groups })
+        Ok(Self {
+            device,
+            queue,
+            failure,
+            staging: Arc::default(),
+            adapter,
+            max_binding_bytes,
+            max_groups,
+        })
     }
 
     /// Fails if anything has gone wrong on the device so far.
@@ -126,12 +139,25 @@ impl Gpu {
         self.queue.write_buffer(buffer, 0, contents);
     }
 
-    pub(super) fn buffer(
-        &self,
-        label: &str,
-        bytes: usize,
-        usage: wgpu::BufferUsages,
-    ) -> Result<Buffer> {
+    /// An unmapped buffer of at least `bytes` that the host can read.
+    pub(super) fn take_staging(&self, bytes: usize) -> Result<Buffer> {
+        let mut kept = self.staging.lock().unwrap_or_else(PoisonError::into_inner);
+        match kept.iter().position(|buffer| (bytes..=2 * bytes).contains(&(buffer.size() as usize)))
+        {
+            Some(index) => Ok(kept.remove(index)),
+            None => self.buffer("readback", bytes, wgpu::BufferUsages::MAP_READ),
+        }
+    }
+
+    pub(super) fn return_staging(&self, buffer: Buffer) {
+        buffer.unmap();
+        let mut kept = self.staging.lock().unwrap_or_else(PoisonError::into_inner);
+        kept.insert(0, buffer);
+        kept.retain(|buffer| buffer.size() <= KEPT_STAGING.1);
+        kept.truncate(KEPT_STAGING.0);
+    }
+
+    fn buffer(&self, label: &str, bytes: usize, usage: wgpu::BufferUsages) -> Result<Buffer> {
         let buffer = self.device.create_buffer(&wgpu::BufferDescriptor {
             label: Some(label),
             size: bytes as u64,

@@ -1,6 +1,7 @@
 //! Checks that run a scene to learn something other than its picture.
 
 mod verify;
+pub mod workloads;
 
 #[cfg(test)]
 pub use verify::judge;

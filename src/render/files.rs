@@ -85,7 +85,9 @@ impl Renderer {
             field: formats.iter().any(|format| format.is_raw()),
             image: formats.iter().any(|format| !format.is_raw()),
         };
-        self.stream(&mut *job.source(self.gpu.as_ref(), wants)?, rect, |band| {
+        let mut source = job.source(self.gpu.as_ref(), wants)?;
+        let rows = source.band_rows(rect.width);
+        self.stream(&mut *source, rect, rows, |band| {
             writers.par_iter_mut().try_for_each(|writer| writer.write(&band))
         })?;
         let complete: Vec<_> = writers.into_iter().map(Writer::finish).collect::<Result<_>>()?;

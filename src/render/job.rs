@@ -44,6 +44,11 @@ pub trait Source: Send {
     /// The height of band that suits this source, for an output of this width.
     fn band_rows(&self, width: u32) -> u32;
 
+    /// The same for an output that is kept in memory, where bands may only add a copy.
+    fn band_rows_in_memory(&self, width: u32) -> u32 {
+        self.band_rows(width)
+    }
+
     /// The values in a rectangle depend on nothing but the scene and the rectangle.
     fn band(&mut self, rect: Rect) -> Result<Band>;
 }

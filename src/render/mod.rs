@@ -90,7 +90,9 @@ impl Renderer {
         let mut whole = None;
         self.pool.install(|| {
             let job = self.plan(scene)?;
-            self.stream(&mut *job.source(self.gpu.as_ref(), wants)?, rect, |band| {
+            let mut source = job.source(self.gpu.as_ref(), wants)?;
+            let rows = source.band_rows_in_memory(rect.width);
+            self.stream(&mut *source, rect, rows, |band| {
                 match (&mut whole, part(band)) {
                     (Some(whole), Some(below)) => append(whole, below),
                     (whole, first) => *whole = first,
@@ -120,11 +122,12 @@ impl Renderer {
         &self,
         source: &mut dyn Source,
         rect: Rect,
+        rows: u32,
         mut sink: impl FnMut(Band) -> Result<()> + Send,
     ) -> Result<()> {
         let mut finished = None;
         self.progress()(Stage::Pixels, 0.0);
-        for band in rect.bands(source.band_rows(rect.width)) {
+        for band in rect.bands(rows) {
             let (next, sunk) = rayon::join(|| source.band(band), || finished.take().map(&mut sink));
             sunk.transpose()?;
             finished = Some(next?);

@@ -169,6 +169,10 @@ impl Source for TerrainSource<'_> {
         (points / width as usize).next_power_of_two().max(8) as u32
     }
 
+    fn band_rows_in_memory(&self, width: u32) -> u32 {
+        if self.painter.is_none() { u32::MAX } else { self.band_rows(width) }
+    }
+
     fn band(&mut self, rect: Rect) -> Result<Band> {
         let job = self.job;
         let field = |mut heights: Vec<f32>| {

@@ -85,7 +85,7 @@ impl Faults {
 }
 
 fn source() -> String {
-    shader(include_str!("../../shaders/terrain/fault.wgsl"))
+    shader(&[], include_str!("../../shaders/terrain/fault.wgsl"))
 }
 
 pub struct DeviceFaults([Kernel; 2]);

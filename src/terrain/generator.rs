@@ -17,7 +17,7 @@ use crate::math::{Size, pow2};
 use rayon::prelude::*;
 
 /// Small enough for all of a tile's levels to stay in a core's own cache.
-const CPU_TILE: Size = Size::new(2100, 32);
+const CPU_TILE: Size = Size::new(1040, 64);
 
 /// Points in a tile on a device, few enough to keep its submission short.
 const GPU_TILE_POINTS: usize = 1 << 21;
@@ -157,15 +157,17 @@ impl Generator {
     /// The heights of an area of the image, row by row.
     pub fn heights(&mut self, area: Area) -> Result<Vec<f32>> {
         let mut heights = vec![0.0; area.points()];
-        match self.device.take() {
-            Some(mut device) => {
-                let outcome = self.fill_on_device(&mut device, area, &mut heights);
-                self.device = Some(device);
-                outcome?;
-            }
-            None => self.fill_on_cpu(area, &mut heights),
-        }
-        Ok(heights)
+        self.fill(area, &mut heights).map(|()| heights)
+    }
+
+    pub fn fill(&mut self, area: Area, heights: &mut [f32]) -> Result<()> {
+        let Some(mut device) = self.device.take() else {
+            self.fill_on_cpu(area, heights);
+            return Ok(());
+        };
+        let outcome = self.fill_on_device(&mut device, area, heights);
+        self.device = Some(device);
+        outcome
     }
 
     /// How to get a tile of the image from the world's grid, if they differ.

@@ -62,10 +62,13 @@ pub struct Params {
 }
 
 /// A module of one terrain kernel file, with the noise that they all use.
-fn shader(file: &str) -> String {
-    let constants = [
+fn shader(constants: &[(&str, i64)], file: &str) -> String {
+    let shared = [
         ("NOISE_BITS", noise::NOISE_BITS.into()),
         ("FRACTION_BITS", resample::FRACTION_BITS.into()),
     ];
-    gpu::shader(&constants, &[gpu::HASH, include_str!("../../shaders/terrain/noise.wgsl"), file])
+    gpu::shader(
+        &[&shared, constants].concat(),
+        &[gpu::HASH, include_str!("../../shaders/terrain/noise.wgsl"), file],
+    )
 }

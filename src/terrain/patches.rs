@@ -82,7 +82,7 @@ fn disc(noise: &Displacement, word: u32, within: [i32; 2]) -> i32 {
 }
 
 fn source() -> String {
-    shader(include_str!("../../shaders/terrain/patches.wgsl"))
+    shader(&[], include_str!("../../shaders/terrain/patches.wgsl"))
 }
 
 pub struct DevicePatches {

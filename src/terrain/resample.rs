@@ -82,7 +82,7 @@ mod record {
 }
 
 fn source() -> String {
-    shader(include_str!("../../shaders/terrain/resample.wgsl"))
+    shader(&[], include_str!("../../shaders/terrain/resample.wgsl"))
 }
 
 pub struct Resampler(Kernel);

@@ -5,11 +5,14 @@
 
 use super::world::Area;
 use crate::math::simd::{clamp, exp2};
-use crate::math::{Size, hash};
+use crate::math::{Rect, Size, hash};
 use rayon::prelude::*;
 
 /// Heights in a probe that its quantiles are taken from.
 const QUANTILE_SAMPLES: usize = 1 << 14;
+
+/// One part in this many of an island's middle is left below 0.
+const ISLAND_BAYS: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum SeaLevel {
@@ -62,8 +65,18 @@ impl Relief {
     }
 }
 
+/// Some of `count` values, picked at random, in order.
+fn sorted_sample(count: usize, value: impl Fn(usize) -> f32) -> Vec<f32> {
+    let picks = (0..QUANTILE_SAMPLES as u32).map(|pick| hash::mix(pick) as usize % count);
+    let mut sample: Vec<f32> = picks.map(value).collect();
+    sample.sort_unstable_by(f32::total_cmp);
+    sample
+}
+
 fn range_of(heights: impl Iterator<Item = f32>) -> [f32; 2] {
-    heights.fold([f32::MAX, f32::MIN], |[low, high], height| [low.min(height), high.max(height)])
+    heights.fold([f32::MAX, f32::MIN], |[low, high], height| {
+        [if height < low { height } else { low }, if height > high { height } else { high }]
+    })
 }
 
 /// From 0 at one end of a range to 1 at the other.
@@ -138,8 +151,8 @@ impl Shaper {
             .map(|&by| (shifted(&relief, by), second.as_ref().map(|second| shifted(second, by))))
             .collect();
         let (mut range, mut steps) = (relief.range(), Vec::new());
-        let mut add = |step: &dyn Fn([f32; 2]) -> Step| {
-            steps.push(step(range));
+        let mut add = |step: &dyn Fn([f32; 2], &[f32]) -> Step| {
+            steps.push(step(range, &bounds[0].0));
             for (heights, second) in &mut bounds {
                 shape(
                     &steps[steps.len() - 1..],
@@ -152,37 +165,35 @@ impl Shaper {
             range = range_of(bounds.iter().flat_map(|(heights, _)| heights).copied());
         };
         if let Some(second) = &second {
-            add(&|range| Step::Multiply([range, second.range()]));
+            add(&|range, _| Step::Multiply([range, second.range()]));
         }
         if shaping.ruggedness.abs() >= 0.01 {
-            add(&|range| Step::Roughen { range, octaves: shaping.ruggedness as f32 });
+            add(&|range, _| Step::Roughen { range, octaves: shaping.ruggedness as f32 });
         }
         if shaping.valleys {
-            add(&|[low, high]| Step::Cube { tallest: high.max(-low).max(f32::MIN_POSITIVE) });
+            add(&|[low, high], _| Step::Cube { tallest: high.max(-low).max(f32::MIN_POSITIVE) });
         }
         if shaping.island {
-            let middle = |low: f32, high: f32| 0.15 * (high - low) - (low + high) / 2.0;
-            add(&|[low, high]| Step::Sink {
-                middle: middle(low, high),
-                edge: -(high + 0.05 * (high - low)),
+            add(&|[low, high], heights| {
+                let Size { width, height } = relief.size;
+                let middle =
+                    Rect::new(width / 4, height / 4, width.div_ceil(2), height.div_ceil(2));
+                let sample = sorted_sample(middle.area(), |index| {
+                    let (x, y) = middle.pixel_at(index);
+                    heights[relief.size.rect().index_of(x, y)]
+                });
+                Step::Sink {
+                    middle: -sample[sample.len() / ISLAND_BAYS],
+                    edge: -(high + 0.05 * (high - low)),
+                }
             });
         }
 
         let heights = &bounds[0].0;
-        let sample = |values: &mut dyn Iterator<Item = f32>| {
-            let mut sample: Vec<f32> = values.collect();
-            sample.sort_unstable_by(f32::total_cmp);
-            sample
-        };
-        let picks = || {
-            (0..heights.len().min(QUANTILE_SAMPLES))
-                .map(|pick| hash::mix(pick as u32) as usize % heights.len())
-        };
-        let sorted = sample(&mut picks().map(|index| heights[index]));
-        let rises = sample(
-            &mut picks()
-                .map(|index| (heights[index] - heights[index.saturating_sub(2)]).abs() / 2.0),
-        );
+        let sorted = sorted_sample(heights.len(), |index| heights[index]);
+        let rises = sorted_sample(heights.len(), |index| {
+            (heights[index] - heights[index.saturating_sub(2)]).abs() / 2.0
+        });
         let typical_rise = rises[rises.len() * 7 / 8] / relief.refinement;
         let mut shaper = Self { steps, size, sorted, range, sea_level: None, typical_rise };
         shaper.sea_level = shaping.sea_level.map(|level| match level {

@@ -230,7 +230,7 @@ fn shaping_does_what_each_step_says() {
             .iter()
             .all(|&(x, y)| island.at(x, y) < 0.0))
     );
-    assert!(island.at(64, 64) > 0.0);
+    assert!(mean((0..4096).map(|k| f64::from(island.at(32 + k % 64, 32 + k / 64) > 0.0))) > 0.7);
 
     // The product vanishes where the first landscape is lowest, and is nowhere above it.
     let low = plain.heights.iter().copied().fold(f32::MAX, f32::min);

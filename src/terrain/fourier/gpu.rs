@@ -19,7 +19,7 @@ wgsl_struct! {
 }
 
 fn source() -> String {
-    shader(include_str!("../../../shaders/terrain/fourier.wgsl"))
+    shader(&[], include_str!("../../../shaders/terrain/fourier.wgsl"))
 }
 
 pub struct DeviceTransform {

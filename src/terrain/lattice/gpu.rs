@@ -7,7 +7,7 @@ use crate::terrain::generator::{DeviceGrid, groups};
 use crate::terrain::noise::Displacement;
 use crate::terrain::resample::Resampler;
 use crate::terrain::world::Area;
-use crate::terrain::{Method, shader};
+use crate::terrain::{Method, Noise, shader};
 
 wgsl_struct! {
     #[repr(align(16))]
@@ -23,12 +23,16 @@ wgsl_struct! {
     }
 }
 
-fn source(cubic: bool) -> String {
-    format!(
-        "const CUBIC = {};\n{}",
-        u8::from(cubic),
-        shader(include_str!("../../../shaders/terrain/lattice.wgsl"))
-    )
+/// The cells, one below another, that a thread of diamond-square takes.
+const RUN: i32 = 16;
+
+fn in_runs(cells: Area) -> Area {
+    Area { height: (cells.height + RUN - 1) / RUN, ..cells }
+}
+
+fn source(cubic: bool, noise: Noise) -> String {
+    let constants = [("CUBIC", cubic.into()), ("RUN", RUN.into()), ("NOISE_KIND", noise as i64)];
+    shader(&constants, include_str!("../../../shaders/terrain/lattice.wgsl"))
 }
 
 /// A kernel, the bindings that it uses, and the area that it has a thread for each point of.
@@ -46,12 +50,12 @@ impl Climber {
         type Entry = (&'static str, &'static [u32], fn(&super::Rung) -> Area);
         const DIAMOND_SQUARE: [Entry; 3] = [
             ("displace", &[0, 1], |rung| rung.coarse),
-            ("diamond", &[0, 1, 2], |rung| rung.centres),
-            ("square", &[0, 1, 2, 3], |rung| rung.cells),
+            ("diamond", &[0, 1, 2], |rung| in_runs(rung.centres)),
+            ("square", &[0, 1, 2, 4], |rung| in_runs(rung.cells)),
         ];
         let entries: &[Entry] = match lattice.method {
-            Method::Triangle => &[("triangle", &[0, 1, 3], |rung| rung.cells)],
-            Method::SquareSquare => &[("square_square", &[0, 1, 3], |rung| rung.cells)],
+            Method::Triangle => &[("triangle", &[0, 1, 4], |rung| rung.cells)],
+            Method::SquareSquare => &[("square_square", &[0, 1, 4], |rung| rung.cells)],
             Method::Hexagon => &[("hexagon", &[0, 1, 3], |rung| Area {
                 width: (rung.fine.width + 1) / 2,
                 ..rung.fine
@@ -59,7 +63,7 @@ impl Climber {
             Method::Additions => &DIAMOND_SQUARE,
             _ => &DIAMOND_SQUARE[1..],
         };
-        let source = source(lattice.cubic);
+        let source = source(lattice.cubic, lattice.params.noise);
         let compile = |&(entry, bindings, threads): &Entry| {
             gpu.compile(&source, [entry]).map(|[kernel]| (kernel, bindings, threads))
         };
@@ -98,12 +102,8 @@ impl Climber {
                 "rung",
                 &pack([Rung { noise, period, coarse, fine, cells, centres, edge, axis }]),
             )?;
-            let buffers = [
-                &uniform,
-                &self.buffers[level % 2],
-                &self.buffers[2],
-                &self.buffers[1 - level % 2],
-            ];
+            let next = &self.buffers[1 - level % 2];
+            let buffers = [&uniform, &self.buffers[level % 2], &self.buffers[2], next, next];
             for (kernel, used, threads) in &self.passes {
                 let bindings: Vec<_> =
                     used.iter().map(|&binding| (binding, buffers[binding as usize])).collect();
@@ -130,8 +130,8 @@ mod tests {
 
     #[test]
     fn the_shader_is_portable_and_its_structs_agree() {
-        [false, true].into_iter().for_each(|cubic| assert_portable(&source(cubic)));
-        assert_layout::<Rung>(&source(false));
-        assert_layout::<Displacement>(&source(false));
+        [false, true].into_iter().for_each(|cubic| assert_portable(&source(cubic, Noise::Up)));
+        assert_layout::<Rung>(&source(false, Noise::Up));
+        assert_layout::<Displacement>(&source(false, Noise::Up));
     }
 }
