@@ -20,8 +20,8 @@ use rayon::prelude::*;
 const CPU_TILE: Size = Size::new(1040, 64);
 
 /// Points in a tile on a device, few enough to keep its submission short.
-const GPU_TILE_POINTS: usize = 1 << 21;
-const GPU_TILE_WIDTH: usize = 8200;
+const GPU_TILE_POINTS: usize = 9 << 20;
+const GPU_TILE_WIDTH: usize = 4100;
 
 /// A world of up to this many points is probed whole, so that its range is exact.
 const PROBE_POINTS: usize = 1025 * 1025;
@@ -251,7 +251,7 @@ impl Generator {
         // Lattice points along a pixel's side, at the most; patches are just as slow.
         let denser = if hexagons || matches!(self.maker, Maker::Patches(_)) { 4 } else { 1 }
             << usize::from(self.world.is_resampled());
-        let points = (gpu.max_binding_bytes / 4).min(GPU_TILE_POINTS * denser);
+        let points = (gpu.max_binding_bytes / 4).min(GPU_TILE_POINTS);
         let widest =
             (gpu.max_groups * GROUP_SIZE).min(points / (4 * HALO)).min(GPU_TILE_WIDTH + HALO);
         let width = (widest.saturating_sub(HALO) / denser).clamp(1, area.width as usize);

@@ -24,7 +24,7 @@ wgsl_struct! {
 }
 
 /// The cells, one below another, that a thread of diamond-square takes.
-const RUN: i32 = 16;
+const RUN: i32 = 8;
 
 fn in_runs(cells: Area) -> Area {
     Area { height: (cells.height + RUN - 1) / RUN, ..cells }
