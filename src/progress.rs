@@ -12,5 +12,8 @@ pub enum Stage {
     Settling,
 }
 
+/// Hears the fraction of one piece of work that is done, from any thread.
+pub(crate) type Share<'a> = &'a (dyn Fn(f64) + Sync);
+
 /// Hears which stage is running and the fraction of it that is done, from any thread.
 pub(crate) type Progress<'a> = &'a (dyn Fn(Stage, f64) + Sync);

@@ -24,8 +24,9 @@ fn apply_row(row: vec4<i32>, point: vec3<i32>, headroom: u32) -> i32 {
     let entry_low = entries - (entry_high << vec3(HALF_BITS));
     let part_high = point >> vec3(HALF_BITS);
     let middle = HALF + dot(entry_high, point & vec3(2 * HALF - 1)) + dot(entry_low, part_high);
+    let sum = row.w + dot(entry_high, part_high) + (middle >> HALF_BITS);
     let limit = (1 << (POSITION_BITS - headroom)) - 1;
-    return clamp(row.w + dot(entry_high, part_high) + (middle >> HALF_BITS), -limit, limit) << headroom;
+    return clamp(sum, -limit, limit) << headroom;
 }
 
 fn apply(map: Map, point: vec3<i32>, headroom: u32) -> vec3<i32> {

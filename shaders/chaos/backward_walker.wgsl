@@ -23,6 +23,7 @@ fn step_walker(game: Game, walker: Walker, random: u32) -> Walker {
 fn position(game: Game, walker: Walker) -> vec2<i32> {
     let d = walker.z - game.centre;
     let limit = vec2(f32(1u << POSITION_BITS));
-    let moved = vec2(d.x * game.scale.x - d.y * game.scale.y, -(d.x * game.scale.y + d.y * game.scale.x));
+    let scale = game.scale;
+    let moved = vec2(d.x * scale.x - d.y * scale.y, -(d.x * scale.y + d.y * scale.x));
     return vec2<i32>(clamp(moved, -limit, limit));
 }

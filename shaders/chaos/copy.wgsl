@@ -50,7 +50,8 @@ fn copy_step(@builtin(global_invocation_id) id: vec3<u32>) {
         var value = source[index];
         if params.tinted != 0u {
             let tint = u32(maps[map].tint);
-            value = portion(value, tint << 24u, dither) + portion(masses[index], (tint >> 8u) << 16u, dither);
+            value = portion(value, tint << 24u, dither)
+                + portion(masses[index], (tint >> 8u) << 16u, dither);
         }
         let amount = portion(value, maps[map].weight, dither);
 
@@ -59,8 +60,9 @@ fn copy_step(@builtin(global_invocation_id) id: vec3<u32>) {
         let beyond = bitcast<vec2<u32>>(image) << vec2(32u - params.cell_bits);
         let lower = portion(amount, beyond.y, mix_bits(dither));
         let across = mix_bits(~dither);
-        let right = vec2(portion(amount - lower, beyond.x, across), portion(lower, beyond.x, across));
-        deposit(first, amount - lower - right.x);
+        let upper = amount - lower;
+        let right = vec2(portion(upper, beyond.x, across), portion(lower, beyond.x, across));
+        deposit(first, upper - right.x);
         deposit(first + vec2(1, 0), right.x);
         deposit(first + vec2(0, 1), lower - right.y);
         deposit(first + vec2(1, 1), right.y);

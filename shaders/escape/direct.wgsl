@@ -82,7 +82,12 @@ fn advance(@builtin(global_invocation_id) id: vec3<u32>) {
         return;
     }
     let listed = select(positions.xxxx, positions, present);
-    let slots = vec4(live.slots[listed.x], live.slots[listed.y], live.slots[listed.z], live.slots[listed.w]);
+    let slots = vec4(
+        live.slots[listed.x],
+        live.slots[listed.y],
+        live.slots[listed.z],
+        live.slots[listed.w],
+    );
     let a = pixels[slots.x];
     let b = pixels[slots.y];
     let c = pixels[slots.z];

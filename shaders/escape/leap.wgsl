@@ -77,14 +77,21 @@ fn log_size(value: complex) -> f32 {
 
 // The longest skip that the pixel can afford, which it pays for, or else a single step.
 // t and its derivative are times 2^-exponent.
-fn best_skip(pixel: ptr<function, Pixel>, station: Station, t: complex, t_derivative: complex, exponent: i32) -> Skip {
+fn best_skip(
+    pixel: ptr<function, Pixel>,
+    station: Station,
+    t: complex,
+    t_derivative: complex,
+    exponent: i32,
+) -> Skip {
     // All of these are logarithms. The mantissa of t is taken as at least 2^-20, so that a skip's
     // result has a true exponent.
     let size = max(log_size(t), -20.0) + 0.5;
     let step = f32(params.step_exponent - exponent);
     let farthest = step + log_size(abs((*pixel).offset) + 1.0) + 1.0;
     // |delta| / |derivative| after the step, in pixels.
-    let lever = max(size, farthest) - max(log_size(t_derivative), step) - f32(params.skip_allowance);
+    let lever = max(size, farthest) - max(log_size(t_derivative), step)
+        - f32(params.skip_allowance);
     let affordable = min(2.0 * log2((*pixel).credit) - lever, f32(MAX_SKIP_ERROR));
 
     var holding = 0u;

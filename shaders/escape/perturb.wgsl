@@ -43,7 +43,8 @@ fn hop(pixel: ptr<function, Pixel>) -> u32 {
         let point = points[select(0u, index - page.first, on_page)];
         let attention = real(bitcast<f32>((point.link >> LINK_BITS) << 23u));
         let size = max_part(delta);
-        let may_skip = size < attention && size * size * skip_price < attention * max_part(derivative);
+        let may_skip = size < attention
+            && size * size * skip_price < attention * max_part(derivative);
         let is_small = size < select(pow2(PLAIN_EXPONENT), near_origin, index == 0u);
         let z = point.z + delta;
         let sum = z + point.z;

@@ -125,7 +125,8 @@ fn finish_escaped(slot: u32, count: vec2<u32>, z: complex, derivative: complex) 
     // The derivative of ln z. One that overflowed means a distance too small to tell from 0.
     let slope = times(derivative, complex(z.x, -z.y) / norm);
     let size = max(exponent_of(slope.x), exponent_of(slope.y));
-    let bounded = select(select(vec2<f32>(slope), vec2(1e18, 0.0), size > 60), vec2(1e-18, 0.0), size < -60);
+    let capped = select(vec2<f32>(slope), vec2(1e18, 0.0), size > 60);
+    let bounded = select(capped, vec2(1e-18, 0.0), size < -60);
     let distance = bounded * (0.34657359 * log_norm / dot(bounded, bounded));
     outcomes[slot] = Outcome(count, distance, fraction, 1u);
 }

@@ -32,11 +32,15 @@ fn make_waves(@builtin(global_invocation_id) id: vec3<u32>) {
         return;
     }
     let index = id.x & (run.length - 1u);
-    let k = vec2(i32(run.stage + (id.x >> firstTrailingBit(run.length))), i32(index) - select(0, i32(run.length), 2u * index >= run.length));
+    let k = vec2(
+        i32(run.stage + (id.x >> firstTrailingBit(run.length))),
+        i32(index) - select(0, i32(run.length), 2u * index >= run.length),
+    );
     let frequency = vec2(dot(spectrum.along, vec2<f32>(k)), dot(spectrum.across, vec2<f32>(k)));
     // On the line kx = 0 the half plane holds every wave twice.
     let share = select(select(0.0, 0.70710678, k.y != 0), 1.0, k.x != 0);
-    let weight = share * spectrum.amplitude * pow(max(dot(frequency, frequency), 1e-12), spectrum.exponent);
+    let falloff = pow(max(dot(frequency, frequency), 1e-12), spectrum.exponent);
+    let weight = share * spectrum.amplitude * falloff;
     let word = hash_at(spectrum.key, bitcast<u32>(k.y), u32(k.x));
     let noise = vec2(noise_from_word(0u, word), noise_from_word(0u, mix_bits(word)));
     destination[id.x] = vec2<f32>(noise) * (weight / f32(1 << NOISE_BITS));

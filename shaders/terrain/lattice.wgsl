@@ -87,8 +87,10 @@ fn diamond(@builtin(global_invocation_id) id: vec3<u32>) {
         let lower = corner(cell, 0, 1) + corner(cell, 1, 1);
         var sum = upper + lower;
         if CUBIC == 1 {
-            let above = corner(cell, 0, -1) + corner(cell, 1, -1) + corner(cell, -1, 0) + corner(cell, 2, 0);
-            let below = corner(cell, -1, 1) + corner(cell, 2, 1) + corner(cell, 0, 2) + corner(cell, 1, 2);
+            let above = corner(cell, 0, -1) + corner(cell, 1, -1)
+                + corner(cell, -1, 0) + corner(cell, 2, 0);
+            let below = corner(cell, -1, 1) + corner(cell, 2, 1)
+                + corner(cell, 0, 2) + corner(cell, 1, 2);
             sum = sharpened(sum, above + below);
         }
         centres[index_in(rung.centres, cell)] = ((sum + 2) >> 2u) + noise_in(cell, 1, 1);
@@ -101,8 +103,10 @@ fn diamond(@builtin(global_invocation_id) id: vec3<u32>) {
 fn side(cell: vec2<i32>, a: vec2<i32>, b: vec2<i32>, ends: i32, inner: i32, outer: i32) -> i32 {
     var sum = ends + inner + outer;
     if CUBIC == 1 {
-        let corners = corner(cell - b, 0, 0) + corner(cell + a - b, 0, 0) + corner(cell + b, 0, 0) + corner(cell, 1, 1);
-        let middles = centre(cell, -1, -1) + centre(cell - a, 0, 0) + centre(cell + a - b, 0, 0) + centre(cell + a, 0, 0);
+        let corners = corner(cell - b, 0, 0) + corner(cell + a - b, 0, 0)
+            + corner(cell + b, 0, 0) + corner(cell, 1, 1);
+        let middles = centre(cell, -1, -1) + centre(cell - a, 0, 0)
+            + centre(cell + a - b, 0, 0) + centre(cell + a, 0, 0);
         sum = sharpened(sum, corners + middles);
     }
     // On the world's edge, only three of the four neighbours exist.
@@ -165,7 +169,12 @@ fn square_square(@builtin(global_invocation_id) id: vec3<u32>) {
     let own = three_across(cell, 0);
     let upper = quarter(own, three_across(cell, -1));
     let lower = quarter(own, three_across(cell, 1));
-    let noise = vec4(noise_in(cell, 0, 0), noise_in(cell, 1, 0), noise_in(cell, 0, 1), noise_in(cell, 1, 1));
+    let noise = vec4(
+        noise_in(cell, 0, 0),
+        noise_in(cell, 1, 0),
+        noise_in(cell, 0, 1),
+        noise_in(cell, 1, 1),
+    );
     store_cell(cell, quarter(vec4(upper.yy, lower.yy), vec4(upper.xz, lower.xz)) + noise);
 }
 
@@ -201,6 +210,7 @@ fn hexagon(@builtin(global_invocation_id) id: vec3<u32>) {
     let pull = 2 * hexagon_at(base + select(vec2(0, aside), vec2(2, 0), ahead))
         + hexagon_at(base + select(vec2(-1, 0), vec2(1, -1), ahead))
         + hexagon_at(base + select(vec2(2, aside), vec2(1, 1), ahead));
-    let noise = displacement_at(rung.noise, vec2(wrapped(point.x, rung.period.x), wrapped(point.y, rung.period.y)));
+    let hashed = vec2(wrapped(point.x, rung.period.x), wrapped(point.y, rung.period.y));
+    let noise = displacement_at(rung.noise, hashed);
     fine[index_in(rung.fine, point)] = own + (pull - 4 * own) / 9 + noise;
 }

@@ -38,7 +38,8 @@ fn patches(@builtin(global_invocation_id) id: vec3<u32>) {
         let point = area.xy + vec2<i32>(id.xy) + layer.offset;
         let cell = point >> vec2(layer.cell_bits);
         // From the cell's first corner, which is half a cell behind the point.
-        let within = vec2<i32>((bitcast<vec2<u32>>(point) << vec2(32u - layer.cell_bits)) >> vec2(32u - NOISE_BITS)) + CELL / 2;
+        let fraction = bitcast<vec2<u32>>(point) << vec2(32u - layer.cell_bits);
+        let within = vec2<i32>(fraction >> vec2(32u - NOISE_BITS)) + CELL / 2;
         height += disc(layer.noise, cell, within)
             + disc(layer.noise, cell + vec2(1, 0), within - vec2(CELL, 0))
             + disc(layer.noise, cell + vec2(0, 1), within - vec2(0, CELL))

@@ -36,5 +36,6 @@ fn resample(@builtin(global_invocation_id) id: vec3<u32>) {
     }
     let column = places[id.x];
     let row = places[u32(sampling.pixels.z) + id.y];
-    heights[id.y * u32(sampling.pixels.z) + id.x] = blend(along_row(column, row.x), along_row(column, row.x + 1), row.y);
+    let height = blend(along_row(column, row.x), along_row(column, row.x + 1), row.y);
+    heights[id.y * u32(sampling.pixels.z) + id.x] = height;
 }

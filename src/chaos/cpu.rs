@@ -7,6 +7,7 @@ use super::game::{Backward, Game, Rule, Target};
 use super::lookup::Table;
 use super::plotter::{ONE_HIT, Plotter};
 use crate::math::{Histogram, Rect, hash};
+use crate::progress::Share;
 use fearless_simd::{Simd, dispatch, f32x16, i32x16, prelude::*, u32x16};
 use rayon::prelude::*;
 use std::array::from_fn;
@@ -30,17 +31,12 @@ pub fn histogram(
     points: u64,
     rect: Rect,
     subdivision: u32,
-    progress: &(dyn Fn(f64) + Sync),
+    progress: Share,
 ) -> Histogram {
     play(game, points, game.target(rect, subdivision), progress)
 }
 
-pub(super) fn play(
-    game: &Game,
-    points: u64,
-    target: Target,
-    progress: &(dyn Fn(f64) + Sync),
-) -> Histogram {
+pub(super) fn play(game: &Game, points: u64, target: Target, progress: Share) -> Histogram {
     let (length, layout) = (u64::from(game.length), Layout::new(target.bins));
     let threads = rayon::current_num_threads().min(points.div_ceil(RUN_POINTS) as usize);
     let (plotter, tables) =

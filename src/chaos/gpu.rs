@@ -9,6 +9,7 @@ use crate::gpu::{
     self, Buffer, Commands, GROUP_SIZE, Gpu, Kernel, Pacer, Pipeline, pack, wgsl_struct,
 };
 use crate::math::{Complex, Histogram, Rect, Size};
+use crate::progress::Share;
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -141,7 +142,7 @@ impl<'a> Engine<'a> {
         points: u64,
         rect: Rect,
         subdivision: u32,
-        progress: &dyn Fn(f64),
+        progress: Share,
     ) -> Result<Histogram> {
         let most_bins = self.gpu.max_binding_bytes / CARRY_BYTES;
         let most_pixels = (most_bins / subdivision.pow(2) as usize).max(1) as u32;

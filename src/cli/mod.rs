@@ -24,6 +24,8 @@ pub fn run() -> ExitCode {
         flags::command().get_matches_from(flags::join_negative_values(std::env::args_os()));
     let Some((name, matches)) = matches.subcommand() else { return ExitCode::from(BAD_INPUT) };
     let console = Console::new(matches.get_flag("quiet"), matches.get_flag("json"));
+    #[cfg(unix)]
+    clean_up_on_signals();
     let outcome = match name {
         "devices" => reports::devices(&console).map(|()| true),
         "ifs" if matches.get_flag("list") => {
@@ -40,6 +42,22 @@ pub fn run() -> ExitCode {
             ExitCode::from(if matches!(error, Error::Input(_)) { BAD_INPUT } else { MAY_RETRY })
         }
     }
+}
+
+/// If this cannot be set up, a signal only leaves a hidden temporary file behind.
+#[cfg(unix)]
+fn clean_up_on_signals() {
+    use signal_hook::consts::{SIGINT, SIGTERM};
+    let (ready, wait) = std::sync::mpsc::channel::<()>();
+    let _ = std::thread::Builder::new().spawn(move || {
+        let signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM]);
+        drop(ready);
+        if let Some(signal) = signals.ok().and_then(|mut signals| signals.forever().next()) {
+            let _no_new_files = crate::output::abandon_pending_files();
+            let _ = signal_hook::low_level::emulate_default_handler(signal);
+        }
+    });
+    let _ = wait.recv();
 }
 
 /// The command's own scene or its file's, with the flags applied.

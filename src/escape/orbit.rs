@@ -6,6 +6,7 @@ use crate::error::{Error, Result};
 use crate::math::big_orbit::{BigOrbit, MAX_PART};
 use crate::math::simd::Level;
 use crate::math::{Complex, Wide, WideComplex, ZERO_EXPONENT};
+use crate::progress::Share;
 use dashu_int::IBig;
 
 /// The longest orbit there may be. With its skips it takes about 30 bytes a point.
@@ -76,7 +77,7 @@ pub struct Tracer<'a> {
     pub precision: Precision,
     pub level: Level,
     /// Hears the estimated fraction done.
-    pub progress: &'a dyn Fn(f64),
+    pub progress: Share<'a>,
 }
 
 impl Tracer<'_> {

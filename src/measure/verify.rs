@@ -137,17 +137,17 @@ pub fn judge(
     let (disputed, agreed) = (Shortlist::new(capacity), Shortlist::new(capacity));
     let mut comparison = Comparison { disagreements: 0, disputed, agreed, value_sum: 0.0 };
     for band in rect.bands(sources[1].band_rows(rect.width)) {
+        let done = renderer.band_progress(rect, band);
         let mut field = |backend: usize| {
-            sources[backend].band(band)?.field.ok_or_else(|| Error::device("a band has no values"))
+            sources[backend]
+                .band(band, &|share| done((backend as f64 + share) / 2.0))?
+                .field
+                .ok_or_else(|| Error::device("a band has no values"))
         };
         let image = comparison.add(job, [&field(0)?, &field(1)?]);
         if let Some(writer) = &mut difference {
             writer.write(&Band { field: None, image: Some(image) })?;
         }
-        renderer.progress()(
-            Stage::Pixels,
-            f64::from(band.bottom() - rect.y) / f64::from(rect.height),
-        );
     }
     difference.map(|writer| writer.finish()?.commit()).transpose()?;
 

@@ -9,6 +9,8 @@ mod pending;
 mod png;
 
 pub use pending::PendingFile;
+#[cfg(unix)]
+pub use pending::abandon_pending_files;
 
 use crate::error::{Error, Result};
 use crate::math::{Field, Image, Size};

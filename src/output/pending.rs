@@ -4,11 +4,25 @@ use crate::error::{Error, Result};
 use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 use tempfile::NamedTempFile;
 
 /// Work that took less than this is cheaper to redo after a power cut than to wait for the disk.
 const WORTH_SYNCING: Duration = Duration::from_secs(1);
+
+/// The temporary files of this process. Those that are gone stay listed until the next is made.
+static TEMPORARIES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+/// Removes every unfinished file. No new one is made while the result is held.
+#[cfg(unix)]
+pub fn abandon_pending_files() -> impl Drop {
+    let temporaries = TEMPORARIES.lock().unwrap_or_else(PoisonError::into_inner);
+    for path in temporaries.iter() {
+        let _ = std::fs::remove_file(path);
+    }
+    temporaries
+}
 
 /// Dropping it removes what was written and leaves the destination as it was.
 pub struct PendingFile {
@@ -28,11 +42,14 @@ impl PendingFile {
             return Err(Error::input("this exists and is not a regular file").at(path.display()));
         }
         let folder = destination.parent().filter(|folder| *folder != Path::new(""));
+        let mut temporaries = TEMPORARIES.lock().unwrap_or_else(PoisonError::into_inner);
         let temporary = tempfile::Builder::new()
             .prefix(".romanesco-")
             .suffix(".part")
             .make_in(folder.unwrap_or(Path::new(".")), |path| File::create_new(path))
             .map_err(|error| Error::io(path, error))?;
+        temporaries.retain(|path| path.exists());
+        temporaries.push(temporary.path().to_owned());
         if let Some(metadata) = existing {
             // Some file systems have no permissions to keep.
             let _ = temporary.as_file().set_permissions(metadata.permissions());

@@ -10,7 +10,7 @@ use crate::math::{Field, Histogram, Rect, Size, Values};
 use crate::output::Band;
 use crate::paint::Palette;
 use crate::paint::density::{Exposure, Painter};
-use crate::progress::Stage;
+use crate::progress::{Share, Stage};
 use crate::scene::{EscapeScene, Family, IfsScene, Scatter, Scene, read_image};
 
 /// Every band plays the whole game again, so bands are as large as memory allows.
@@ -33,8 +33,7 @@ fn differing(fields: [&Field; 2], index: usize) -> Option<Dispute> {
     (fields[0].value(index) != fields[1].value(index)).then_some(Dispute { suspicion: 1.0 })
 }
 
-pub struct GameJob<'a> {
-    renderer: &'a Renderer,
+pub struct GameJob {
     scene: Scene,
     game: Game,
     points: u64,
@@ -42,33 +41,26 @@ pub struct GameJob<'a> {
     painter: Painter,
 }
 
-impl<'a> GameJob<'a> {
-    pub fn affine(renderer: &'a Renderer, scene: &Scene, ifs: &IfsScene) -> Result<Self> {
+impl GameJob {
+    pub fn affine(renderer: &Renderer, scene: &Scene, ifs: &IfsScene) -> Result<Self> {
         let game = Game::affine(&ifs.params, scene.frame.size, ifs.scatter.seed, renderer.level)?;
-        let mut job = Self::new(renderer, scene, game, &ifs.scatter, &ifs.palette, ifs.samples);
+        let mut job = Self::new(scene, game, &ifs.scatter, &ifs.palette, ifs.samples);
         let scatter = Scatter { points: Some(job.points), ..ifs.scatter.clone() };
         job.scene.family = Family::Ifs(IfsScene { scatter, ..ifs.clone() });
         Ok(job)
     }
 
-    pub fn backward(renderer: &'a Renderer, scene: &Scene, julia: &EscapeScene) -> Result<Self> {
+    pub fn backward(renderer: &Renderer, scene: &Scene, julia: &EscapeScene) -> Result<Self> {
         let view = escape::rounded_view(&julia.params, scene.frame.size);
         let game = Game::backward(view, scene.frame.size, julia.scatter.seed, renderer.level)?;
-        let mut job = Self::new(
-            renderer,
-            scene,
-            game,
-            &julia.scatter,
-            &julia.style.palette,
-            Some(julia.samples),
-        );
+        let mut job =
+            Self::new(scene, game, &julia.scatter, &julia.style.palette, Some(julia.samples));
         let scatter = Scatter { points: Some(job.points), ..julia.scatter.clone() };
         job.scene.family = Family::Escape(EscapeScene { scatter, ..julia.clone() });
         Ok(job)
     }
 
     fn new(
-        renderer: &'a Renderer,
         scene: &Scene,
         game: Game,
         scatter: &Scatter,
@@ -94,7 +86,7 @@ impl<'a> GameJob<'a> {
             dot_size,
         };
         let painter = Painter::new(&scatter.style, palette, exposure);
-        Self { renderer, scene: scene.clone(), game, points, subdivision, painter }
+        Self { scene: scene.clone(), game, points, subdivision, painter }
     }
 }
 
@@ -104,7 +96,7 @@ fn fitted_dot_size(density: &Density, points: u64, size: Size) -> u32 {
     visible.min((density.covered_pixels() / points as f64 / 6.0).sqrt() as u32).clamp(1, 32)
 }
 
-impl Job for GameJob<'_> {
+impl Job for GameJob {
     fn scene(&self) -> &Scene {
         &self.scene
     }
@@ -124,7 +116,7 @@ impl Job for GameJob<'_> {
 }
 
 struct GameSource<'a> {
-    job: &'a GameJob<'a>,
+    job: &'a GameJob,
     engine: Option<gpu::Engine<'a>>,
     wants: Wants,
 }
@@ -141,8 +133,8 @@ impl Source for GameSource<'_> {
         (MAX_BAND_BINS / (width as usize * self.subdivision().pow(2) as usize)).max(1) as u32
     }
 
-    fn band(&mut self, rect: Rect) -> Result<Band> {
-        let GameJob { renderer, scene, game, points, painter, .. } = self.job;
+    fn band(&mut self, rect: Rect, done: Share) -> Result<Band> {
+        let GameJob { scene, game, points, painter, .. } = self.job;
         let subdivision = self.subdivision();
         let padded =
             rect.grown(if self.wants.image { painter.halo() } else { 0 }, scene.frame.size);
@@ -151,18 +143,9 @@ impl Source for GameSource<'_> {
                 "the rows are too wide for so many samples or such large dots",
             ));
         }
-        let whole = scene.checked_rect()?;
-        let report = renderer.progress();
-        let progress = |share: f64| {
-            report(
-                Stage::Pixels,
-                (f64::from(rect.y - whole.y) + share * f64::from(rect.height))
-                    / f64::from(whole.height),
-            );
-        };
         let histogram = match &mut self.engine {
-            Some(engine) => engine.histogram(*points, padded, subdivision, &progress)?,
-            None => cpu::histogram(game, *points, padded, subdivision, &progress),
+            Some(engine) => engine.histogram(*points, padded, subdivision, done)?,
+            None => cpu::histogram(game, *points, padded, subdivision, done),
         };
         let within = Rect { x: rect.x - padded.x, y: rect.y - padded.y, ..rect };
         let field = || Field {
@@ -238,7 +221,7 @@ impl Source for CopySource<'_> {
         u32::MAX
     }
 
-    fn band(&mut self, rect: Rect) -> Result<Band> {
+    fn band(&mut self, rect: Rect, _: Share) -> Result<Band> {
         let histogram = self.copy.histogram(rect);
         let image = self.painter.as_ref().map(|painter| {
             let own_colours = self.copy.own_colours(rect);

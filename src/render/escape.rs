@@ -9,6 +9,7 @@ use crate::math::{EscapeField, Field, Rect, Values};
 use crate::output::Band;
 use crate::paint::escape::Painter;
 use crate::paint::{Canvas, sample_positions};
+use crate::progress::Share;
 use crate::scene::{EscapeScene, Family, Scene};
 
 /// Pixels in a band: for each CPU thread, and at the most, which is also what a GPU gets.
@@ -114,12 +115,20 @@ impl Source for EscapeSource<'_> {
         1 << rows.ilog2()
     }
 
-    fn band(&mut self, rect: Rect) -> Result<Band> {
+    fn band(&mut self, rect: Rect, done: Share) -> Result<Band> {
         let EscapeJob { renderer, plan, escape, .. } = self.job;
-        let mut on_cpu = None;
-        let mut sample = |jitter: [f64; 2]| match &mut self.engine {
-            Some(engine) => engine.field(rect, jitter, renderer.progress()),
-            None => Ok(on_cpu.get_or_insert_with(|| cpu::Band::new(plan, rect)).field(jitter)),
+        let passes = if self.painter.is_some() { escape.samples } else { 1 };
+        let (mut on_cpu, mut pass) = (None, 0);
+        let mut sample = |jitter: [f64; 2]| {
+            let before = f64::from(pass);
+            pass += 1;
+            let done = &|share: f64| done(((before + share) / f64::from(passes)).min(1.0));
+            match &mut self.engine {
+                Some(engine) => engine.field(rect, jitter, renderer.progress(), done),
+                None => {
+                    Ok(on_cpu.get_or_insert_with(|| cpu::Band::new(plan, rect)).field(jitter, done))
+                }
+            }
         };
 
         let (mut band, mut centres) = (Band::default(), None);

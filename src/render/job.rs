@@ -4,6 +4,7 @@ use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::math::{Field, Rect};
 use crate::output::{Band, Content};
+use crate::progress::Share;
 use crate::scene::Scene;
 
 /// The forms in which bands are needed.
@@ -50,7 +51,7 @@ pub trait Source: Send {
     }
 
     /// The values in a rectangle depend on nothing but the scene and the rectangle.
-    fn band(&mut self, rect: Rect) -> Result<Band>;
+    fn band(&mut self, rect: Rect, done: Share) -> Result<Band>;
 }
 
 #[derive(Clone, Copy, Debug)]

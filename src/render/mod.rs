@@ -126,17 +126,24 @@ impl Renderer {
         mut sink: impl FnMut(Band) -> Result<()> + Send,
     ) -> Result<()> {
         let mut finished = None;
-        self.progress()(Stage::Pixels, 0.0);
         for band in rect.bands(rows) {
-            let (next, sunk) = rayon::join(|| source.band(band), || finished.take().map(&mut sink));
+            let done = self.band_progress(rect, band);
+            done(0.0);
+            let (next, sunk) =
+                rayon::join(|| source.band(band, &done), || finished.take().map(&mut sink));
             sunk.transpose()?;
             finished = Some(next?);
-            self.progress()(
-                Stage::Pixels,
-                f64::from(band.bottom() - rect.y) / f64::from(rect.height),
-            );
+            done(1.0);
         }
         finished.map_or(Ok(()), sink)
+    }
+
+    /// Reports the share of a band that is done as a share of the whole rectangle.
+    pub(crate) fn band_progress(&self, whole: Rect, band: Rect) -> impl Fn(f64) + Sync {
+        let (above, rows) = (f64::from(band.y - whole.y), f64::from(band.height));
+        move |share| {
+            self.progress()(Stage::Pixels, (above + share * rows) / f64::from(whole.height))
+        }
     }
 
     pub(crate) fn progress(&self) -> Progress<'_> {

@@ -6,6 +6,7 @@ use crate::gpu::Gpu;
 use crate::math::{Field, Rect, Values, hash};
 use crate::output::{Band, Content, Heights};
 use crate::paint::terrain::{Levels, Paint, Painter};
+use crate::progress::Share;
 use crate::scene::{Scene, TerrainScene, read_image};
 use crate::terrain::{Area, Generator, Method, Params, Plan, Shaper};
 
@@ -173,7 +174,7 @@ impl Source for TerrainSource<'_> {
         if self.painter.is_none() { u32::MAX } else { self.band_rows(width) }
     }
 
-    fn band(&mut self, rect: Rect) -> Result<Band> {
+    fn band(&mut self, rect: Rect, _: Share) -> Result<Band> {
         let job = self.job;
         let field = |mut heights: Vec<f32>| {
             job.flood(&mut heights);
@@ -192,7 +193,7 @@ impl Source for TerrainSource<'_> {
         if job.terrain.paint != Paint::Map {
             job.flood(&mut heights);
         }
-        if job.plans[0].period().is_none() {
+        if !job.plans[0].wraps() {
             self.extrapolate(&mut heights, area);
         }
         Ok(Band {

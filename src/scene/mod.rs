@@ -53,6 +53,7 @@ pub struct Scene {
 }
 
 #[derive(Clone, Debug, PartialEq)]
+#[expect(clippy::large_enum_variant, reason = "there is one of these in a render")]
 pub(crate) enum Family {
     Escape(EscapeScene),
     Ifs(IfsScene),

@@ -66,9 +66,8 @@ impl Plan {
         Ok(Self { params: params.clone(), world, guide, level })
     }
 
-    /// The pixels after which the image repeats, if it does.
-    pub fn period(&self) -> Option<[u32; 2]> {
-        self.world.image_period
+    pub fn wraps(&self) -> bool {
+        self.world.period.is_some()
     }
 
     /// The landscape on a coarse grid, made on the CPU whatever the backend, so that all windows

@@ -85,3 +85,42 @@ fn a_failed_render_leaves_existing_files_alone() {
     sandbox.refuses("mandelbrot --size 8 -o old.png -o b.bmp", 2, "extension");
     assert_eq!(sandbox.read("old.png"), b"precious");
 }
+
+/// A limit on file size stands in for a full disk, at every point where a file might be cut.
+#[cfg(unix)]
+#[test]
+fn a_file_that_cannot_be_finished_is_an_error_and_leaves_nothing() {
+    let sandbox = Sandbox::new();
+    for name in ["a.png", "a.jpg", "a.exr", "a.npy", "a.stl"] {
+        let words = format!("terrain --size 80 --backend cpu -o {name}");
+        sandbox.run(&words);
+        let blocks = (sandbox.read(name).len() - 1) / 512;
+        std::fs::remove_file(sandbox.path(name)).unwrap();
+        for blocks in [0, blocks / 2, blocks] {
+            let script = format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" {words}");
+            let mut shell = Command::new("sh");
+            shell
+                .args(["-c", &script, env!("CARGO_BIN_EXE_romanesco")])
+                .current_dir(sandbox.path(""))
+                .assert()
+                .code(3);
+            assert!(sandbox.files().is_empty(), "{name} in {blocks} blocks");
+        }
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn an_interrupted_render_leaves_nothing() {
+    let sandbox = Sandbox::new();
+    let mut render = std::process::Command::new(env!("CARGO_BIN_EXE_romanesco"));
+    render
+        .args("ifs --points 1e15 --size 8 --threads 1 -q -o a.png".split(' '))
+        .current_dir(sandbox.path(""));
+    let mut render = render.spawn().unwrap();
+    while sandbox.files().is_empty() && render.try_wait().unwrap().is_none() {
+        std::thread::sleep(std::time::Duration::from_millis(5));
+    }
+    Command::new("sh").args(["-c", &format!("kill {}", render.id())]).assert().success();
+    assert_eq!((render.wait().unwrap().code(), sandbox.files()), (None, vec![]));
+}

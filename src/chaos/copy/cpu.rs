@@ -2,6 +2,7 @@
 
 use super::{COLOUR, MASS, Machine, Planes};
 use crate::math::hash;
+use crate::progress::Share;
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
@@ -10,7 +11,7 @@ fn portion(value: u32, share: u32, dither: u32) -> u32 {
     ((u64::from(value) * u64::from(share) + u64::from(dither)) >> 32) as u32
 }
 
-pub fn run(machine: &Machine, progress: &dyn Fn(f64)) -> Planes {
+pub fn run(machine: &Machine, progress: Share) -> Planes {
     let mut planes = machine.start.clone();
     let next: Vec<Vec<AtomicU32>> =
         planes.iter().map(|plane| bytemuck::zeroed_vec(plane.len())).collect();

@@ -4,6 +4,7 @@ use super::{COLOUR, MASS, Machine, Planes};
 use crate::chaos::gpu::{AFFINE, shader, upload_maps};
 use crate::error::Result;
 use crate::gpu::{Commands, GROUP_SIZE, Gpu, Pacer, Pipeline, pack, wgsl_struct};
+use crate::progress::Share;
 
 /// The most maps in a dispatch, to keep it short and within a driver's loop limit.
 const MAPS_A_DISPATCH: usize = 64;
@@ -28,7 +29,7 @@ fn source() -> String {
     shader(false, &[AFFINE, include_str!("../../../shaders/chaos/copy.wgsl")])
 }
 
-pub fn run(gpu: &Gpu, machine: &Machine, progress: &dyn Fn(f64)) -> Result<Planes> {
+pub fn run(gpu: &Gpu, machine: &Machine, progress: Share) -> Result<Planes> {
     let Machine { system, grid, origin, cell_bits, .. } = machine;
     let [kernel] = gpu.compile(&source(), ["copy_step"])?;
     let (maps, bytes) = (upload_maps(gpu, system)?, 4 * grid.rect().area());

@@ -13,6 +13,7 @@ use super::{COLOUR_BITS, Density, Params};
 use crate::error::{Error, Result};
 use crate::gpu::Gpu;
 use crate::math::{Histogram, Rect, Size, hash};
+use crate::progress::Share;
 
 /// The mass of the start image, with room in 32 bits for what rounding adds.
 const TOTAL_MASS: u64 = 1 << 31;
@@ -103,7 +104,7 @@ impl Machine {
         own_colours(self.steps)
     }
 
-    pub fn run(&self, gpu: Option<&Gpu>, progress: &dyn Fn(f64)) -> Result<Copy> {
+    pub fn run(&self, gpu: Option<&Gpu>, progress: Share) -> Result<Copy> {
         let planes = match gpu {
             Some(gpu) => gpu::run(gpu, self, progress)?,
             None => cpu::run(self, progress),

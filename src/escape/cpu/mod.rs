@@ -17,10 +17,12 @@ use super::reference::Tile;
 use super::series::Series;
 use super::view::Grid;
 use crate::math::{EscapeField, Rect, Size};
+use crate::progress::Share;
 use fearless_simd::dispatch;
 pub use outcomes::Tally;
 use outcomes::{Outcomes, Rows};
 use rayon::prelude::*;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// A rectangle of the image, ready to be sampled any number of times.
 pub struct Band<'a> {
@@ -39,7 +41,7 @@ impl<'a> Band<'a> {
     }
 
     /// One sample in each pixel, `jitter` pixels right of and below its centre.
-    pub fn field(&self, jitter: [f64; 2]) -> EscapeField {
+    pub fn field(&self, jitter: [f64; 2], done: Share) -> EscapeField {
         let pieces = match self.plan.method {
             Method::Direct(_) => {
                 self.rect.split(Size::new(TILE, TILE)).map(|rect| (rect, None)).collect()
@@ -48,7 +50,7 @@ impl<'a> Band<'a> {
                 self.tiles.iter().map(|tile| (tile.rect, Some(&tile.series))).collect()
             }
         };
-        compute(self.plan, self.rect, pieces, &self.plan.view.pixels(jitter)).0
+        compute(self.plan, self.rect, pieces, &self.plan.view.pixels(jitter), done).0
     }
 }
 
@@ -58,9 +60,11 @@ pub(super) fn compute(
     rect: Rect,
     pieces: Vec<(Rect, Option<&Series>)>,
     grid: &Grid,
+    done: Share,
 ) -> (EscapeField, Tally) {
     let mut field = EscapeField::new(rect.area());
     let rows = Rows::new(&mut field, rect);
+    let finished = AtomicUsize::new(0);
     let compute_piece = |(piece, series): (Rect, Option<&Series>)| {
         let mut outcomes = Outcomes::new(piece, plan.limit, plan.view.escape_radius());
         match (&plan.method, series) {
@@ -73,6 +77,9 @@ pub(super) fn compute(
             (Method::Perturbed(_), None) => unreachable!("perturbed pieces have a series"),
         }
         dispatch!(plan.level, _ => outcomes.write(&rows));
+        done(
+            (finished.fetch_add(piece.area(), Relaxed) + piece.area()) as f64 / rect.area() as f64,
+        );
         outcomes.tally
     };
     let tally = pieces

@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::escape::TILE;
 use crate::gpu::{Buffer, Commands, GROUP_SIZE, Gpu, Kernel, Pacer, Readback, Real, pack};
 use crate::math::{EscapeField, Rect};
+use crate::progress::Share;
 use std::time::Instant;
 
 /// Enough to fill a large GPU many times over.
@@ -68,6 +69,7 @@ impl Runner {
         pages: &[Page],
         pieces: &[Piece<R>],
         (field, rect): (&mut EscapeField, Rect),
+        done: Share,
     ) -> Result<()> {
         params.piece_slots = self.piece_rows * TILE;
         let slots = pieces.len() * params.piece_slots as usize;
@@ -88,7 +90,7 @@ impl Runner {
         bindings.retain(|&(binding, _)| binding != 3 || pages.is_empty());
         commands.dispatch(&self.start, &bindings, [slots / GROUP_SIZE, 1]);
         let live = pieces.iter().map(|piece| piece.wanted.area()).sum();
-        self.advance_all(commands, params, pages, &buffers, live)?;
+        self.advance_all(commands, params, pages, &buffers, live, done)?;
 
         let readback = Commands::new(gpu).submit_and_read(&buffers.outcomes, outcome_bytes)?;
         let complete = readback.wait(|outcomes: &[Outcome]| {
@@ -106,7 +108,8 @@ impl Runner {
         mut params: Params<R>,
         pages: &[Page],
         buffers: &Buffers,
-        mut live: usize,
+        pixels: usize,
+        done: Share,
     ) -> Result<()> {
         let gpu = commands.gpu;
         let (pixels_a_thread, most_rounds) = match pages {
@@ -117,7 +120,7 @@ impl Runner {
             _ => (1, MAX_ROUNDS),
         };
         let mut awaited: Option<(Readback, u32)> = None;
-        let mut clock = Instant::now();
+        let (mut live, mut clock) = (pixels, Instant::now());
         while live > 0 {
             params.rounds = self.pacer.rounds(live, most_rounds);
             gpu.write(&buffers.params, &pack([params]));
@@ -138,6 +141,7 @@ impl Runner {
                 live = earlier.wait(|count: &[u32]| count[0] as usize)?;
                 let time = std::mem::replace(&mut clock, Instant::now()).elapsed();
                 self.pacer.record(given, live as f64 * f64::from(rounds), time / PASSES as u32);
+                done(1.0 - live as f64 / pixels as f64);
             }
         }
         Ok(())

@@ -14,7 +14,7 @@ use super::{Precision, TILE};
 use crate::error::{Error, Result};
 use crate::gpu::{Gpu, Real};
 use crate::math::{Complex, EscapeField, Rect, Size};
-use crate::progress::Progress;
+use crate::progress::{Progress, Share};
 use batch::{Piece, Runner};
 use bytemuck::Zeroable;
 use std::sync::Arc;
@@ -33,8 +33,15 @@ const CYCLE_ATTENTION: i32 = -3;
 
 /// Computes rectangles of one image.
 pub trait Engine: Send {
-    /// One sample in each pixel, `jitter` pixels right of and below its centre.
-    fn field(&mut self, rect: Rect, jitter: [f64; 2], progress: Progress) -> Result<EscapeField>;
+    /// One sample in each pixel, `jitter` pixels right of and below its centre. `progress` hears of
+    /// any reference orbit that it needs, and `done` of the pixels.
+    fn field(
+        &mut self,
+        rect: Rect,
+        jitter: [f64; 2],
+        progress: Progress,
+        done: Share,
+    ) -> Result<EscapeField>;
 }
 
 pub fn check_precision(gpu: &Gpu, precision: Precision) -> Result<()> {
@@ -159,16 +166,26 @@ impl<R: Real> Typed<R> {
 }
 
 impl<R: Real> Engine for Typed<R> {
-    fn field(&mut self, rect: Rect, jitter: [f64; 2], progress: Progress) -> Result<EscapeField> {
+    fn field(
+        &mut self,
+        rect: Rect,
+        jitter: [f64; 2],
+        progress: Progress,
+        done: Share,
+    ) -> Result<EscapeField> {
         if self.prepared != Some(rect) {
             self.prepare(rect, progress)?;
         }
         let mut field = EscapeField::new(rect.area());
+        let (total, mut finished) =
+            (self.regions.iter().map(|region| region.pieces.len()).sum::<usize>() as f64, 0.0);
         for region in &self.regions {
             let jitter = R::pair(Complex::new(jitter[0], -jitter[1]));
             for pieces in region.pieces.chunks(self.runner.capacity) {
                 let params = records::Params { jitter, ..region.params };
-                self.runner.run(params, &region.pages, pieces, (&mut field, rect))?;
+                let done = &|share: f64| done((finished + share * pieces.len() as f64) / total);
+                self.runner.run(params, &region.pages, pieces, (&mut field, rect), done)?;
+                finished += pieces.len() as f64;
             }
         }
         self.gpu.check().map(|()| field)

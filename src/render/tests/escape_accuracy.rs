@@ -25,7 +25,7 @@ fn assert_matches_tables(renderer: &Renderer) {
         let job = renderer.plan(&Scene::from_toml(&table.scene).unwrap()).unwrap();
         let mut source = job.source(renderer.gpu.as_ref(), FIELD).unwrap();
         for row in table.rows.iter().filter(|row| row.margin >= bound(renderer)) {
-            let field = source.band(Rect::new(row.x, row.y, 1, 1)).unwrap().field.unwrap();
+            let field = source.band(Rect::new(row.x, row.y, 1, 1), &|_| ()).unwrap().field.unwrap();
             assert_eq!(
                 field.counts().unwrap(),
                 [row.count],
@@ -220,7 +220,7 @@ fn a_zoom_of_1e50000_repeats_a_shallow_one() {
     let job = renderer.plan(&at_power_of_four(83_050)).unwrap();
     let rect = shallow.checked_rect().unwrap();
     for gpu in [None, renderer.gpu.as_ref()] {
-        let deep = job.source(gpu, FIELD).unwrap().band(rect).unwrap().field.unwrap();
+        let deep = job.source(gpu, FIELD).unwrap().band(rect, &|_| ()).unwrap().field.unwrap();
         for (index, &count) in deep.counts().unwrap().iter().enumerate() {
             let truth = iterate(&shallow, rect.pixel_at(index));
             assert!(truth.count + 83_000 == count || truth.margin < 0.01, "{count} for {truth:?}");

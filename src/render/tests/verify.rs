@@ -5,6 +5,7 @@ use crate::Result;
 use crate::math::{Field, Rect};
 use crate::measure::{Verdict, judge};
 use crate::output::Band;
+use crate::progress::Share;
 use crate::render::{Source, Wants};
 
 type Corruption = fn(&mut Field);
@@ -16,8 +17,8 @@ impl Source for Corrupted<'_> {
         self.0.band_rows(width)
     }
 
-    fn band(&mut self, rect: Rect) -> Result<Band> {
-        let mut band = self.0.band(rect)?;
+    fn band(&mut self, rect: Rect, done: Share) -> Result<Band> {
+        let mut band = self.0.band(rect, done)?;
         self.1(band.field.as_mut().unwrap());
         Ok(band)
     }
