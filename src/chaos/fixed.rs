@@ -19,6 +19,9 @@ pub const HALF_BITS: u32 = 15;
 /// A pixel must be at least 2^this of the steps that positions take.
 const LEAST_PIXEL_BITS: i32 = 6;
 
+/// Keeps the outermost points inside the image despite rounding.
+const LEAST_MARGIN: f64 = 0.002;
+
 /// How far beyond its frame an unbounded attractor is followed, if the digits allow.
 const EXCURSION: f64 = 256.0;
 
@@ -141,11 +144,11 @@ fn frame(params: &Params, extent: &Extent, size: Size) -> (Vector, f64) {
         Some([left, bottom, right, top]) => {
             (Extent([[left, right], [bottom, top], extent.0[2]]), 1.0)
         }
-        None => (*extent, 1.0 - 2.0 * params.margin),
+        None => (*extent, 1.0 - 2.0 * params.margin.max(LEAST_MARGIN)),
     };
     let ([width, height, _], centre) = (held.sides(), held.centre());
     let scale = centre[0].abs().max(centre[1].abs());
-    let is_point = width.max(height) <= (1e-6 * scale).max(1e-12) && params.bounds.is_none();
+    let is_point = width.max(height) <= (1e-11 * scale).max(1e-12) && params.bounds.is_none();
     let [width, height] = if is_point { [scale.max(1.0); 2] } else { [width, height] };
     (centre, (width / f64::from(size.width)).max(height / f64::from(size.height)) / share)
 }

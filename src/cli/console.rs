@@ -48,9 +48,16 @@ impl Console {
 
     pub fn note(&self, message: impl Display) {
         if !self.quiet {
+            if !self.bar.message().is_empty() {
+                self.bar.finish_and_clear();
+            }
             // There is nowhere to report that stderr is closed.
             let _ = writeln!(io::stderr(), "{message}");
         }
+    }
+
+    pub fn warn(&self, warnings: &[String]) {
+        warnings.iter().for_each(|warning| self.note(format!("warning: {warning}")));
     }
 
     pub fn error(&self, error: &Error) {

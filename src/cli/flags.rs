@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::scene::values::{choice, whole};
-use crate::scene::{KeyInfo, Kind, Scene};
+use crate::scene::{KeyInfo, Kind, Scene, check_rivals};
 use crate::{Backend, Options, Precision};
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 use std::ffi::OsString;
@@ -223,6 +223,7 @@ pub fn count(matches: &ArgMatches, name: &str, most: usize) -> Result<Option<usi
 }
 
 pub fn apply(matches: &ArgMatches, scene: &mut Scene) -> Result<()> {
+    check_rivals(|key| text(matches, key).is_some())?;
     let own = scene.kind().keys();
     let foreign = all_keys().into_iter().filter(|key| !own.iter().any(|own| own.name == key.name));
     for key in foreign.chain(own.iter().copied()) {

@@ -85,7 +85,7 @@ fn scene(command: &str, matches: &ArgMatches, console: &Console) -> Result<Scene
     }
     flags::apply(matches, &mut scene)?;
     scene.checked_rect()?;
-    scene.warnings().iter().for_each(|warning| console.note(format!("warning: {warning}")));
+    console.warn(scene.warnings());
     Ok(scene)
 }
 
@@ -95,6 +95,11 @@ fn render(command: &str, matches: &ArgMatches, console: &Console) -> Result<()> 
     let mut outputs: Vec<PathBuf> =
         matches.get_many("output").unwrap_or_default().cloned().collect();
     if let Some(path) = matches.get_one::<PathBuf>("save-scene") {
+        if outputs.contains(path) {
+            return Err(
+                Error::input("the scene and an output cannot share a name").at(path.display())
+            );
+        }
         PendingFile::with_text(path, &scene.to_toml())?.commit()?;
         if outputs.is_empty() {
             return reports::saved(console, path);
@@ -111,6 +116,7 @@ fn render(command: &str, matches: &ArgMatches, console: &Console) -> Result<()> 
         console.note(format!("rendering on {renderer}"));
     }
     let summary = renderer.write(&scene, &outputs)?;
+    console.warn(&summary.scene().warnings()[scene.warnings().len()..]);
     reports::rendered(console, &renderer, &summary, &outputs, started.elapsed())
 }
 

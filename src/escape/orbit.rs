@@ -16,7 +16,9 @@ const MAX_POINTS: usize = 1 << 28;
 const GUARD_BITS: usize = 64;
 
 /// Pixels return to the start of the critical orbit when it ends, which is slow if it is short.
+/// Beyond this precision, lengthening it would be slower still.
 const MIN_CRITICAL_POINTS: usize = 256;
+const COSTLY_BITS: usize = 1 << 17;
 
 /// An orbit that is still going after this many steps is cut back to its nearest approach to 0,
 /// if that was long ago and ends a period long enough for skips to be worth it.
@@ -88,6 +90,7 @@ impl Tracer<'_> {
         let full_bits = bits_below(resolution.exponent);
         let mut big = self.start(seed, full_bits);
         let c = big.c();
+        let least_points = if full_bits > COSTLY_BITS { 0 } else { MIN_CRITICAL_POINTS };
         let mut orbit =
             Orbit { points: Vec::new(), landmarks: Vec::new(), ending: Ending::Limit, traced: 0 };
         let mut cycles = CycleFinder::default();
@@ -108,7 +111,7 @@ impl Tracer<'_> {
                 return Ok(orbit.ended(Ending::Escaped));
             }
             let holds_nucleus = size <= spread * radius && (index > 0 || seed == Seed::Centre);
-            if holds_nucleus && (seed == Seed::Centre || index >= MIN_CRITICAL_POINTS) {
+            if holds_nucleus && (seed == Seed::Centre || index >= least_points) {
                 return Ok(orbit.ended(Ending::Nucleus));
             }
             if let Some(start) = cycles.closes(index, z).filter(|&start| orbit.attracts(start)) {

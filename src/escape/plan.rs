@@ -24,6 +24,8 @@ pub struct Plan {
     pub(super) method: Method,
     pub(super) level: Level,
     pub limit: u64,
+    /// The search for a limit gave up while a higher one might still change the view.
+    pub limit_is_doubtful: bool,
 }
 
 impl Plan {
@@ -49,7 +51,7 @@ impl Plan {
                 Method::Perturbed(Arc::new(reference?))
             }
         };
-        Ok(Self { view, method, level, limit })
+        Ok(Self { view, method, level, limit, limit_is_doubtful: false })
     }
 
     /// Changes the limit if the reference orbits serve the new one, and says whether they do.

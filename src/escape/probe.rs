@@ -57,7 +57,7 @@ pub fn plan_with_fitted_limit(view: View, level: Level, progress: Progress) -> R
     let few = (samples as f64 * UNRESOLVED) as usize;
     let mut plan = Plan::with_limit(view.clone(), ORBIT_LIMITS[0], level, progress)?;
     let mut trial = FIRST_TRIAL;
-    let mut counts = Vec::new();
+    let (mut counts, mut settled) = (Vec::new(), false);
     loop {
         if !plan.try_limit(trial) {
             if trial > ORBIT_LIMITS[1] {
@@ -78,7 +78,8 @@ pub fn plan_with_fitted_limit(view: View, level: Level, progress: Progress) -> R
         };
         trial *= GROWTH;
         let too_slow = work * GROWTH > TRIAL_STEPS[usize::from(counts.is_empty())];
-        if tally.undecided <= few || stalled || too_slow || trial / period > MAX_PERIODS {
+        settled = tally.undecided <= few || stalled;
+        if settled || too_slow || trial / period > MAX_PERIODS {
             break;
         }
     }
@@ -90,10 +91,10 @@ pub fn plan_with_fitted_limit(view: View, level: Level, progress: Progress) -> R
         Method::Direct(_) => true,
         Method::Perturbed(reference) => reference.length <= limit,
     };
-    if same_orbits && plan.try_limit(limit) {
-        return Ok(plan);
+    if !(same_orbits && plan.try_limit(limit)) {
+        plan = Plan::with_limit(view, limit, level, progress)?;
     }
-    Plan::with_limit(view, limit, level, progress)
+    Ok(Plan { limit_is_doubtful: !settled, ..plan })
 }
 
 /// To two significant digits.

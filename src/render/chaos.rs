@@ -44,20 +44,13 @@ pub struct GameJob {
 impl GameJob {
     pub fn affine(renderer: &Renderer, scene: &Scene, ifs: &IfsScene) -> Result<Self> {
         let game = Game::affine(&ifs.params, scene.frame.size, ifs.scatter.seed, renderer.level)?;
-        let mut job = Self::new(scene, game, &ifs.scatter, &ifs.palette, ifs.samples);
-        let scatter = Scatter { points: Some(job.points), ..ifs.scatter.clone() };
-        job.scene.family = Family::Ifs(IfsScene { scatter, ..ifs.clone() });
-        Ok(job)
+        Ok(Self::new(scene, game, &ifs.scatter, &ifs.palette, ifs.samples))
     }
 
     pub fn backward(renderer: &Renderer, scene: &Scene, julia: &EscapeScene) -> Result<Self> {
         let view = escape::rounded_view(&julia.params, scene.frame.size);
         let game = Game::backward(view, scene.frame.size, julia.scatter.seed, renderer.level)?;
-        let mut job =
-            Self::new(scene, game, &julia.scatter, &julia.style.palette, Some(julia.samples));
-        let scatter = Scatter { points: Some(job.points), ..julia.scatter.clone() };
-        job.scene.family = Family::Escape(EscapeScene { scatter, ..julia.clone() });
-        Ok(job)
+        Ok(Self::new(scene, game, &julia.scatter, &julia.style.palette, Some(julia.samples)))
     }
 
     fn new(
@@ -99,6 +92,10 @@ fn fitted_dot_size(density: &Density, points: u64, size: Size) -> u32 {
 impl Job for GameJob {
     fn scene(&self) -> &Scene {
         &self.scene
+    }
+
+    fn points(&self) -> Option<u64> {
+        Some(self.points)
     }
 
     fn source(&self, gpu: Option<&Gpu>, wants: Wants) -> Result<Box<dyn Source + '_>> {

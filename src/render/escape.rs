@@ -39,6 +39,12 @@ impl<'a> EscapeJob<'a> {
             Plan::new(&escape.params, scene.frame.size, renderer.level, renderer.progress())?;
         let (mut scene, mut escape) = (scene.clone(), escape.clone());
         escape.params.iterations = Some(plan.limit);
+        if plan.limit_is_doubtful {
+            scene.warnings.push(
+                "no iteration limit within reach settled this view; --iterations sets a higher one"
+                    .into(),
+            );
+        }
         scene.family = Family::Escape(escape.clone());
         Ok(Self { renderer, scene, escape, plan })
     }

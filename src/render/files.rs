@@ -13,10 +13,11 @@ use std::path::Path;
 pub struct Summary {
     scene: Scene,
     content: Content,
+    points: Option<u64>,
 }
 
 impl Summary {
-    /// The scene with its automatic choices filled in, as embedded in the files.
+    /// The scene as embedded in the files, with any warnings that rendering it added.
     pub fn scene(&self) -> &Scene {
         &self.scene
     }
@@ -33,7 +34,7 @@ impl Summary {
 
     /// The points that the chaos game plotted.
     pub fn points(&self) -> Option<u64> {
-        self.scene.scatter()?.points
+        self.points
     }
 }
 
@@ -70,7 +71,8 @@ impl Renderer {
         formats: &[Format],
     ) -> Result<Summary> {
         let job = self.plan(scene)?;
-        let summary = Summary { scene: job.scene().clone(), content: job.content() };
+        let summary =
+            Summary { scene: job.scene().clone(), content: job.content(), points: job.points() };
         let header = Header {
             size: rect.size(),
             scene: Some(summary.scene.to_toml()),

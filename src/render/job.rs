@@ -16,11 +16,17 @@ pub struct Wants {
 
 /// A planned scene: whatever its bands share, on either backend.
 pub trait Job: Sync {
-    /// The scene with its automatic choices made, so that it gives the same pixels again.
+    /// The scene with the automatic choices made that should outlast a change of size.
     fn scene(&self) -> &Scene;
 
     fn content(&self) -> Content {
         self.scene().content()
+    }
+
+    /// The points that it plots. They stay out of the scene if they were fitted, so that a larger
+    /// render of it gets more.
+    fn points(&self) -> Option<u64> {
+        None
     }
 
     /// Computes bands on a GPU, or without one on the CPU.

@@ -94,7 +94,9 @@ impl EscapeScene {
 
     pub fn check(&self) -> Result<()> {
         let size = |[re, im]: &[Decimal; 2]| re.to_f64().hypot(im.to_f64());
-        if self.params.c.as_ref().is_some_and(|c| size(c) > self.params.escape_radius) {
+        if !self.backward
+            && self.params.c.as_ref().is_some_and(|c| size(c) > self.params.escape_radius)
+        {
             return Err(Error::input(
                 "escape-radius: it must be at least |c|, or orbits can come back",
             ));
@@ -221,7 +223,7 @@ impl EscapeScene {
         Key {
             name: "cycles",
             value: "N|auto",
-            help: "Fit N turns of the palette to the view; replaces the period [default: auto]",
+            help: "Fit N turns of the palette to the view [default: auto]",
             set: |scene, input| {
                 let cycles = or_auto(input.text, |text| number(text, -1e4..=1e4))?;
                 scene.style.spread = cycles.map(Spread::Cycles);

@@ -1,7 +1,7 @@
 //! The settings that every fractal has: the image's size, the part wanted, and how it is stored.
 
 use super::keys::Key;
-use super::values::{choice, rect, size, unless, whole};
+use super::values::{choice, or_none, rect, size, unless, whole};
 use crate::error::{Error, Result};
 use crate::math::{Rect, Size};
 
@@ -38,7 +38,7 @@ impl Frame {
             name: "window",
             value: "X,Y,W,H",
             help: "Render only this rectangle of the image, counted from its top left",
-            set: |frame, input| rect(input.text).map(|window| frame.window = Some(window)),
+            set: |frame, input| or_none(input.text, rect).map(|window| frame.window = window),
             get: |frame| {
                 frame.window.map(|w| format!("{},{},{},{}", w.x, w.y, w.width, w.height).into())
             },

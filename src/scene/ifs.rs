@@ -4,7 +4,7 @@ use super::Scatter;
 use super::keys::{Input, Key, suggestion};
 use super::palette_file::{PALETTE_HELP, palette_value, read_palette};
 use super::values::{
-    MAX_SAMPLES, choice, degrees, name_of, number, numbers, or_auto, unless, whole,
+    MAX_SAMPLES, choice, degrees, name_of, number, numbers, or_auto, or_none, unless, whole,
 };
 use crate::chaos::{Map, Params, presets};
 use crate::error::{Error, Result, quoted};
@@ -141,7 +141,14 @@ impl IfsScene {
             name: "method",
             value: "chaos|copy",
             help: "The chaos game, or the copy machine [default: chaos]",
-            set: |scene, input| choice(input.text, METHODS).map(|method| scene.method = method),
+            set: |scene, input| {
+                let method = choice(input.text, METHODS)?;
+                if (scene.method, method) == (Method::Copy, Method::Chaos) {
+                    (scene.steps, scene.start) = (None, None);
+                }
+                scene.method = method;
+                Ok(())
+            },
             get: |scene| name_of(&scene.method, METHODS),
         },
         Key {
@@ -158,7 +165,9 @@ impl IfsScene {
             name: "start",
             value: "IMAGE",
             help: "A PNG or JPEG for the copy machine to start from [default: a plain rectangle]",
-            set: |scene, input| input.path().map(|path| scene.start = Some(path)),
+            set: |scene, input| {
+                or_none(input.text, |_| input.path()).map(|path| scene.start = path)
+            },
             get: |scene| scene.start.as_ref().map(|path| path.to_string_lossy().as_ref().into()),
         },
         Key {

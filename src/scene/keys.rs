@@ -85,6 +85,17 @@ fn entries_of<T>(keys: &[Key<T>], settings: &T) -> Vec<(&'static str, toml::Valu
     keys.iter().filter_map(|key| Some((key.name, (key.get)(settings)?))).collect()
 }
 
+/// Refuses two keys, given in one place, that set the same thing.
+pub fn check_rivals(is_given: impl Fn(&str) -> bool) -> Result<()> {
+    let rivals = [("hurst", "roughness"), ("period", "cycles")];
+    match rivals.into_iter().find(|(one, other)| is_given(one) && is_given(other)) {
+        Some((one, other)) => {
+            Err(Error::input(format!("{one} and {other} set the same thing; give only one")))
+        }
+        None => Ok(()),
+    }
+}
+
 /// A key's one true spelling.
 pub fn canonical(name: &str) -> String {
     let name = name.trim().to_lowercase().replace('_', "-");

@@ -20,7 +20,7 @@ pub(crate) use escape::EscapeScene;
 pub(crate) use frame::Frame;
 pub(crate) use ifs::{IfsScene, Method as IfsMethod};
 pub(crate) use import::entry_names;
-pub(crate) use keys::{KeyInfo, Kind};
+pub(crate) use keys::{KeyInfo, Kind, check_rivals};
 pub(crate) use picture_file::read_image;
 pub(crate) use scatter::Scatter;
 pub(crate) use terrain::TerrainScene;
@@ -49,7 +49,7 @@ use std::path::Path;
 pub struct Scene {
     pub(crate) frame: Frame,
     pub(crate) family: Family,
-    warnings: Vec<String>,
+    pub(crate) warnings: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -113,7 +113,7 @@ impl Scene {
         (self.frame.size.width, self.frame.size.height)
     }
 
-    /// What the file that this scene was read from asked for in vain.
+    /// What the file that this scene was read from asked for in vain, or what rendering it noticed.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }

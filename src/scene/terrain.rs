@@ -3,7 +3,7 @@
 use super::keys::Key;
 use super::palette_file::{palette_value, read_palette};
 use super::values::{
-    choice, count_value, degrees, name_of, number, numbers, or_auto, switch, unless, whole,
+    choice, count_value, degrees, name_of, number, numbers, or_auto, or_none, switch, unless, whole,
 };
 use crate::error::{Error, Result, quoted};
 use crate::math::Size;
@@ -125,6 +125,10 @@ impl TerrainScene {
         let is = |methods: &[Method]| methods.contains(&method);
         let misfits = [
             (
+                noise.is_constant() && is(&[Method::SquareSquare, Method::Hexagon]),
+                "noise: this method moves every point, so a constant leaves it flat",
+            ),
+            (
                 cubic && !is(&[Method::DiamondSquare, Method::Additions]),
                 "interpolation: cubic is for diamond-square and additions",
             ),
@@ -234,7 +238,9 @@ impl TerrainScene {
             name: "guide",
             value: "IMAGE",
             help: "A grey PNG or JPEG that fixes the coarse levels; black and white are -2 and 2 times the scale",
-            set: |scene, input| input.path().map(|path| scene.guide = Some(path)),
+            set: |scene, input| {
+                or_none(input.text, |_| input.path()).map(|path| scene.guide = path)
+            },
             get: |scene| scene.guide.as_ref().map(|path| path.to_string_lossy().as_ref().into()),
         },
         Key {
@@ -276,7 +282,9 @@ impl TerrainScene {
             name: "multiply",
             value: "H",
             help: "Multiply by a second landscape with this Hurst exponent, both scaled to 0..1",
-            set: |scene, input| hurst(input.text).map(|hurst| scene.shaping.multiply = Some(hurst)),
+            set: |scene, input| {
+                or_none(input.text, hurst).map(|hurst| scene.shaping.multiply = hurst)
+            },
             get: |scene| scene.shaping.multiply.map(Into::into),
         },
         Key {
@@ -307,7 +315,7 @@ impl TerrainScene {
             value: "HEIGHT|N%",
             help: "Flood what lies below this height, or this share of the world",
             set: |scene, input| {
-                sea_level(input.text).map(|level| scene.shaping.sea_level = Some(level))
+                or_none(input.text, sea_level).map(|level| scene.shaping.sea_level = level)
             },
             get: |scene| {
                 scene.shaping.sea_level.map(|level| match level {
@@ -343,7 +351,9 @@ impl TerrainScene {
             name: "palette",
             value: "NAME|FILE",
             help: "Colours of a map's land from the shore to the peaks, in place of natural ones",
-            set: |scene, input| read_palette(input).map(|palette| scene.palette = Some(palette)),
+            set: |scene, input| {
+                or_none(input.text, |_| read_palette(input)).map(|palette| scene.palette = palette)
+            },
             get: |scene| scene.palette.as_ref().map(palette_value),
         },
         Key {

@@ -1,7 +1,7 @@
 //! Scene files, and the reading of TOML that importers share.
 
 use super::Scene;
-use super::keys::{Kind, canonical};
+use super::keys::{Kind, canonical, check_rivals};
 use super::values::{choice, whole};
 use crate::error::{Error, Result};
 use std::path::Path;
@@ -115,6 +115,7 @@ pub fn read(document: &Document, folder: &Path) -> Result<Scene> {
         None => return Err(Error::input("this is not a scene: the key fractal is missing")),
     };
 
+    check_rivals(|key| document.get(key).is_some())?;
     let keys = kind.keys();
     let mut settings: Vec<_> = (document.entries.iter())
         .map(|entry| (canonical(&entry.key), entry))

@@ -41,6 +41,11 @@ pub fn or_auto<T>(text: &str, read: impl FnOnce(&str) -> Result<T>) -> Result<Op
     if text.eq_ignore_ascii_case("auto") { Ok(None) } else { read(text).map(Some) }
 }
 
+/// `None` for the word `none`, which lets a flag undo what a file sets.
+pub fn or_none<T>(text: &str, read: impl FnOnce(&str) -> Result<T>) -> Result<Option<T>> {
+    if text.eq_ignore_ascii_case("none") { Ok(None) } else { read(text).map(Some) }
+}
+
 pub fn switch(text: &str) -> Result<bool> {
     match text.to_lowercase().as_str() {
         "true" | "yes" | "on" | "1" => Ok(true),

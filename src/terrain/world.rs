@@ -111,6 +111,8 @@ pub struct World {
     pub period: Option<[u32; 2]>,
     /// If it wraps, the pixels after which the image repeats.
     pub image_period: Option<[u32; 2]>,
+    /// The shape that the image gives to one period: its width over its height.
+    pub aspect: f64,
 }
 
 impl World {
@@ -118,18 +120,26 @@ impl World {
         let sides = [size.width, size.height];
         if !params.wrap && params.method != Method::Fourier {
             let levels = (size.width.max(size.height) - 1).next_power_of_two().ilog2().max(1);
-            return Self { size, levels, period: None, image_period: None };
+            return Self { size, levels, period: None, image_period: None, aspect: 1.0 };
         }
         // At 2^n + 1 the last row repeats the first, which is what engines of that size expect.
         let image_period = sides
             .map(|side| if side > 2 && (side - 1).is_power_of_two() { side - 1 } else { side });
-        let period = image_period.map(|pixels| pixels.next_power_of_two().max(2));
+        let [width, height] = image_period.map(f64::from);
+        let mut period = image_period.map(|pixels| pixels.next_power_of_two().max(2));
+        // Waves allow for the stretch of resampling. A lattice cannot, so keep that within √2.
+        let stretch = f64::from(period[0]) / width / (f64::from(period[1]) / height);
+        let denser = usize::from(stretch < 1.0);
+        if params.method != Method::Fourier && stretch.max(1.0 / stretch) > 2_f64.sqrt() {
+            period[denser] = (period[denser] / 2).max(2);
+        }
         let size = if period == image_period { size } else { Size::new(period[0], period[1]) };
         Self {
             size,
             levels: period[0].min(period[1]).ilog2(),
             period: Some(period),
             image_period: Some(image_period),
+            aspect: width / height,
         }
     }
 
@@ -151,6 +161,7 @@ impl World {
             levels: self.levels - levels,
             period,
             image_period: period,
+            aspect: self.aspect,
         }
     }
 

@@ -155,12 +155,12 @@ fn a_version_1_scene_gives_the_same_heights() {
     assert_eq!(
         sums,
         [
-            16875195861087484070,
-            11481732136107232163,
-            7597764121325884868,
-            4995176272062102248,
-            12212518090386995588,
-            5032966380346426155
+            9329122301425521998,
+            4581101611837884505,
+            7990259294954372166,
+            14749884524529520804,
+            17804221392494344739,
+            12981827393543989883
         ]
     );
     sandbox.run("render a.png -o b.png");
@@ -172,6 +172,8 @@ fn settings_that_cannot_apply_are_refused() {
     let sandbox = Sandbox::new();
     for (flags, cause) in [
         ("--method diamond", "did you mean diamond-square"),
+        ("--hurst 0.5 --roughness 0.3", "only one"),
+        ("--method hexagon --noise up", "flat"),
         ("--hurst 3", "--hurst"),
         ("--roughness 0", "--roughness"),
         ("--size 1048578", "1048577"),

@@ -82,6 +82,20 @@ fn exactly_the_points_asked_for_are_plotted_inside_a_margin() {
 }
 
 #[test]
+fn framing_does_not_depend_on_where_the_attractor_is() {
+    let lit = |x: f64| {
+        let scene = ifs(&format!(
+            "map=.5,0,0,.5,{x},0;.5,0,0,.5,{},0;.5,0,0,.5,{x},1 size=50 points=1e5 margin=0",
+            x + 1.0
+        ));
+        let hits = hits(&cpu(), &scene);
+        assert_eq!(hits.iter().sum::<u64>(), 100_000);
+        hits.iter().filter(|&&hits| hits > 0).count()
+    };
+    assert!(lit(0.0).abs_diff(lit(1e8)) < 10);
+}
+
+#[test]
 fn seeds_differ_and_more_points_extend_fewer() {
     let play = |settings: &str| hits(&cpu(), &ifs(&format!("size=64 {settings}")));
     assert_ne!(play("points=5000 seed=1"), play("points=5000 seed=2"));

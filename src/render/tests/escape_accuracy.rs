@@ -55,10 +55,10 @@ fn the_definition_matches_the_counts_and_margins_of_the_tables() {
         for row in table.rows.iter().filter(|row| (1e-9..1000.0).contains(&row.margin)).take(4) {
             let Exact { count, margin, .. } = iterate(&scene, (row.x, row.y));
             assert_eq!(count, row.count, "{}", table.name);
-            // The tables round the derivative of an orbit that never escapes up to a power of two.
-            let most = if count == 0 { 3.0 } else { 1.02 };
+            // The tables round the derivative of an orbit that never escapes to a power of two.
+            let most: f64 = if count == 0 { 2.0 } else { 1.02 };
             assert!(
-                (0.98..most).contains(&(margin / row.margin)),
+                (most.recip()..most).contains(&(margin / row.margin)),
                 "{}: {margin} for {}",
                 table.name,
                 row.margin
@@ -245,6 +245,7 @@ fn a_fitted_limit_resolves_the_view_and_can_be_stated() {
         let scene = with(&table_scene(name), "size=96x54 iterations=auto");
         let renderer = cpu();
         let stated = renderer.plan(&scene).unwrap().scene().clone();
+        assert!(stated.warnings().is_empty(), "{name}");
         let fitted = escape_field(&renderer, &scene);
         assert!(fitted == escape_field(&renderer, &stated), "{name}");
 
@@ -262,4 +263,5 @@ fn the_search_for_a_limit_ends_where_no_limit_is_enough() {
     let renderer = cpu();
     let job = renderer.plan(&with(&table_scene("slow-escape"), "iterations=auto")).unwrap();
     assert!(job.scene().iterations().unwrap() > 10 * 104_720);
+    assert!(job.scene().warnings()[0].contains("--iterations"));
 }

@@ -281,3 +281,12 @@ fn the_range_of_a_large_world_holds_every_height_snugly() {
         );
     }
 }
+
+#[test]
+fn tiling_at_an_awkward_size_does_not_squash_the_land() {
+    for (settings, most) in [("method=fourier", 1.15), ("wrap=true", 1.4)] {
+        let land = Land::new(&format!("{settings} size=500x260"));
+        let ratio = (land.structure(8, 0) / land.structure(0, 8)).sqrt();
+        assert!(ratio.max(ratio.recip()) < most, "{settings}: {ratio}");
+    }
+}

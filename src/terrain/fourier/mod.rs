@@ -39,9 +39,9 @@ wgsl_struct! {
 }
 
 impl Spectrum {
-    fn new(params: &Params, size: [u32; 2]) -> Self {
+    fn new(params: &Params, size: [u32; 2], aspect: f64) -> Self {
         // Crests in the shorter side, for one in the whole of each side.
-        let unit = size.map(|points| f64::from(size[0].min(size[1])) / f64::from(points));
+        let unit = [aspect.recip().min(1.0), aspect.min(1.0)];
         let Complex { re: cos, im: sin } = Complex::from_degrees(-params.angle);
         let mut spectrum = Self {
             along: [cos * unit[0], sin * unit[1]].map(|part| (part * params.anisotropy) as f32),
@@ -109,7 +109,7 @@ impl Torus {
     pub fn new(params: &Params, world: &World, gpu: Option<&Gpu>) -> Result<Self> {
         let size = world.period.unwrap_or([world.side(); 2]);
         let (spectrum, [width, height]) =
-            (Spectrum::new(params, size), size.map(|points| points as usize));
+            (Spectrum::new(params, size, world.aspect), size.map(|points| points as usize));
         let mut transform: Box<dyn Transform> = match gpu {
             Some(gpu) => Box::new(gpu::DeviceTransform::new(gpu)?),
             None => Box::new(cpu::HostTransform::default()),
