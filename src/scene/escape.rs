@@ -10,6 +10,7 @@ use super::values::{
 use crate::error::{Error, Result, quoted};
 use crate::escape::Params;
 use crate::math::Decimal;
+use crate::paint::Palette;
 use crate::paint::escape::{Colouring, Spread, Style};
 
 /// Powers of ten. With coordinates of at most `MAX_COORDINATE`, one step stays within f32.
@@ -67,7 +68,9 @@ impl EscapeScene {
     }
 
     pub fn julia() -> Self {
-        Self::new(complex("-0.8,0.156").ok(), "0", "1.8")
+        let mut scene = Self::new(complex("-0.8,0.156").ok(), "0", "1.8");
+        scene.style.palette = Palette::built_in("sunset").unwrap_or_default();
+        scene
     }
 
     fn new(c: Option<[Decimal; 2]>, re: &str, zoom: &str) -> Self {
