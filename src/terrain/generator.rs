@@ -8,7 +8,7 @@ use super::lattice::{self, Lattice};
 use super::patches::{DevicePatches, Patches};
 use super::resample::{Resampler, Sampling};
 use super::shape::Relief;
-use super::world::{Area, Grid, World};
+use super::world::{Area, Grid, Spares, World};
 use super::{HEIGHT_BITS, Method, Noise, Params};
 use crate::error::Result;
 use crate::gpu::{Buffer, Commands, GROUP_SIZE, Gpu, Readback};
@@ -17,7 +17,7 @@ use crate::math::{Size, pow2};
 use rayon::prelude::*;
 
 /// Small enough for all of a tile's levels to stay in a core's own cache.
-const CPU_TILE: Size = Size::new(1040, 64);
+const CPU_TILE: Size = Size::new(4100, 32);
 
 /// Points in a tile on a device, few enough to keep its submission short.
 const GPU_TILE_POINTS: usize = 9 << 20;
@@ -185,25 +185,26 @@ impl Generator {
     fn fill_on_cpu(&self, area: Area, heights: &mut [f32]) {
         let strips =
             heights.par_chunks_mut(area.width as usize * CPU_TILE.height as usize).enumerate();
-        strips.for_each(|(strip, heights)| {
+        strips.for_each_init(Spares::default, |spares, (strip, heights)| {
             let (y, height) =
                 (area.y + strip as i32 * CPU_TILE.height as i32, heights.len() as i32 / area.width);
             let strip = Area { y, height, ..area };
             for tile in strip.tiles(CPU_TILE) {
                 fearless_simd::dispatch!(self.level, _ => {
-                    let grid = self.tile_on_cpu(tile);
+                    let grid = self.tile_on_cpu(tile, spares);
                     convert((&grid.heights, grid.area), (heights, strip), tile, self.unit);
+                    spares.keep(grid);
                 });
             }
         });
     }
 
     #[inline(always)]
-    fn tile_on_cpu(&self, tile: Area) -> Grid {
+    fn tile_on_cpu(&self, tile: Area, spares: &mut Spares) -> Grid {
         let sampling = self.sampling(tile);
         let area = sampling.as_ref().map_or(tile, |sampling| sampling.source);
         let grid = match &self.maker {
-            Maker::Lattice(lattice) => lattice::cpu::climb(lattice, area),
+            Maker::Lattice(lattice) => lattice::cpu::climb(lattice, area, spares),
             Maker::Fault(faults) => faults.heights(area),
             Maker::Patches(patches) => patches.heights(area),
             Maker::Fourier(torus) => torus.heights(area),

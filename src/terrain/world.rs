@@ -74,7 +74,28 @@ impl From<Rect> for Area {
 /// Integer heights on an area.
 pub struct Grid {
     pub area: Area,
+    /// May be longer than the area needs.
     pub heights: Vec<i32>,
+}
+
+/// The memory of grids that are done with. Zeroing new memory would take a fifth of the time.
+#[derive(Default)]
+pub struct Spares(Vec<Vec<i32>>);
+
+impl Spares {
+    /// A grid of stale heights.
+    pub fn take(&mut self, area: Area) -> Grid {
+        let mut heights = self.0.pop().unwrap_or_default();
+        heights.resize(heights.len().max(area.points()), 0);
+        Grid { area, heights }
+    }
+
+    pub fn keep(&mut self, grid: Grid) {
+        const MOST_IN_USE: usize = 3;
+        if self.0.len() < MOST_IN_USE {
+            self.0.push(grid.heights);
+        }
+    }
 }
 
 impl Grid {

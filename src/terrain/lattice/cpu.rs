@@ -5,23 +5,32 @@
 use super::hexagon::wrapped;
 use super::{Ladder, Lattice, Rung};
 use crate::terrain::Method;
-use crate::terrain::world::{Area, Grid};
+use crate::terrain::world::{Area, Grid, Spares};
 use std::num::Wrapping as W;
 
 /// The heights on an area that holds at least `area`.
 #[inline(always)]
-pub fn climb(lattice: &Lattice, area: Area) -> Grid {
-    let Ladder { start: mut grid, rungs, sampling } = lattice.ladder(area);
+pub fn climb(lattice: &Lattice, area: Area, spares: &mut Spares) -> Grid {
+    let Ladder { start, rungs, sampling } = lattice.ladder(area);
+    let mut grid = spares.take(start.area);
+    grid.heights[..start.heights.len()].copy_from_slice(&start.heights);
     for rung in &rungs {
-        if lattice.method == Method::Additions {
-            displace(rung, &mut grid);
+        let mut fine = spares.take(rung.fine);
+        match lattice.method {
+            Method::Triangle => triangle(rung, &grid, &mut fine),
+            Method::SquareSquare => square_square(rung, &grid, &mut fine),
+            Method::Hexagon => hexagon(rung, &grid, &mut fine),
+            method => {
+                if method == Method::Additions {
+                    displace(rung, &mut grid);
+                }
+                let mut centres = spares.take(rung.centres);
+                diamond(rung, lattice.cubic, &grid, &mut centres);
+                square(rung, lattice.cubic, &grid, &centres, &mut fine);
+                spares.keep(centres);
+            }
         }
-        grid = match lattice.method {
-            Method::Triangle => triangle(rung, &grid),
-            Method::SquareSquare => square_square(rung, &grid),
-            Method::Hexagon => hexagon(rung, &grid),
-            _ => square(rung, lattice.cubic, &grid, &diamond(rung, lattice.cubic, &grid)),
-        };
+        spares.keep(std::mem::replace(&mut grid, fine));
     }
     sampling.map(|sampling| sampling.apply(&grid)).unwrap_or(grid)
 }
@@ -71,10 +80,11 @@ fn displace(rung: &Rung, coarse: &mut Grid) {
 
 /// The centre of each cell, from its corners.
 #[inline(always)]
-fn diamond(rung: &Rung, cubic: bool, coarse: &Grid) -> Grid {
-    let (mut centres, x) = (Grid::zeroed(rung.centres), rung.centres.x);
+fn diamond(rung: &Rung, cubic: bool, coarse: &Grid, centres: &mut Grid) {
+    let x = rung.centres.x;
     let mut far = vec![0; if cubic { rung.centres.width as usize } else { 0 }];
     for (y, row) in centres.rows_mut() {
+        row.fill(0);
         gather(row, coarse, (x, y), [(0, 0), (1, 0), (0, 1), (1, 1)]);
         if cubic {
             far.fill(0);
@@ -88,13 +98,12 @@ fn diamond(rung: &Rung, cubic: bool, coarse: &Grid) -> Grid {
         average(row, cubic.then_some(&far));
         rung.noise.add_to_row(row, 2 * x + 1, 2, 2 * y + 1);
     }
-    centres
 }
 
 /// The middle of each cell's top and left sides, from the corners and centres around them.
 #[inline(always)]
-fn square(rung: &Rung, cubic: bool, coarse: &Grid, centres: &Grid) -> Grid {
-    let (mut fine, x, width) = (Grid::zeroed(rung.fine), rung.cells.x, rung.cells.width as usize);
+fn square(rung: &Rung, cubic: bool, coarse: &Grid, centres: &Grid, fine: &mut Grid) {
+    let (x, width) = (rung.cells.x, rung.cells.width as usize);
     let (mut sides, mut far) = (vec![0; width], vec![0; if cubic { width } else { 0 }]);
     for (fine_y, row) in fine.rows_mut() {
         let (y, is_top) = (fine_y >> 1, fine_y & 1 == 0);
@@ -133,13 +142,12 @@ fn square(rung: &Rung, cubic: bool, coarse: &Grid, centres: &Grid) -> Grid {
             false => interleave(row, &sides, centres.row(x, y, width)),
         }
     }
-    fine
 }
 
 /// The middle of each cell's top, left and diagonal, from that edge's two ends alone.
 #[inline(always)]
-fn triangle(rung: &Rung, coarse: &Grid) -> Grid {
-    let (mut fine, x, width) = (Grid::zeroed(rung.fine), rung.cells.x, rung.cells.width as usize);
+fn triangle(rung: &Rung, coarse: &Grid, fine: &mut Grid) {
+    let (x, width) = (rung.cells.x, rung.cells.width as usize);
     let mut halves = [vec![0; width], vec![0; width]];
     for (fine_y, row) in fine.rows_mut() {
         let (y, down) = (fine_y >> 1, fine_y & 1);
@@ -153,7 +161,6 @@ fn triangle(rung: &Rung, coarse: &Grid) -> Grid {
         }
         interleave(row, &halves[0], &halves[1]);
     }
-    fine
 }
 
 /// A quarter of the way from one height to another. Twice, across and down, gives 9:3:3:1.
@@ -163,8 +170,8 @@ fn quarter(from: i32, to: i32) -> i32 {
 }
 
 #[inline(always)]
-fn square_square(rung: &Rung, coarse: &Grid) -> Grid {
-    let (mut fine, x, width) = (Grid::zeroed(rung.fine), rung.cells.x, rung.cells.width as usize);
+fn square_square(rung: &Rung, coarse: &Grid, fine: &mut Grid) {
+    let (x, width) = (rung.cells.x, rung.cells.width as usize);
     let mut blended = vec![0; width + 2];
     for (fine_y, row) in fine.rows_mut() {
         let (y, towards) = (fine_y >> 1, 2 * (fine_y & 1) - 1);
@@ -178,14 +185,13 @@ fn square_square(rung: &Rung, coarse: &Grid) -> Grid {
         }
         rung.noise.add_to_row(row, 2 * x, 1, fine_y);
     }
-    fine
 }
 
 /// Each third of a hexagon takes 5/9 of it, 2/9 of the neighbour it leans towards, and 1/9 of the
 /// two beside that one. This keeps any slope exact.
 #[inline(always)]
-fn hexagon(rung: &Rung, coarse: &Grid) -> Grid {
-    let (mut fine, first) = (Grid::zeroed(rung.fine), rung.fine.x);
+fn hexagon(rung: &Rung, coarse: &Grid, fine: &mut Grid) {
+    let first = rung.fine.x;
     for (y, row) in fine.rows_mut() {
         for (x, height) in (first..).zip(row).skip(((first + y) & 1) as usize).step_by(2) {
             let (across, along) = if rung.axis == 1 { (x, y) } else { (y, x) };
@@ -202,5 +208,4 @@ fn hexagon(rung: &Rung, coarse: &Grid) -> Grid {
             *height = (own + W((pull - own * W(4)).0 / 9) + W(noise)).0;
         }
     }
-    fine
 }
