@@ -6,7 +6,7 @@ use crate::chaos::{Density, Game, MAX_SUBDIVISION, cpu, gpu};
 use crate::error::{Error, Result};
 use crate::escape;
 use crate::gpu::Gpu;
-use crate::math::{Field, Histogram, Rect, Size, Values};
+use crate::math::{Field, Rect, Size, Values};
 use crate::output::Band;
 use crate::paint::Palette;
 use crate::paint::density::{Exposure, Painter};
@@ -25,8 +25,16 @@ fn subdivision_for(samples: u32) -> u32 {
     ((samples - 1).isqrt() + 1).min(MAX_SUBDIVISION)
 }
 
-fn hits_field(histogram: &Histogram, rect: Rect, subdivision: u32) -> Field {
-    Field { rect, values: Values::Hits(histogram.hits(subdivision)) }
+/// `dot_size` is in bins, and a dot gathers the hits of all the bins under it.
+fn exposure(density: &Density, points: u64, subdivision: u32, dot_size: u32) -> Exposure {
+    let bright_hits = density.bright_hits(points, subdivision) * f64::from(dot_size * dot_size);
+    Exposure {
+        bright_hits,
+        contrast: density.contrast,
+        colours: density.colours,
+        subdivision,
+        dot_size,
+    }
 }
 
 fn differing(fields: [&Field; 2], index: usize) -> Option<Dispute> {
@@ -70,14 +78,7 @@ impl GameJob {
         let subdivision =
             samples.map_or(if sparse { 1 } else { DEFAULT_SUBDIVISION }, subdivision_for);
         let dot_size = if sparse { dot_size * subdivision } else { 1 };
-        let bright_hits = density.bright_hits(points, subdivision) * f64::from(dot_size * dot_size);
-        let exposure = Exposure {
-            bright_hits,
-            contrast: density.contrast,
-            colours: density.colours,
-            subdivision,
-            dot_size,
-        };
+        let exposure = exposure(&density, points, subdivision, dot_size);
         let painter = Painter::new(&scatter.style, palette, exposure);
         Self { scene: scene.clone(), game, points, subdivision, painter }
     }
@@ -186,16 +187,8 @@ impl Job for CopyJob<'_> {
         let copy =
             self.machine.run(gpu, &|share| self.renderer.progress()(Stage::Pixels, share))?;
         let painter = wants.image.then(|| {
-            let (density, subdivision) =
-                (copy.density(self.scene.frame.size), self.machine.subdivision);
-            let bright_hits = density.bright_hits(Copy::POINTS, subdivision);
-            let exposure = Exposure {
-                bright_hits,
-                contrast: density.contrast,
-                colours: density.colours,
-                subdivision,
-                dot_size: 1,
-            };
+            let density = copy.density(self.scene.frame.size);
+            let exposure = exposure(&density, Copy::POINTS, self.machine.subdivision, 1);
             Painter::new(&self.ifs.scatter.style, &self.ifs.palette, exposure)
         });
         Ok(Box::new(CopySource { machine: &self.machine, copy, painter, wants_field: wants.field }))
@@ -226,9 +219,7 @@ impl Source for CopySource<'_> {
                 own_colours.as_deref().map(|colours| (self.machine.own_colours(), colours));
             painter.paint(&histogram, rect.size().rect(), underlay)
         });
-        Ok(Band {
-            field: self.wants_field.then(|| hits_field(&histogram, rect, self.machine.subdivision)),
-            image,
-        })
+        let hits = || Values::Hits(histogram.hits(self.machine.subdivision));
+        Ok(Band { field: self.wants_field.then(|| Field { rect, values: hits() }), image })
     }
 }
