@@ -33,6 +33,7 @@ pub mod cli;
 mod error;
 mod escape;
 mod gpu;
+mod host;
 mod math;
 mod measure;
 mod output;
@@ -40,6 +41,7 @@ mod paint;
 mod progress;
 mod render;
 mod scene;
+mod store;
 mod terrain;
 
 pub use error::{Error, Result};

@@ -8,6 +8,12 @@ pub enum Stage {
     ReferenceOrbit,
     /// Computing the image.
     Pixels,
+    /// Making the frames of a film.
+    Frames,
+    /// Reported once, when there is an earlier run's work to go on from.
+    Resuming,
+    /// Checking the parts that are to be merged.
+    Checking,
     /// Checking pixels against the definition of the fractal.
     Settling,
 }

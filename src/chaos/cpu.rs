@@ -25,33 +25,43 @@ const QUEUE: usize = 16;
 /// Points in a piece of work.
 const RUN_POINTS: u64 = 1 << 18;
 
-/// The histogram of a rectangle of pixels, each cut into `subdivision` squared bins.
-pub fn histogram(
+/// Adds a run of the game's points, from the start of a round, to the histogram of a rectangle of
+/// pixels. Threads share their working bins rather than take more than `working_bytes`.
+pub fn add(
     game: &Game,
-    points: u64,
-    rect: Rect,
-    subdivision: u32,
+    points: Range<u64>,
+    (histogram, rect): (&mut Histogram, Rect),
+    working_bytes: usize,
     progress: Share,
-) -> Histogram {
-    play(game, points, game.target(rect, subdivision), progress)
+) {
+    let target = game.target(rect, histogram.size.width / rect.width);
+    play(game, points, (histogram, target), working_bytes, progress);
 }
 
-pub(super) fn play(game: &Game, points: u64, target: Target, progress: Share) -> Histogram {
+pub(super) fn play(
+    game: &Game,
+    points: Range<u64>,
+    (histogram, target): (&mut Histogram, Target),
+    working_bytes: usize,
+    progress: Share,
+) {
     let (length, layout) = (u64::from(game.length), Layout::new(target.bins));
-    let threads = rayon::current_num_threads().min(points.div_ceil(RUN_POINTS) as usize);
+    let count = points.end - points.start;
+    let threads = rayon::current_num_threads().min(count.div_ceil(RUN_POINTS) as usize);
     let (plotter, tables) =
-        (Plotter::new(Histogram::new(target.bins), layout, threads), Tables::new(game));
-    let runs =
-        Mutex::new(game.walkers(points, (RUN_POINTS / length).max((LANES * VECTORS) as u64)));
+        (Plotter::new(histogram, layout, threads, working_bytes), Tables::new(game));
+    let runs = Mutex::new(
+        game.walkers(points.clone(), (RUN_POINTS / length).max((LANES * VECTORS) as u64)),
+    );
     let next_run = || runs.lock().unwrap_or_else(PoisonError::into_inner).next();
     (0..threads).into_par_iter().with_max_len(1).for_each(|thread| {
-        let walk = Walk { game, points, target, layout, plotter: &plotter, thread };
+        let walk = Walk { game, points: points.end, target, layout, plotter: &plotter, thread };
         while let Some(walkers) = next_run() {
-            progress((walkers.start * length) as f64 / points as f64);
+            progress((walkers.start * length - points.start) as f64 / count as f64);
             dispatch!(game.level, simd => tables.walk(simd, &walk, walkers));
         }
     });
-    plotter.finish()
+    plotter.finish();
 }
 
 /// Sixteen walkers. Backward iteration keeps the bits of f32 in `place`.
@@ -105,16 +115,17 @@ impl<'a> Tables<'a> {
     }
 }
 
-struct Walk<'a> {
+struct Walk<'a, 'b> {
     game: &'a Game,
+    /// The points of the game up to the end of this run.
     points: u64,
     target: Target,
     layout: Layout,
-    plotter: &'a Plotter,
+    plotter: &'a Plotter<'b>,
     thread: usize,
 }
 
-impl Walk<'_> {
+impl Walk<'_, '_> {
     /// Takes the walkers from `first` on through their burn-in and all their points.
     #[inline(always)]
     fn run<S: Simd, const SMALL: bool>(&self, simd: S, stepper: &impl Stepper, first: u64) {

@@ -10,6 +10,9 @@ use std::ops::Range;
 /// Walkers whose keys come from one hash of the seed. No piece of work spans two epochs.
 pub const EPOCH: u64 = 1 << 20;
 
+/// A game can be cut after any multiple of this many points, as all its runs of walkers end there.
+pub const ROUND_POINTS: u64 = 1 << 19;
+
 /// Points in the probe, and the most pixels along its longer side.
 const PROBE_POINTS: u64 = 1 << 21;
 const PROBE_SIDE: u32 = 256;
@@ -126,11 +129,12 @@ impl Game {
     /// Runs of at most `most` walkers, a power of two, that together plot `points`.
     pub(super) fn walkers(
         &self,
-        points: u64,
+        points: Range<u64>,
         most: u64,
     ) -> impl Iterator<Item = Range<u64>> + use<> {
-        let (walkers, run) = (points.div_ceil(self.length.into()), most.min(EPOCH));
-        (0..walkers.div_ceil(run)).map(move |index| index * run..walkers.min((index + 1) * run))
+        let (length, run) = (u64::from(self.length), most.min(EPOCH));
+        let (first, end) = (points.start / length, points.end.div_ceil(length));
+        (first..end).step_by(run as usize).map(move |first| first..end.min(first + run))
     }
 
     pub(super) fn target(&self, rect: Rect, subdivision: u32) -> Target {
@@ -156,7 +160,8 @@ impl Game {
             self.size.height.div_ceil(1 << coarser),
         );
         let target = Target { shift: whole.shift + coarser, bins, ..whole };
-        let fine = cpu::play(self, PROBE_POINTS, target, &|_| ());
+        let mut fine = Histogram::new(bins);
+        cpu::play(self, 0..PROBE_POINTS, (&mut fine, target), usize::MAX, &|_| ());
         Density::new(&fine, PROBE_POINTS as f64, f64::from(1 << coarser))
     }
 }

@@ -135,15 +135,15 @@ impl<'a> Engine<'a> {
         Ok(Self { gpu: gpu.clone(), game, scatter, maps, params, pacer: Pacer::new(1e6) })
     }
 
-    /// The histogram of a rectangle of pixels, each cut into `subdivision` squared bins. One that is
-    /// larger than a binding is played once for each part.
-    pub fn histogram(
+    /// Adds a run of the game's points, from the start of a round, to the histogram of a rectangle
+    /// of pixels. One that is larger than a binding is played once for each part.
+    pub fn add(
         &mut self,
-        points: u64,
-        rect: Rect,
-        subdivision: u32,
+        points: Range<u64>,
+        (histogram, rect): (&mut Histogram, Rect),
         progress: Share,
-    ) -> Result<Histogram> {
+    ) -> Result<()> {
+        let subdivision = histogram.size.width / rect.width;
         let most_bins = self.gpu.max_binding_bytes / CARRY_BYTES;
         let most_pixels = (most_bins / subdivision.pow(2) as usize).max(1) as u32;
         let fits = Layout::new(self.game.target(rect, subdivision).bins).length <= most_bins;
@@ -153,7 +153,6 @@ impl<'a> Engine<'a> {
         let parts: Vec<Rect> =
             rect.size().rect().split(Size::new(width, most_pixels / width)).collect();
 
-        let mut histogram = Histogram::new(self.game.target(rect, subdivision).bins);
         for (done, part) in parts.iter().enumerate() {
             let target = self
                 .game
@@ -165,14 +164,15 @@ impl<'a> Engine<'a> {
                 target.bins.height,
             );
             let progress = |share: f64| progress((done as f64 + share) / parts.len() as f64);
-            for first in (0..points).step_by(DRAIN_POINTS as usize) {
-                let run = first..points.min(first + DRAIN_POINTS);
-                let buffers =
-                    self.play(run, target, &|plotted| progress(plotted as f64 / points as f64))?;
-                self.drain(buffers, &mut histogram, place)?;
+            let share =
+                |plotted: u64| (plotted - points.start) as f64 / (points.end - points.start) as f64;
+            for first in points.clone().step_by(DRAIN_POINTS as usize) {
+                let run = first..points.end.min(first + DRAIN_POINTS);
+                let buffers = self.play(run, target, &|plotted| progress(share(plotted)))?;
+                self.drain(buffers, histogram, place)?;
             }
         }
-        Ok(histogram)
+        Ok(())
     }
 
     /// Plots a run of the game's points into fresh bins and carries.

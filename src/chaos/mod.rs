@@ -16,7 +16,7 @@ pub mod presets;
 mod survey;
 mod system;
 
-pub use game::{Density, Game};
+pub use game::{Density, Game, ROUND_POINTS};
 pub use system::{Map, Params};
 
 /// A walker's colour, which follows the maps it took, has this many bits when it is plotted.

@@ -6,30 +6,28 @@ use rayon::prelude::*;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
-/// The most working bins, over all threads, before threads share one set through atomics.
-const MAX_PRIVATE_BINS: usize = 1 << 26;
-
 /// Points outside the histogram go to this many spare bins after the last.
 const SPARE_BINS: usize = 16;
 
 /// A bin's hits are its top bits, so the add that fills it carries. Its colours are below them.
 pub const ONE_HIT: u32 = 1 << (32 - HIT_BITS);
 
-pub struct Plotter {
+pub struct Plotter<'a> {
     layout: Layout,
     /// One set for each thread, or one for all.
     sets: Vec<Vec<AtomicU32>>,
     shared: bool,
-    histogram: Mutex<Histogram>,
+    histogram: Mutex<&'a mut Histogram>,
 }
 
 fn add(total: &mut [u64; 2], bin: u64) {
     *total = [total[0] + bin / u64::from(ONE_HIT), total[1] + bin % u64::from(ONE_HIT)];
 }
 
-impl Plotter {
-    pub fn new(histogram: Histogram, layout: Layout, threads: usize) -> Self {
-        let shared = threads > 1 && threads * layout.length > MAX_PRIVATE_BINS;
+impl<'a> Plotter<'a> {
+    /// Threads share one set of bins, through atomics, if a set each would take over `bytes`.
+    pub fn new(histogram: &'a mut Histogram, layout: Layout, threads: usize, bytes: usize) -> Self {
+        let shared = threads > 1 && threads * layout.length * size_of::<AtomicU32>() > bytes;
         let sets = (0..if shared { 1 } else { threads })
             .map(|_| bytemuck::zeroed_vec(layout.length + SPARE_BINS));
         Self { layout, sets: sets.collect(), shared, histogram: Mutex::new(histogram) }
@@ -71,8 +69,8 @@ impl Plotter {
         0
     }
 
-    pub fn finish(self) -> Histogram {
-        let mut histogram = self.histogram.into_inner().unwrap_or_else(PoisonError::into_inner);
+    pub fn finish(self) {
+        let histogram = self.histogram.into_inner().unwrap_or_else(PoisonError::into_inner);
         histogram.bins.par_chunks_mut(histogram.size.width as usize).enumerate().for_each(
             |(y, totals)| {
                 for bins in self.sets.iter().map(|bins| &bins[self.layout.row_part(y as u32)..]) {
@@ -85,7 +83,6 @@ impl Plotter {
                 }
             },
         );
-        histogram
     }
 }
 
@@ -98,12 +95,14 @@ mod tests {
     fn threads_that_share_bins_lose_no_point() {
         let size = Size::new(200, 130);
         let layout = Layout::new(size);
-        let plotter = Plotter::new(Histogram::new(size), layout, MAX_PRIVATE_BINS);
+        let mut histogram = Histogram::new(size);
+        let plotter = Plotter::new(&mut histogram, layout, 8, 0);
         assert!(plotter.shared);
         let index = (layout.column_part(197) + layout.row_part(70)) as u32;
         (0..8)
             .into_par_iter()
             .for_each(|thread| plotter.plot(thread, &[index; 50_000], &[ONE_HIT + 63; 50_000]));
-        assert_eq!(plotter.finish().bins[size.rect().index_of(197, 70)], [400_000, 63 * 400_000]);
+        plotter.finish();
+        assert_eq!(histogram.bins[size.rect().index_of(197, 70)], [400_000, 63 * 400_000]);
     }
 }

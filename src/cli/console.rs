@@ -30,13 +30,21 @@ impl Console {
 
     /// A listener that moves the bar, and starts it afresh for each stage.
     pub fn progress(&self) -> impl Fn(Stage, f64) + Send + Sync + use<> {
-        let (bar, current) = (self.bar.clone(), Mutex::new(None));
+        let (bar, current, quiet) = (self.bar.clone(), Mutex::new(None), self.quiet);
         move |stage, fraction| {
+            if stage == Stage::Resuming {
+                if !quiet {
+                    let _ = writeln!(io::stderr(), "resuming from the checkpoint");
+                }
+                return;
+            }
             let mut current = current.lock().unwrap_or_else(PoisonError::into_inner);
             if current.replace(stage) != Some(stage) && !bar.is_hidden() {
                 bar.set_message(match stage {
                     Stage::ReferenceOrbit => "reference orbit",
-                    Stage::Pixels => "pixels",
+                    Stage::Pixels | Stage::Resuming => "pixels",
+                    Stage::Frames => "frames",
+                    Stage::Checking => "checking parts",
                     Stage::Settling => "settling",
                 });
                 bar.reset();
@@ -56,8 +64,8 @@ impl Console {
         }
     }
 
-    pub fn warn(&self, warnings: &[String]) {
-        warnings.iter().for_each(|warning| self.note(format!("warning: {warning}")));
+    pub fn warn<'a>(&self, warnings: impl IntoIterator<Item = &'a String>) {
+        warnings.into_iter().for_each(|warning| self.note(format!("warning: {warning}")));
     }
 
     pub fn error(&self, error: &Error) {

@@ -1,18 +1,15 @@
 //! The commands and their flags. Those that set a scene are made from its table of keys.
 
-use crate::error::Result;
-use crate::scene::values::{choice, whole};
-use crate::scene::{KeyInfo, Kind, Scene, check_rivals};
-use crate::{Backend, Options, Precision};
-use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
+use super::slurm::SBATCH_OPTIONS;
+use crate::scene::{KeyInfo, Kind};
+use clap::{Arg, ArgAction, Command, value_parser};
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-pub const BACKENDS: &[(&str, Backend)] =
-    &[("auto", Backend::Auto), ("gpu", Backend::Gpu), ("cpu", Backend::Cpu)];
-const PRECISIONS: &[(&str, Precision)] = &[("f32", Precision::F32), ("f64", Precision::F64)];
+const ABOUT_OUTPUT: &str = "Where to write; may be repeated. Pictures: .png, .jpg, .tif or .btf (tiled \
+    BigTIFF), .dzi (a pyramid and a page). Values: .npy, .exr. Terrain's heights also: .tif, .r16, .r32, .glb, .obj, .stl";
 
-const ABOUT_FILE: &str = "A scene (.toml), a PNG or EXR that Romanesco wrote, or a location of \
+const ABOUT_FILE: &str = "A scene (.toml), a plan, a PNG or EXR that Romanesco wrote, or a location of \
     Kalles Fraktaler (.kfr), Fraktaler 3 (.f3.toml) or rust-fractal (.toml), or a Fractint .ifs";
 
 pub fn command() -> Command {
@@ -62,6 +59,50 @@ pub fn command() -> Command {
         "Pixels to settle by exact iteration [default: as many as take a few seconds]",
     ))
     .args(device_flags());
+    let zoom = subcommand(
+        "zoom",
+        "Render a zoom into a Mandelbrot or Julia scene as video or frames",
+        "place.kfr --seconds 60 --fps 30 -o zoom.mp4",
+    )
+    .args(render_flags())
+    .mut_arg("output", |output| {
+        output.help("A video (.mp4, .mov, .mkv), or PNG frames such as frames/%05d.png")
+    })
+    .mut_arg("keep", |keep| keep.hide(true))
+    .args(film_flags())
+    .args(Kind::Julia.keys().iter().map(scene_flag));
+    let merge =
+        subcommand("merge", "Join the parts that --shard wrote", "parts/*.part -o poster.png")
+            .arg(
+                Arg::new("parts")
+                    .value_name("PART")
+                    .num_args(1..)
+                    .required(true)
+                    .value_parser(value_parser!(PathBuf))
+                    .help("One part for each shard, in any order"),
+            )
+            .arg(output_flag().required(true))
+            .args([threads_flag(), memory_flag(), checkpoint_flag()]);
+    let submit = subcommand(
+        "submit",
+        "Render a file, or with --seconds a zoom, as a Slurm job array and a merge",
+        "place.kfr --size 65536 --shards 100 --gres gpu:1 -o poster.tif -- --mail-type=END",
+    )
+    .args([file(), entry_flag(), output_flag().required(true)])
+    .arg(flag("shards", "N", "The tasks in the array").required(true))
+    .arg(switch("dry-run", "Print a script that does the same, and do nothing").global(false))
+    .args([backend_flag(), memory_flag()])
+    .args(device_flags())
+    .args(film_flags())
+    .args(SBATCH_OPTIONS.map(|name| flag(name, "VALUE", "As for sbatch").help_heading("Slurm")))
+    .arg(
+        Arg::new("sbatch")
+            .value_name("SBATCH OPTION")
+            .num_args(1..)
+            .last(true)
+            .help("More options for sbatch"),
+    )
+    .args(all_keys().iter().map(scene_flag));
     Command::new("romanesco")
         .version(env!("CARGO_PKG_VERSION"))
         .about(env!("CARGO_PKG_DESCRIPTION"))
@@ -77,6 +118,7 @@ pub fn command() -> Command {
                 .args(all_keys().iter().map(scene_flag)),
         )
         .subcommands(fractals)
+        .subcommands([zoom.arg(file()), merge, submit])
         .subcommand(verify.args([file(), entry_flag()]).args(all_keys().iter().map(scene_flag)))
         .subcommand(subcommand(
             "devices",
@@ -126,23 +168,74 @@ fn device_flags() -> [Arg; 3] {
             "f32|f64",
             "Escape counts are exact within 1/100 or 1/10,000 of a pixel [default: f32 on a GPU, f64 on the CPU]",
         ),
-        flag("threads", "N", "CPU threads [default: one a core]"),
+        threads_flag(),
     ]
 }
 
+fn threads_flag() -> Arg {
+    flag("threads", "N", "CPU threads [default: one a core]")
+}
+
+fn memory_flag() -> Arg {
+    flag(
+        "memory",
+        "SIZE",
+        "The memory to keep within, such as 256M or 8G; never changes a pixel [default: 512M]",
+    )
+}
+
+fn checkpoint_flag() -> Arg {
+    flag(
+        "checkpoint",
+        "SECONDS|off",
+        "Save the work beside the output once a render has run this long [default: 2]",
+    )
+}
+
+fn backend_flag() -> Arg {
+    let help =
+        "auto takes a hardware GPU, or else the CPU; gpu accepts a software driver [default: auto]";
+    flag("backend", "auto|gpu|cpu", help)
+}
+
+fn output_flag() -> Arg {
+    path_flag("output", ABOUT_OUTPUT).short('o').action(ArgAction::Append)
+}
+
 fn render_flags() -> Vec<Arg> {
-    let output = "Where to write; may be repeated. Pictures: .png, .jpg. Values: .npy, .exr. \
-        Terrain also: .tif, .r16, .r32, .glb, .obj, .stl";
     let own = [
-        path_flag("output", output).short('o').action(ArgAction::Append),
+        output_flag(),
         path_flag("save-scene", "Write the scene as TOML; without -o, render nothing"),
+        path_flag(
+            "save-plan",
+            "Write the scene with its reference orbit, for shards to share, and render nothing",
+        )
+        .conflicts_with_all(["output", "shard"]),
+        flag("shard", "I/N", "Render share I of N, from 0, into a part for `romanesco merge`")
+            .requires("output"),
         flag(
-            "backend",
-            "auto|gpu|cpu",
-            "auto takes a hardware GPU, or else the CPU; gpu accepts a software driver [default: auto]",
-        ),
+            "keep",
+            "both|picture|values",
+            "What a part holds; one of the two makes it smaller [default: both]",
+        )
+        .requires("shard"),
+        backend_flag(),
+        memory_flag(),
+        checkpoint_flag(),
     ];
     own.into_iter().chain(device_flags()).collect()
+}
+
+fn film_flags() -> [Arg; 3] {
+    [
+        flag("seconds", "S", "The length of the zoom [default: 20]"),
+        flag("fps", "F", "Frames a second [default: 30]"),
+        flag(
+            "from",
+            "ZOOM",
+            "The magnification of the first frame; one deeper than the scene's zooms out [default: 1]",
+        ),
+    ]
 }
 
 fn scene_flag(key: &KeyInfo) -> Arg {
@@ -166,7 +259,7 @@ fn scene_flag(key: &KeyInfo) -> Arg {
 }
 
 /// The keys of every fractal, each once.
-fn all_keys() -> Vec<KeyInfo> {
+pub fn all_keys() -> Vec<KeyInfo> {
     let mut keys: Vec<KeyInfo> = Vec::new();
     for key in Kind::ALL.into_iter().flat_map(Kind::keys) {
         if !keys.iter().any(|known| known.name == key.name) {
@@ -194,58 +287,4 @@ pub fn join_negative_values(arguments: impl Iterator<Item = OsString>) -> Vec<Os
         }
     }
     joined
-}
-
-/// A repeated flag's values are joined with semicolons.
-pub fn text(matches: &ArgMatches, name: &str) -> Option<String> {
-    let values = matches.try_get_many::<String>(name).ok().flatten()?;
-    Some(values.map(String::as_str).collect::<Vec<_>>().join(";"))
-}
-
-fn read<T>(
-    matches: &ArgMatches,
-    name: &str,
-    read: impl FnOnce(&str) -> Result<T>,
-) -> Result<Option<T>> {
-    text(matches, name)
-        .as_deref()
-        .map(read)
-        .transpose()
-        .map_err(|error| error.at(format!("--{name}")))
-}
-
-pub fn file(matches: &ArgMatches) -> Option<&Path> {
-    matches.try_get_one::<PathBuf>("file").ok().flatten().map(PathBuf::as_path)
-}
-
-pub fn count(matches: &ArgMatches, name: &str, most: usize) -> Result<Option<usize>> {
-    read(matches, name, |text| whole(text, 1..=most))
-}
-
-pub fn apply(matches: &ArgMatches, scene: &mut Scene) -> Result<()> {
-    check_rivals(|key| text(matches, key).is_some())?;
-    let own = scene.kind().keys();
-    let foreign = all_keys().into_iter().filter(|key| !own.iter().any(|own| own.name == key.name));
-    for key in foreign.chain(own.iter().copied()) {
-        read(matches, key.name, |text| scene.set(key.name, text, Path::new("")))?;
-    }
-    Ok(())
-}
-
-pub fn backend(matches: &ArgMatches) -> Result<Backend> {
-    Ok(read(matches, "backend", |text| choice(text, BACKENDS))?.unwrap_or_default())
-}
-
-pub fn options(matches: &ArgMatches) -> Result<Options> {
-    let mut options = Options::new();
-    if let Some(name) = text(matches, "adapter") {
-        options = options.adapter(name);
-    }
-    if let Some(precision) = read(matches, "precision", |text| choice(text, PRECISIONS))? {
-        options = options.precision(precision);
-    }
-    if let Some(threads) = count(matches, "threads", Options::MAX_THREADS)? {
-        options = options.threads(threads);
-    }
-    Ok(options)
 }

@@ -3,9 +3,12 @@
 mod console;
 mod flags;
 mod reports;
+mod settings;
+mod slurm;
 
 use crate::error::{Error, Result};
 use crate::output::PendingFile;
+use crate::render::{Task, Wants};
 use crate::scene::{Kind, Scene};
 use crate::{Backend, Renderer, measure};
 use clap::ArgMatches;
@@ -29,9 +32,11 @@ pub fn run() -> ExitCode {
     let outcome = match name {
         "devices" => reports::devices(&console).map(|()| true),
         "ifs" if matches.get_flag("list") => {
-            reports::systems(&console, flags::file(matches)).map(|()| true)
+            reports::systems(&console, settings::file(matches)).map(|()| true)
         }
         "verify" => verify(matches, &console),
+        "merge" => merge(matches, &console).map(|()| true),
+        "submit" => slurm::submit(matches, &console).map(|()| true),
         _ => render(name, matches, &console).map(|()| true),
     };
     match outcome {
@@ -47,7 +52,9 @@ pub fn run() -> ExitCode {
 /// If this cannot be set up, a signal only leaves a hidden temporary file behind.
 #[cfg(unix)]
 fn clean_up_on_signals() {
-    use signal_hook::consts::{SIGINT, SIGTERM};
+    use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
+    // Caught, a limit on the size of files is an error like a full disk.
+    let _ = signal_hook::flag::register(SIGXFSZ, std::sync::Arc::default());
     let (ready, wait) = std::sync::mpsc::channel::<()>();
     let _ = std::thread::Builder::new().spawn(move || {
         let signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM]);
@@ -63,7 +70,7 @@ fn clean_up_on_signals() {
 /// The command's own scene or its file's, with the flags applied.
 fn scene(command: &str, matches: &ArgMatches, console: &Console) -> Result<Scene> {
     let kind = Kind::ALL.into_iter().find(|kind| kind.name() == command);
-    let (file, entry) = (flags::file(matches), flags::text(matches, "name"));
+    let (file, entry) = (settings::file(matches), settings::text(matches, "name"));
     let preset = file.and_then(Path::to_str).filter(|name| {
         let looks_like_a_file = name.contains(['.', '/', '\\']) || Path::new(name).is_file();
         kind == Some(Kind::Ifs) && !looks_like_a_file
@@ -83,7 +90,7 @@ fn scene(command: &str, matches: &ArgMatches, console: &Console) -> Result<Scene
             scene.kind().name()
         )));
     }
-    flags::apply(matches, &mut scene)?;
+    settings::apply(matches, &mut scene)?;
     scene.checked_rect()?;
     console.warn(scene.warnings());
     Ok(scene)
@@ -92,8 +99,12 @@ fn scene(command: &str, matches: &ArgMatches, console: &Console) -> Result<Scene
 fn render(command: &str, matches: &ArgMatches, console: &Console) -> Result<()> {
     let started = Instant::now();
     let scene = scene(command, matches, console)?;
-    let mut outputs: Vec<PathBuf> =
-        matches.get_many("output").unwrap_or_default().cloned().collect();
+    let film = (command == "zoom").then(|| settings::film(matches)).transpose()?;
+    let (plan, shard) = (matches.get_one::<PathBuf>("save-plan"), settings::shard(matches)?);
+    let mut outputs = settings::paths(matches, if plan.is_some() { "save-plan" } else { "output" });
+    if outputs.len() > 1 && (film.is_some() || shard.is_some()) {
+        return Err(Error::input("a zoom or a shard has one output"));
+    }
     if let Some(path) = matches.get_one::<PathBuf>("save-scene") {
         if outputs.contains(path) {
             return Err(
@@ -109,22 +120,33 @@ fn render(command: &str, matches: &ArgMatches, console: &Console) -> Result<()> 
         outputs.push(default_output(command, matches)?);
     }
 
-    let backend = flags::backend(matches)?;
-    let renderer =
-        Renderer::new(flags::options(matches)?.backend(backend).on_progress(console.progress()))?;
+    let backend = settings::backend(matches)?;
+    let renderer = Renderer::new(
+        settings::options(matches)?.backend(backend).on_progress(console.progress()),
+    )?;
     if backend == Backend::Auto {
         console.note(format!("rendering on {renderer}"));
     }
-    let summary = renderer.write(&scene, &outputs)?;
-    console.warn(&summary.scene().warnings()[scene.warnings().len()..]);
+    let task = Task { scene: &scene, origin: settings::file(matches), film };
+    let summary = match (shard, &task.film) {
+        _ if plan.is_some() => renderer.save_plan(&task, &outputs[0]),
+        (Some((shard, _)), Some(_)) => {
+            renderer.write_shard(&task, shard, Wants::PICTURE, &outputs[0])
+        }
+        (Some((shard, wants)), None) => renderer.write_shard(&task, shard, wants, &outputs[0]),
+        (None, Some(_)) => renderer.write_zoom(&task, &outputs[0]),
+        (None, None) => renderer.write_still(&task, &outputs),
+    }?;
+    let is_new = |warning: &&String| !scene.warnings().contains(warning);
+    console.warn(summary.scene().warnings().iter().filter(is_new));
     reports::rendered(console, &renderer, &summary, &outputs, started.elapsed())
 }
 
 /// A name in the current folder. The user did not choose it, so it never replaces a file.
 fn default_output(command: &str, matches: &ArgMatches) -> Result<PathBuf> {
     let mut name =
-        flags::file(matches).and_then(Path::file_stem).unwrap_or(command.as_ref()).to_owned();
-    name.push(".png");
+        settings::file(matches).and_then(Path::file_stem).unwrap_or(command.as_ref()).to_owned();
+    name.push(if command == "zoom" { ".mp4" } else { ".png" });
     let path = PathBuf::from(name);
     if path.exists() {
         return Err(Error::input("this exists already; name the output with -o").at(path.display()));
@@ -132,10 +154,20 @@ fn default_output(command: &str, matches: &ArgMatches) -> Result<PathBuf> {
     Ok(path)
 }
 
+fn merge(matches: &ArgMatches, console: &Console) -> Result<()> {
+    let (started, outputs) = (Instant::now(), settings::paths(matches, "output"));
+    let renderer = Renderer::new(
+        settings::options(matches)?.backend(Backend::Cpu).on_progress(console.progress()),
+    )?;
+    let summary = renderer.merge(&settings::paths(matches, "parts"), &outputs)?;
+    console.warn(summary.scene().warnings());
+    reports::rendered(console, &renderer, &summary, &outputs, started.elapsed())
+}
+
 fn verify(matches: &ArgMatches, console: &Console) -> Result<bool> {
     let scene = scene("verify", matches, console)?;
-    let settle = flags::count(matches, "settle", 1_000_000)?;
-    let options = flags::options(matches)?.backend(Backend::Gpu).on_progress(console.progress());
+    let settle = settings::count(matches, "settle", 1_000_000)?;
+    let options = settings::options(matches)?.backend(Backend::Gpu).on_progress(console.progress());
     let difference = matches.get_one::<PathBuf>("output").map(PathBuf::as_path);
     let verdict = measure::verify(&Renderer::new(options)?, &scene, settle, difference)?;
     reports::verdict(console, &verdict)?;

@@ -1,7 +1,7 @@
 //! What each command prints, as text and as JSON.
 
 use super::console::Console;
-use super::flags::BACKENDS;
+use super::settings::BACKENDS;
 use crate::chaos::presets::PRESETS;
 use crate::error::Result;
 use crate::gpu::{NO_ADAPTER, adapters};
@@ -35,6 +35,10 @@ pub fn rendered(
     let seconds = time.as_secs_f64();
     let details = [
         Some(format!("{}x{}", rect.width, rect.height)),
+        summary.frames.map(|frames| format!("{frames} frames")),
+        summary.repainted.then(|| "repainted".to_owned()),
+        (summary.reused_pixels > 0)
+            .then(|| format!("{} pixels from an earlier run", summary.reused_pixels)),
         summary.iterations().map(|limit| format!("up to {limit} iterations")),
         summary.points().map(|points| format!("{points} points")),
         summary.height_range().map(|(low, high)| format!("heights {low} to {high}")),
@@ -49,6 +53,9 @@ pub fn rendered(
         "iterations": summary.iterations(),
         "points": summary.points(),
         "height_range": summary.height_range(),
+        "frames": summary.frames,
+        "repainted": summary.repainted,
+        "reused_pixels": summary.reused_pixels,
         "backend": name_of(&renderer.backend(), BACKENDS),
         "device": renderer.to_string(),
         "seconds": seconds,

@@ -7,12 +7,14 @@ pub mod cpu;
 mod direct;
 pub mod exact;
 pub mod gpu;
+mod notes;
 mod orbit;
 mod plan;
 mod probe;
 mod reference;
 mod series;
 mod table;
+mod tracer;
 mod view;
 
 pub use plan::Plan;

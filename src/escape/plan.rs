@@ -5,9 +5,9 @@ use super::reference::Reference;
 use super::view::View;
 use super::{Params, Precision, probe};
 use crate::error::Result;
+use crate::host::Host;
 use crate::math::Size;
 use crate::math::simd::Level;
-use crate::progress::Progress;
 use std::sync::Arc;
 
 #[derive(Clone)]
@@ -29,29 +29,38 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(params: &Params, size: Size, level: Level, progress: Progress) -> Result<Self> {
+    pub fn new(params: &Params, size: Size, host: Host) -> Result<Self> {
         let view = View::new(params, size);
         match params.iterations {
-            Some(limit) => Self::with_limit(view, limit, level, progress),
-            None => probe::plan_with_fitted_limit(view, level, progress),
+            Some(limit) => Self::with_limit(view, limit, None, host),
+            None => probe::plan_with_fitted_limit(view, host),
         }
+    }
+
+    /// The plan for a view that is 2^octaves times as wide, on the same orbits and limit.
+    pub fn widened(&self, octaves: u32, host: Host) -> Result<Self> {
+        let deeper = match &self.method {
+            _ if octaves == 0 => return Ok(self.clone()),
+            Method::Direct(_) => None,
+            Method::Perturbed(reference) => Some(&**reference),
+        };
+        Self::with_limit(self.view.widened(octaves), self.limit, deeper, host)
     }
 
     pub(super) fn with_limit(
         view: View,
         limit: u64,
-        level: Level,
-        progress: Progress,
+        deeper: Option<&Reference>,
+        host: Host,
     ) -> Result<Self> {
         let method = match Direct::new(&view, Precision::F64) {
             Some(direct) => Method::Direct(direct),
             None => {
-                let reference =
-                    Reference::new(view.clone(), limit, Precision::F64, level, progress);
+                let reference = Reference::new(view.clone(), limit, Precision::F64, deeper, host);
                 Method::Perturbed(Arc::new(reference?))
             }
         };
-        Ok(Self { view, method, level, limit, limit_is_doubtful: false })
+        Ok(Self { view, method, level: host.level, limit, limit_is_doubtful: false })
     }
 
     /// Changes the limit if the reference orbits serve the new one, and says whether they do.

@@ -5,9 +5,8 @@ use super::plan::{Method, Plan};
 use super::view::{Grid, View};
 use super::{TILE, cpu};
 use crate::error::Result;
-use crate::math::simd::Level;
+use crate::host::Host;
 use crate::math::{Complex, EscapeField, Size};
-use crate::progress::Progress;
 
 const SIDE: u32 = 64;
 
@@ -52,10 +51,10 @@ impl Plan {
 
 /// Raises the limit until the probe stops changing, then settles on one that nearly all its
 /// escaping samples are well within.
-pub fn plan_with_fitted_limit(view: View, level: Level, progress: Progress) -> Result<Plan> {
+pub fn plan_with_fitted_limit(view: View, host: Host) -> Result<Plan> {
     let samples = (SIDE * SIDE) as usize;
     let few = (samples as f64 * UNRESOLVED) as usize;
-    let mut plan = Plan::with_limit(view.clone(), ORBIT_LIMITS[0], level, progress)?;
+    let mut plan = Plan::with_limit(view.clone(), ORBIT_LIMITS[0], None, host)?;
     let mut trial = FIRST_TRIAL;
     let (mut counts, mut settled) = (Vec::new(), false);
     loop {
@@ -63,7 +62,7 @@ pub fn plan_with_fitted_limit(view: View, level: Level, progress: Progress) -> R
             if trial > ORBIT_LIMITS[1] {
                 break;
             }
-            plan = Plan::with_limit(view.clone(), ORBIT_LIMITS[1], level, progress)?;
+            plan = Plan::with_limit(view.clone(), ORBIT_LIMITS[1], None, host)?;
             continue;
         }
         let Probe { field, tally } = plan.probe();
@@ -92,7 +91,7 @@ pub fn plan_with_fitted_limit(view: View, level: Level, progress: Progress) -> R
         Method::Perturbed(reference) => reference.length <= limit,
     };
     if !(same_orbits && plan.try_limit(limit)) {
-        plan = Plan::with_limit(view, limit, level, progress)?;
+        plan = Plan::with_limit(view, limit, None, host)?;
     }
     Ok(Plan { limit_is_doubtful: !settled, ..plan })
 }

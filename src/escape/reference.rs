@@ -1,18 +1,25 @@
 //! What the pixels of one region are perturbed from: orbits, skips and series.
 
-use super::orbit::{Ending, Seed, Tracer};
+use super::orbit::Ending;
 use super::series::Series;
 use super::table::Table;
+use super::tracer::{Seed, Tracer};
 use super::view::View;
 use super::{Precision, TILE};
 use crate::error::Result;
+use crate::host::Host;
 use crate::math::simd::Level;
 use crate::math::{Rect, Size};
-use crate::progress::{Progress, Stage};
+use crate::progress::Stage;
 use rayon::prelude::*;
+use std::collections::HashMap;
+use std::sync::{Mutex, PoisonError};
 
 /// Each level of series is this many times narrower than the one above.
 const BRANCHING: u32 = 4;
+
+/// Enough squares for all levels across the widest image.
+const KEPT_SQUARES: usize = 1 << 13;
 
 /// How pixels are found to be periodic: by comparing z², each time they rebase near 0, with an
 /// earlier value. A difference within the tolerance is one that moving the sample could close.
@@ -51,6 +58,8 @@ pub struct Reference {
     level: Level,
     limit: u64,
     root: Series,
+    /// The series of recent squares above the tiles, by their side and corner.
+    squares: Mutex<HashMap<[u32; 3], Series>>,
 }
 
 /// The part of a tile to compute, and where its samples start.
@@ -60,20 +69,24 @@ pub struct Tile {
 }
 
 impl Reference {
+    /// `deeper` is for a view with the same centre, whose orbits then serve this one.
     pub fn new(
         view: View,
         limit: u64,
         precision: Precision,
-        level: Level,
-        progress: Progress,
+        deeper: Option<&Self>,
+        host: Host,
     ) -> Result<Self> {
+        let (Host { level, progress, .. }, deeper) = (host, deeper.map(|deeper| &deeper.table));
         let seeds: &[Seed] =
             if view.is_julia() { &[Seed::Critical, Seed::Centre] } else { &[Seed::Critical] };
         let mut orbits = Vec::new();
         for (done, &seed) in seeds.iter().enumerate() {
             let share = |part: f64| (done as f64 + part) / seeds.len() as f64;
             let progress = &|part| progress(Stage::ReferenceOrbit, share(part));
-            orbits.push(Tracer { view: &view, limit, precision, level, progress }.trace(seed)?);
+            orbits.push(
+                Tracer { view: &view, limit, precision, host, progress }.trace(seed, deeper)?,
+            );
         }
         progress(Stage::ReferenceOrbit, 1.0);
 
@@ -84,15 +97,25 @@ impl Reference {
         let cut_short = orbits.iter().any(|orbit| orbit.ending == Ending::Limit);
         let table = Table::new(orbits, &view);
         let root = Series::first(&view, &table);
-        let mut reference =
-            Self { view, table, cycles, needs_f64, length, cut_short, level, limit, root };
+        let mut reference = Self {
+            view,
+            table,
+            cycles,
+            needs_f64,
+            length,
+            cut_short,
+            level,
+            limit,
+            root,
+            squares: Mutex::default(),
+        };
         reference.set_limit(limit);
         Ok(reference)
     }
 
     /// Changes the iteration limit, which must not rise if an orbit was cut short.
     pub fn set_limit(&mut self, limit: u64) {
-        self.limit = limit;
+        (self.limit, self.squares) = (limit, Mutex::default());
         self.root = self.advanced(Series::first(&self.view, &self.table));
     }
 
@@ -115,13 +138,29 @@ impl Reference {
         let cells: Vec<Rect> = rect.cells(Size::new(side, side)).collect();
         let tiles_in = |cell: Rect| {
             let (whole, rect) = (cell.intersect(self.view.region)?, cell.intersect(rect)?);
-            let series = self.advanced(parent.within(self.view.disc(whole)));
+            let series = || self.advanced(parent.within(self.view.disc(whole)));
             Some(match side {
-                TILE => vec![Tile { rect, series }],
-                _ => self.descend(&series, rect, side / BRANCHING),
+                TILE => vec![Tile { rect, series: series() }],
+                _ => self.descend(
+                    &self.square([side, cell.x, cell.y], series),
+                    rect,
+                    side / BRANCHING,
+                ),
             })
         };
         cells.into_par_iter().filter_map(tiles_in).flatten_iter().collect()
+    }
+
+    fn square(&self, key: [u32; 3], series: impl FnOnce() -> Series) -> Series {
+        let squares = || self.squares.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(series) = squares().get(&key) {
+            return series.clone();
+        }
+        let (series, mut squares) = (series(), squares());
+        if squares.len() >= KEPT_SQUARES {
+            squares.clear();
+        }
+        squares.entry(key).or_insert(series).clone()
     }
 
     fn advanced(&self, mut series: Series) -> Series {

@@ -53,6 +53,12 @@ impl View {
         Self { region, ..self.clone() }
     }
 
+    /// The same centre with pixels 2^octaves times as far apart.
+    pub fn widened(&self, octaves: u32) -> Self {
+        let step = WideComplex::new(self.step.mantissa, self.step.exponent + octaves as i32);
+        Self { step, ..self.clone() }
+    }
+
     pub fn is_julia(&self) -> bool {
         self.params.c.is_some()
     }

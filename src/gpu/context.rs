@@ -2,6 +2,7 @@
 
 use super::Adapter;
 use crate::error::{Error, Result};
+use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 pub use wgpu::Buffer;
@@ -21,6 +22,8 @@ pub struct Gpu {
     failure: Arc<OnceLock<String>>,
     /// Buffers for readback, kept because fresh memory costs as much as the copy into it.
     staging: Arc<Mutex<Vec<Buffer>>>,
+    /// By their source and entry point.
+    kernels: Arc<Mutex<HashMap<(String, String), Kernel>>>,
     pub adapter: Adapter,
     /// The largest buffer that a kernel can bind.
     pub max_binding_bytes: usize,
@@ -28,6 +31,7 @@ pub struct Gpu {
     pub max_groups: usize,
 }
 
+#[derive(Clone)]
 pub struct Kernel {
     pub(super) pipeline: wgpu::ComputePipeline,
 }
@@ -63,6 +67,7 @@ impl Gpu {
             queue,
             failure,
             staging: Arc::default(),
+            kernels: Arc::default(),
             adapter,
             max_binding_bytes,
             max_groups,
@@ -83,8 +88,21 @@ impl Gpu {
         ))
     }
 
-    /// Compiles the named entry points of a WGSL module.
+    /// The named entry points of a WGSL module, compiled once for the life of the device.
     pub fn compile<const N: usize>(&self, source: &str, entries: [&str; N]) -> Result<[Kernel; N]> {
+        let mut kernels = self.kernels.lock().unwrap_or_else(PoisonError::into_inner);
+        let keys = entries.map(|entry| (source.to_owned(), entry.to_owned()));
+        if !keys.iter().all(|key| kernels.contains_key(key)) {
+            kernels.extend(keys.clone().into_iter().zip(self.compile_afresh(source, entries)?));
+        }
+        self.check().map(|()| keys.map(|key| kernels[&key].clone()))
+    }
+
+    fn compile_afresh<const N: usize>(
+        &self,
+        source: &str,
+        entries: [&str; N],
+    ) -> Result<[Kernel; N]> {
         let source = wgpu::ShaderSource::Wgsl(source.into());
         let module =
             self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });

@@ -42,3 +42,9 @@ pub fn counted(key: u32, count: u32) -> u32 {
 pub fn at(key: u32, x: u32, y: u32) -> u32 {
     mix(counted(key, y) ^ x.wrapping_mul(0x9e37_79b9))
 }
+
+/// FNV-1a, for naming things after their content.
+pub fn of_bytes(bytes: &[u8]) -> u64 {
+    let step = |hash: u64, &byte: &u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+    bytes.iter().fold(0xcbf2_9ce4_8422_2325, step)
+}

@@ -11,7 +11,7 @@ pub struct Histogram {
 
 impl Histogram {
     pub fn new(size: Size) -> Self {
-        Self { size, bins: vec![[0; 2]; size.rect().area()] }
+        Self { size, bins: bytemuck::zeroed_vec(size.rect().area()) }
     }
 
     /// The hits in squares of `side` by `side` bins.

@@ -2,11 +2,20 @@
 
 use super::Size;
 use super::simd::{clamp, round_to_int};
+use std::ops::Range;
 
 /// From 0 at the low end of a range to 65535 at the high end.
 #[inline(always)]
 pub fn quantise([low, high]: [f32; 2], value: f32) -> u16 {
     round_to_int(clamp((value - low) / (high - low), 0.0, 1.0) * 65535.0) as u16
+}
+
+/// A 16-bit sample rounded to 8 bits.
+#[inline(always)]
+pub fn to_byte(sample: u16) -> u8 {
+    // Dividing by 257, in a form that stays within 16 bits.
+    let raised = sample.saturating_add(128);
+    ((raised - (raised >> 8)) >> 8) as u8
 }
 
 /// A picture in sRGB with 16 bits a channel, row by row from the top.
@@ -40,12 +49,38 @@ impl Image {
 
     /// The interleaved channels, rounded to 8 bits.
     pub fn to_u8(&self) -> Vec<u8> {
-        self.samples.iter().map(|&sample| ((u32::from(sample) + 128) / 257) as u8).collect()
+        self.samples.iter().map(|&sample| to_byte(sample)).collect()
+    }
+
+    /// Appends some rows at 8 or 16 bits a sample; `order` gives the bytes of the latter.
+    pub(crate) fn append_bytes(
+        &self,
+        rows: Range<u32>,
+        bits: u8,
+        order: impl Fn(u16) -> [u8; 2],
+        bytes: &mut Vec<u8>,
+    ) {
+        let row = self.size.width as usize * self.channels;
+        let samples = self.samples[rows.start as usize * row..rows.end as usize * row].iter();
+        match bits {
+            8 => bytes.extend(samples.map(|&sample| to_byte(sample))),
+            _ => bytes.extend(samples.flat_map(|&sample| order(sample))),
+        }
     }
 
     /// Extends the image downwards by the band below it.
     pub(crate) fn append(&mut self, below: Self) {
         self.size.height += below.size.height;
         self.samples.extend(below.samples);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn samples_round_to_the_nearest_byte() {
+        for sample in 0..=u16::MAX {
+            assert_eq!(f64::from(super::to_byte(sample)), (f64::from(sample) / 257.0).round());
+        }
     }
 }

@@ -61,6 +61,41 @@ impl Rect {
         Self::new(x, y, right - x, bottom - y)
     }
 
+    /// The same rectangle on a grid that is `factor` times finer.
+    pub fn scaled(self, factor: u32) -> Self {
+        Self::new(self.x * factor, self.y * factor, self.width * factor, self.height * factor)
+    }
+
+    /// What the others leave of this rectangle, in few pieces.
+    pub fn uncovered(self, others: &[Self]) -> Vec<Self> {
+        let mut others: Vec<_> = others.iter().filter_map(|other| other.intersect(self)).collect();
+        others.sort_by_key(|other| other.x);
+        let mut edges: Vec<_> =
+            others.iter().chain([&self]).flat_map(|rect| [rect.y, rect.bottom()]).collect();
+        edges.sort_unstable();
+        edges.dedup();
+
+        let mut gaps: Vec<Self> = Vec::new();
+        for (&top, &bottom) in edges.iter().zip(&edges[1..]) {
+            let crossing = others.iter().filter(|other| other.y <= top && top < other.bottom());
+            let mut x = self.x;
+            for (left, right) in
+                crossing.map(|other| (other.x, other.right())).chain([(self.right(), 0)])
+            {
+                if x < left {
+                    let continues =
+                        |gap: &&mut Self| (gap.x, gap.right(), gap.bottom()) == (x, left, top);
+                    match gaps.iter_mut().rfind(continues) {
+                        Some(above) => above.height += bottom - top,
+                        None => gaps.push(Self::new(x, top, left - x, bottom - top)),
+                    }
+                }
+                x = x.max(right);
+            }
+        }
+        gaps
+    }
+
     /// The values in `part`, out of a row-major array of this rectangle.
     pub fn crop<T: Copy>(self, values: &[T], part: Self) -> Vec<T> {
         let row = |y: u32| &values[self.index_of(part.x, y)..][..part.width as usize];
@@ -97,5 +132,33 @@ impl Rect {
     /// This rectangle cut at every multiple of `rows`.
     pub fn bands(self, rows: u32) -> impl Iterator<Item = Self> {
         self.split(Size::new(self.right(), rows))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::math::hash::at;
+
+    #[test]
+    fn every_pixel_is_covered_or_in_exactly_one_gap() {
+        let whole = Rect::new(3, 2, 17, 13);
+        for case in 0..300 {
+            let random = |k| {
+                Rect::new(
+                    at(case, k, 0) % 20,
+                    at(case, k, 1) % 16,
+                    1 + at(case, k, 2) % 9,
+                    1 + at(case, k, 3) % 9,
+                )
+            };
+            let others: Vec<_> = (0..case % 12).map(random).collect();
+            let gaps = whole.uncovered(&others);
+            for pixel in Rect::new(0, 0, 30, 30).split(Size::new(1, 1)) {
+                let hits =
+                    |rects: &[Rect]| rects.iter().filter_map(|rect| rect.intersect(pixel)).count();
+                assert_eq!(hits(&gaps), usize::from(hits(&[whole]) == 1 && hits(&others) == 0));
+            }
+        }
     }
 }

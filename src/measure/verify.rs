@@ -1,8 +1,8 @@
 //! Renders a scene on both backends, compares them, and settles a sample by the definition.
 
 use crate::error::{Error, Result};
-use crate::math::{Field, Image, Rect, hash};
-use crate::output::{Band, Content, Format, Header, PendingFile, Writer};
+use crate::math::{Band, Field, Image, Rect, hash};
+use crate::output::{Content, Format, Header, Writer};
 use crate::progress::Stage;
 use crate::render::{Dispute, Job, Renderer, Ruling, Source, Wants};
 use crate::scene::Scene;
@@ -102,7 +102,7 @@ pub fn verify(
     let writer = difference.map(|path| difference_writer(path, scene, rect)).transpose()?;
     renderer.pool.install(|| {
         let job = renderer.plan(scene)?;
-        let wants = Wants { field: true, image: false };
+        let wants = Wants::VALUES;
         let sources = [job.source(None, wants)?, job.source(renderer.gpu.as_ref(), wants)?];
         judge(renderer, &*job, sources, settle, writer)
     })
@@ -112,23 +112,26 @@ fn difference_writer(path: &Path, scene: &Scene, rect: Rect) -> Result<Writer> {
     let content = Content::Hits { transparent: false };
     let format = Format::choose(path, rect.size(), content)?;
     if format.is_raw() {
-        return Err(Error::input("a difference image must be .png or .jpg").at(path.display()));
+        return Err(
+            Error::input("a difference image must be a picture, such as .png").at(path.display())
+        );
     }
     let header = Header {
         size: rect.size(),
         scene: None,
+        colour_fit: None,
         bit_depth: 8,
         quality: scene.frame.quality,
         content,
     };
-    Writer::new(PendingFile::create(path)?, format, &header)
+    Writer::new(format.claim(path)?, &header)
 }
 
 /// Compares the CPU's source with the GPU's.
 pub fn judge(
     renderer: &Renderer,
     job: &dyn Job,
-    mut sources: [Box<dyn Source + '_>; 2],
+    sources: [Box<dyn Source + '_>; 2],
     settle: Option<usize>,
     mut difference: Option<Writer>,
 ) -> Result<Verdict> {
@@ -136,9 +139,10 @@ pub fn judge(
     let capacity = settle.unwrap_or(0).max(CANDIDATES);
     let (disputed, agreed) = (Shortlist::new(capacity), Shortlist::new(capacity));
     let mut comparison = Comparison { disagreements: 0, disputed, agreed, value_sum: 0.0 };
-    for band in rect.bands(sources[1].band_rows(rect.width)) {
+    let (forms, appetite) = (Wants::VALUES.forms(job.scene()), job.appetite(true, Wants::VALUES));
+    for band in rect.bands(renderer.band_rows(rect.size(), forms, appetite, 0)) {
         let done = renderer.band_progress(rect, band);
-        let mut field = |backend: usize| {
+        let field = |backend: usize| {
             sources[backend]
                 .band(band, &|share| done((backend as f64 + share) / 2.0))?
                 .field
@@ -146,7 +150,7 @@ pub fn judge(
         };
         let image = comparison.add(job, [&field(0)?, &field(1)?]);
         if let Some(writer) = &mut difference {
-            writer.write(&Band { field: None, image: Some(image) })?;
+            writer.write(&Band::new(band, None, Some(image)))?;
         }
     }
     difference.map(|writer| writer.finish()?.commit()).transpose()?;

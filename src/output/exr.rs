@@ -1,8 +1,8 @@
 //! OpenEXR: float heights, or escape times in the layout that Kalles Fraktaler, Fraktaler 3 and
 //! zoomasm share.
 
-use super::{Band, Content, Encoder, Header, SCENE_TAG};
-use crate::math::EscapeField;
+use super::{Content, Encoder, Header, SCENE_TAG, field_of, heights_of};
+use crate::math::{Band, EscapeField};
 use exr::block::writer::ChunksWriter;
 use exr::block::{BlockIndex, UncompressedBlock};
 use exr::meta::BlockDescription;
@@ -16,10 +16,13 @@ use std::sync::mpsc::{SyncSender, sync_channel};
 use std::thread::JoinHandle;
 
 /// Added to every count, by the other tools' convention.
-const BIAS: u64 = 1024;
+pub const BIAS: u64 = 1024;
+
+/// The attribute that lets the values be painted exactly as their picture would have been.
+pub const COLOUR_FIT_TAG: &str = "romanescoColourFit";
 
 /// The rows that ZIP16 compresses together.
-const BLOCK_ROWS: usize = 16;
+pub const BLOCK_ROWS: usize = 16;
 
 /// Where a channel's 32 bits come from.
 #[derive(Clone, Copy)]
@@ -96,12 +99,12 @@ impl Exr {
 
     fn append_row(&mut self, band: &Band, pixels: Range<usize>) -> io::Result<()> {
         for (_, source) in &self.channels {
-            match (source, band.field()?.escape()) {
+            match (source, field_of(band)?.escape()) {
                 (Source::Escape(_, value), Some(field)) => {
                     self.unsent
                         .extend(pixels.clone().flat_map(|index| value(field, index).to_ne_bytes()));
                 }
-                _ => self.unsent.extend(bytemuck::cast_slice(&band.heights()?[pixels.clone()])),
+                _ => self.unsent.extend(bytemuck::cast_slice(&heights_of(band)?[pixels.clone()])),
             }
         }
         Ok(())
@@ -160,12 +163,15 @@ fn describe(header: &Header, channels: &[Channel]) -> exr::meta::header::Header 
         attributes.other.insert("IterationsBias".into(), AttributeValue::I32(BIAS as i32));
     }
     attributes.other.extend(header.scene.as_deref().map(|scene| (SCENE_TAG.into(), text(scene))));
+    attributes
+        .other
+        .extend(header.colour_fit.as_deref().map(|fit| (COLOUR_FIT_TAG.into(), text(fit))));
     described
 }
 
 impl Encoder for Exr {
     fn write(&mut self, band: &Band) -> io::Result<()> {
-        let field = band.field()?;
+        let field = field_of(band)?;
         let width = field.width() as usize;
         for first in (0..field.rect.area()).step_by(width) {
             self.append_row(band, first..first + width)?;

@@ -1,8 +1,8 @@
-//! JPEG. Its encoder wants the whole picture, so this format alone does not stream.
+//! JPEG. Its encoder wants the whole picture, so this format does not stream.
 
-use super::{Band, Encoder, Header};
+use super::{Encoder, Header, picture_of};
 use crate::error::{Error, Result};
-use crate::math::Size;
+use crate::math::{Band, Size};
 use image::codecs::jpeg::JpegEncoder;
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
@@ -11,7 +11,7 @@ use std::io::{self, BufWriter, Write};
 const MAX_SIDE: u32 = 65_500;
 const MAX_PIXELS: usize = 1 << 28;
 
-pub fn check(size: Size, channels: usize) -> Result<()> {
+pub fn check(size: Size, channels: u8) -> Result<()> {
     if channels != 3 {
         return Err(Error::input("JPEG holds neither transparency nor 16-bit heights; use .png"));
     }
@@ -39,7 +39,7 @@ impl Jpeg {
 
 impl Encoder for Jpeg {
     fn write(&mut self, band: &Band) -> io::Result<()> {
-        self.rgb.extend(band.image()?.to_u8());
+        self.rgb.extend(picture_of(band)?.to_u8());
         Ok(())
     }
 

@@ -2,9 +2,9 @@
 //!
 //! Vertices keep their place in the whole image, so the meshes of neighbouring windows meet.
 
-use super::{Band, Encoder, Heights};
+use super::{Encoder, Heights, field_of, heights_of};
 use crate::error::{Error, Result};
-use crate::math::{Rect, Size};
+use crate::math::{Band, Rect, Size};
 use serde_json::json;
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
@@ -191,9 +191,9 @@ fn unit(vector: Vertex) -> Vertex {
 impl Encoder for Mesh {
     fn write(&mut self, band: &Band) -> io::Result<()> {
         if self.heights.is_empty() {
-            self.rect = Rect { height: self.rect.height, ..band.field()?.rect };
+            self.rect = Rect { height: self.rect.height, ..field_of(band)?.rect };
         }
-        self.heights.extend(band.heights()?);
+        self.heights.extend(heights_of(band)?);
         Ok(())
     }
 

@@ -1,30 +1,30 @@
 //! From bands to files. Each file appears whole or not at all.
 
 mod exr;
+mod exr_reader;
+mod film;
+mod format;
 mod heights;
 mod jpeg;
 mod mesh;
 mod npy;
 mod pending;
 mod png;
+mod pyramid;
+mod strip;
+mod tiff;
 
+pub use exr_reader::ExrReader;
+pub use film::{FilmFormat, FilmWriter};
+pub use format::Format;
 pub use pending::PendingFile;
 #[cfg(unix)]
 pub use pending::abandon_pending_files;
 
-use crate::error::{Error, Result};
-use crate::math::{Field, Image, Size};
-use mesh::MeshFormat;
+use crate::error::Result;
+use crate::math::{Band, Field, Image, PictureKind, Size, ValueKind};
 use std::fs::File;
 use std::io;
-use std::path::Path;
-
-/// Some whole rows of the output, in the forms that were asked for.
-#[derive(Default)]
-pub struct Band {
-    pub field: Option<Field>,
-    pub image: Option<Image>,
-}
 
 /// What a file needs to know before its first band.
 pub struct Header {
@@ -32,10 +32,18 @@ pub struct Header {
     pub content: Content,
     /// The scene as TOML, for formats that embed it.
     pub scene: Option<String>,
-    /// 8 or 16, for PNG.
+    /// What the colours of escape times were fitted to.
+    pub colour_fit: Option<String>,
+    /// 8 or 16, for PNG and TIFF.
     pub bit_depth: u8,
-    /// From 1 to 100, for JPEG.
+    /// From 1 to 100, for JPEG and video.
     pub quality: u8,
+}
+
+impl Header {
+    fn picture(&self) -> PictureKind {
+        self.content.picture(self.bit_depth)
+    }
 }
 
 /// What the bands will hold.
@@ -69,12 +77,20 @@ impl Content {
         if let Self::Heights(heights) = self { Some(heights.picture) } else { None }
     }
 
-    /// The channels of its pictures.
-    fn channels(self) -> usize {
+    /// Grey heights always have 16 bits.
+    pub fn picture(self, bits: u8) -> PictureKind {
         match (self, self.height_picture()) {
-            (Self::Hits { transparent: true }, _) => 4,
-            (_, Some(HeightPicture::Grey)) => 1,
-            _ => 3,
+            (Self::Hits { transparent: true }, _) => PictureKind { channels: 4, bits },
+            (_, Some(HeightPicture::Grey)) => PictureKind { channels: 1, bits: 16 },
+            _ => PictureKind { channels: 3, bits },
+        }
+    }
+
+    pub fn values(self) -> ValueKind {
+        match self {
+            Self::EscapeTimes { .. } => ValueKind::Escape,
+            Self::Hits { .. } => ValueKind::Hits,
+            Self::Heights(_) => ValueKind::Heights,
         }
     }
 }
@@ -82,111 +98,82 @@ impl Content {
 /// The PNG keyword and EXR attribute that hold a scene.
 pub const SCENE_TAG: &str = "romanesco";
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Format {
-    Png,
-    Jpeg,
-    Npy,
-    Exr,
-    R16,
-    R32,
-    Tiff,
-    Mesh(MeshFormat),
-}
-
-impl Format {
-    /// The format that a path's extension names, if it can hold this content at this size.
-    pub fn choose(path: &Path, size: Size, content: Content) -> Result<Self> {
-        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        let format = match (extension.as_str(), content) {
-            ("png", _) => Ok(Self::Png),
-            ("jpg" | "jpeg", _) => jpeg::check(size, content.channels()).map(|()| Self::Jpeg),
-            ("npy", _) => Ok(Self::Npy),
-            ("exr", Content::EscapeTimes { .. } | Content::Heights(_)) => Ok(Self::Exr),
-            ("r16" | "raw", Content::Heights(_)) => Ok(Self::R16),
-            ("r32", Content::Heights(_)) => Ok(Self::R32),
-            ("tif" | "tiff", Content::Heights(_)) => Ok(Self::Tiff),
-            ("glb", Content::Heights(_)) => mesh::check(size).map(|()| Self::Mesh(MeshFormat::Glb)),
-            ("obj", Content::Heights(_)) => mesh::check(size).map(|()| Self::Mesh(MeshFormat::Obj)),
-            ("stl", Content::Heights(_)) => mesh::check(size).map(|()| Self::Mesh(MeshFormat::Stl)),
-            (_, Content::Heights(_)) => Err(Error::input(
-                "the extension must be .png, .jpg, .npy, .exr, .tif, .r16, .raw, .r32, .glb, .obj or .stl",
-            )),
-            (_, Content::EscapeTimes { .. }) => {
-                Err(Error::input("the extension must be .png, .jpg, .npy or .exr"))
-            }
-            (_, Content::Hits { .. }) => {
-                Err(Error::input("the extension must be .png, .jpg or .npy"))
-            }
-        };
-        format.map_err(|error| error.at(path.display()))
-    }
-
-    /// Whether it holds a field's values rather than a picture.
-    pub fn is_raw(self) -> bool {
-        !matches!(self, Self::Png | Self::Jpeg)
-    }
-}
-
 /// Takes the bands of a file from top to bottom.
 trait Encoder: Send {
     fn write(&mut self, band: &Band) -> io::Result<()>;
     fn finish(self: Box<Self>) -> io::Result<()>;
 }
 
-impl Band {
-    fn field(&self) -> io::Result<&Field> {
-        self.field.as_ref().ok_or_else(|| io::Error::other("a band came without its values"))
+fn field_of(band: &Band) -> io::Result<&Field> {
+    band.field.as_ref().ok_or_else(|| io::Error::other("a band came without its values"))
+}
+
+fn heights_of(band: &Band) -> io::Result<&[f32]> {
+    field_of(band)?.heights().ok_or_else(|| io::Error::other("a band came without heights"))
+}
+
+fn picture_of(band: &Band) -> io::Result<&Image> {
+    band.image.as_ref().ok_or_else(|| io::Error::other("a band came without its picture"))
+}
+
+/// An output that this process has the right to write.
+pub struct Output {
+    pub format: Format,
+    /// Dropped before the file, whose lock covers them.
+    companions: Option<pyramid::Companions>,
+    pub file: PendingFile,
+}
+
+impl Output {
+    pub fn commit(self) -> Result<()> {
+        self.companions.map_or(Ok(()), pyramid::Companions::commit)?;
+        self.file.commit()
     }
 
-    fn heights(&self) -> io::Result<&[f32]> {
-        self.field()?.heights().ok_or_else(|| io::Error::other("a band came without heights"))
-    }
-
-    fn image(&self) -> io::Result<&Image> {
-        self.image.as_ref().ok_or_else(|| io::Error::other("a band came without its picture"))
+    fn start(&self, handle: File, header: &Header) -> io::Result<Box<dyn Encoder>> {
+        let scene = header.scene.as_deref().unwrap_or_default();
+        Ok(match (self.format, header.content, &self.companions) {
+            (Format::Png, ..) => Box::new(png::Png::new(handle, header)?),
+            (Format::Jpeg, ..) => Box::new(jpeg::Jpeg::new(handle, header)),
+            (Format::TiledTiff, ..) => Box::new(tiff::Tiled::new(handle, header)?),
+            (Format::Pyramid, _, Some(companions)) => {
+                Box::new(pyramid::Pyramid::new(handle, companions, header)?)
+            }
+            (Format::Npy, ..) => Box::new(npy::Npy::new(handle, header)),
+            (Format::Exr, ..) => Box::new(exr::Exr::new(handle, header)?),
+            (Format::R16, Content::Heights(meaning), _) => {
+                Box::new(heights::Rows::new(handle, Some(meaning.range)))
+            }
+            (Format::R32, ..) => Box::new(heights::Rows::new(handle, None)),
+            (Format::FloatTiff, ..) => Box::new(heights::Rows::tiff(handle, header.size, scene)?),
+            (Format::Mesh(format), Content::Heights(meaning), _) => {
+                Box::new(mesh::Mesh::new(handle, format, header.size, meaning))
+            }
+            (Format::R16 | Format::Mesh(_) | Format::Pyramid, ..) => {
+                return Err(io::ErrorKind::Unsupported.into());
+            }
+        })
     }
 }
 
 pub struct Writer {
     encoder: Box<dyn Encoder>,
-    file: PendingFile,
+    output: Output,
 }
 
 impl Writer {
-    pub fn new(file: PendingFile, format: Format, header: &Header) -> Result<Self> {
-        let start = |handle: File| -> io::Result<Box<dyn Encoder>> {
-            Ok(match (format, header.content) {
-                (Format::Png, _) => Box::new(png::Png::new(handle, header)?),
-                (Format::Jpeg, _) => Box::new(jpeg::Jpeg::new(handle, header)),
-                (Format::Npy, _) => Box::new(npy::Npy::new(handle, header)),
-                (Format::Exr, _) => Box::new(exr::Exr::new(handle, header)?),
-                (Format::R16, Content::Heights(meaning)) => {
-                    Box::new(heights::Rows::new(handle, Some(meaning.range)))
-                }
-                (Format::R32, _) => Box::new(heights::Rows::new(handle, None)),
-                (Format::Tiff, _) => Box::new(heights::Rows::tiff(
-                    handle,
-                    header.size,
-                    header.scene.as_deref().unwrap_or_default(),
-                )?),
-                (Format::Mesh(format), Content::Heights(meaning)) => {
-                    Box::new(mesh::Mesh::new(handle, format, header.size, meaning))
-                }
-                (Format::R16 | Format::Mesh(_), _) => return Err(io::ErrorKind::Unsupported.into()),
-            })
-        };
-        let encoder = file.handle().and_then(start).map_err(|error| file.error(error))?;
-        Ok(Self { encoder, file })
+    pub fn new(output: Output, header: &Header) -> Result<Self> {
+        let encoder = output.file.handle().and_then(|handle| output.start(handle, header));
+        Ok(Self { encoder: encoder.map_err(|error| output.file.error(error))?, output })
     }
 
     pub fn write(&mut self, band: &Band) -> Result<()> {
-        self.encoder.write(band).map_err(|error| self.file.error(error))
+        self.encoder.write(band).map_err(|error| self.output.file.error(error))
     }
 
     /// Completes the file, which is then ready to be put in place.
-    pub fn finish(self) -> Result<PendingFile> {
-        self.encoder.finish().map_err(|error| self.file.error(error))?;
-        Ok(self.file)
+    pub fn finish(self) -> Result<Output> {
+        self.encoder.finish().map_err(|error| self.output.file.error(error))?;
+        Ok(self.output)
     }
 }

@@ -1,7 +1,7 @@
 //! NumPy's `.npy`, version 1.0: raw values with the shape (height, width).
 
-use super::{Band, Encoder, Header};
-use crate::math::{Size, Values};
+use super::{Encoder, Header, field_of};
+use crate::math::{Band, Size, Values};
 use std::fs::File;
 use std::io::{self, Write};
 
@@ -33,7 +33,7 @@ impl Npy {
 
 impl Encoder for Npy {
     fn write(&mut self, band: &Band) -> io::Result<()> {
-        let (kind, bytes): (_, &[u8]) = match &band.field()?.values {
+        let (kind, bytes): (_, &[u8]) = match &field_of(band)?.values {
             Values::Heights(heights) => ("f4", bytemuck::cast_slice(heights)),
             Values::Hits(hits) => ("u8", bytemuck::cast_slice(hits)),
             Values::Escape(escape) => ("u8", bytemuck::cast_slice(&escape.counts)),

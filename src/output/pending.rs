@@ -1,23 +1,33 @@
 //! A file that is written beside its destination, and renamed once it is complete.
+//!
+//! Its name follows from the destination's and it is locked. So it also keeps a second process from
+//! the destination and its checkpoint, and one left by `kill -9` is found and replaced.
 
 use crate::error::{Error, Result};
-use std::fs::File;
-use std::io::{self, Write};
+use crate::math::hash;
+use std::fs::{File, TryLockError};
+use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
-use tempfile::NamedTempFile;
 
 /// Work that took less than this is cheaper to redo after a power cut than to wait for the disk.
 const WORTH_SYNCING: Duration = Duration::from_secs(1);
 
-/// The temporary files of this process. Those that are gone stay listed until the next is made.
+/// A longer name may have no room for a suffix.
+const MAX_NAME_BYTES: usize = 200;
+
+/// The temporary files that this process holds.
 static TEMPORARIES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
-/// Removes every unfinished file. No new one is made while the result is held.
+fn temporaries() -> MutexGuard<'static, Vec<PathBuf>> {
+    TEMPORARIES.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Removes every unfinished file. None is made or put in place while the result is held.
 #[cfg(unix)]
 pub fn abandon_pending_files() -> impl Drop {
-    let temporaries = TEMPORARIES.lock().unwrap_or_else(PoisonError::into_inner);
+    let temporaries = temporaries();
     for path in temporaries.iter() {
         let _ = std::fs::remove_file(path);
     }
@@ -29,7 +39,8 @@ pub struct PendingFile {
     /// As the user named it.
     path: PathBuf,
     destination: PathBuf,
-    temporary: NamedTempFile,
+    temporary: PathBuf,
+    file: File,
     created: Instant,
 }
 
@@ -41,42 +52,128 @@ impl PendingFile {
         if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
             return Err(Error::input("this exists and is not a regular file").at(path.display()));
         }
-        let folder = destination.parent().filter(|folder| *folder != Path::new(""));
-        let mut temporaries = TEMPORARIES.lock().unwrap_or_else(PoisonError::into_inner);
-        let temporary = tempfile::Builder::new()
-            .prefix(".romanesco-")
-            .suffix(".part")
-            .make_in(folder.unwrap_or(Path::new(".")), |path| File::create_new(path))
-            .map_err(|error| Error::io(path, error))?;
-        temporaries.retain(|path| path.exists());
-        temporaries.push(temporary.path().to_owned());
+        let temporary = sibling(&destination, ".", ".unfinished");
+        let mut temporaries = temporaries();
+        if temporaries.contains(&temporary) {
+            return Err(Error::input("this is named as an output twice").at(path.display()));
+        }
+        let file = claim(&temporary).map_err(|error| Error::io(path, error))?;
+        temporaries.push(temporary.clone());
         if let Some(metadata) = existing {
             // Some file systems have no permissions to keep.
-            let _ = temporary.as_file().set_permissions(metadata.permissions());
+            let _ = file.set_permissions(metadata.permissions());
         }
-        Ok(Self { path: path.to_owned(), destination, temporary, created: Instant::now() })
+        Ok(Self { path: path.to_owned(), destination, temporary, file, created: Instant::now() })
     }
 
     /// A complete file of text, ready to be put in place.
     pub fn with_text(path: &Path, text: &str) -> Result<Self> {
-        let mut file = Self::create(path)?;
-        file.temporary.write_all(text.as_bytes()).map_err(|error| Error::io(path, error))?;
-        Ok(file)
+        let mut pending = Self::create(path)?;
+        pending.file.write_all(text.as_bytes()).map_err(|error| Error::io(path, error))?;
+        Ok(pending)
+    }
+
+    pub fn destination(&self) -> &Path {
+        &self.destination
+    }
+
+    /// Where the work towards this file is kept.
+    pub fn checkpoint_folder(&self) -> PathBuf {
+        sibling(&self.destination, "", ".checkpoint")
     }
 
     pub fn commit(self) -> Result<()> {
         if self.created.elapsed() > WORTH_SYNCING {
-            self.temporary.as_file().sync_all().map_err(|error| self.error(error))?;
+            self.file.sync_all().map_err(|error| self.error(error))?;
         }
-        let persisted = self.temporary.persist(&self.destination);
-        persisted.map(drop).map_err(|failure| Error::io(&self.path, failure.error))
+        self.replace_with(&self.temporary)
+    }
+
+    /// Puts another file in the destination's place, and keeps the lock.
+    pub fn replace_with(&self, complete: &Path) -> Result<()> {
+        let _not_abandoned = temporaries();
+        if !is_at(&self.file, &self.temporary) {
+            return Err(self.error(io::Error::other("something removed the unfinished file")));
+        }
+        std::fs::rename(complete, &self.destination).map_err(|error| self.error(error))
+    }
+
+    pub fn temporary(&self) -> &Path {
+        &self.temporary
     }
 
     pub(super) fn handle(&self) -> io::Result<File> {
-        self.temporary.as_file().try_clone()
+        self.file.try_clone()
     }
 
     pub(super) fn error(&self, error: io::Error) -> Error {
         Error::io(&self.path, error)
     }
+}
+
+impl Drop for PendingFile {
+    fn drop(&mut self) {
+        let mut temporaries = temporaries();
+        temporaries.retain(|path| *path != self.temporary);
+        // After a commit, the name may already be another process's.
+        if is_at(&self.file, &self.temporary) {
+            let _ = std::fs::remove_file(&self.temporary);
+        }
+    }
+}
+
+/// A name in the same folder that stands for this one.
+pub(super) fn sibling(path: &Path, prefix: &str, suffix: &str) -> PathBuf {
+    let (own, mut name) = (path.file_name().unwrap_or_default(), std::ffi::OsString::from(prefix));
+    match own.len() {
+        ..=MAX_NAME_BYTES => name.push(own),
+        _ => name.push(format!("{:016x}", hash::of_bytes(own.as_encoded_bytes()))),
+    }
+    name.push(suffix);
+    path.with_file_name(name)
+}
+
+/// Makes and locks a new file, in place of any that no process holds. An old one is never written
+/// to, as it could be a link to anything.
+fn claim(path: &Path) -> io::Result<File> {
+    let busy = || io::Error::new(ErrorKind::ResourceBusy, "another process is writing this");
+    for _ in 0..4 {
+        let (file, is_new) = match File::create_new(path) {
+            Ok(file) => (file, true),
+            Err(error) if error.kind() != ErrorKind::AlreadyExists => return Err(error),
+            Err(_) if path.symlink_metadata().is_ok_and(|found| !found.is_file()) => {
+                return Err(io::Error::other(format!("{} is in the way", path.display())));
+            }
+            // NFS only locks a file that is open for writing.
+            Err(_) => match File::options().write(true).open(path).or_else(|_| File::open(path)) {
+                Err(error) if error.kind() == ErrorKind::NotFound => continue,
+                opened => (opened?, false),
+            },
+        };
+        // Where the file system has no locks, the later process wins and the earlier fails to commit.
+        if let Err(TryLockError::WouldBlock) = file.try_lock() {
+            return Err(busy());
+        }
+        match (is_at(&file, path), is_new) {
+            (true, true) => return Ok(file),
+            (true, false) => std::fs::remove_file(path)?,
+            (false, _) => {}
+        }
+    }
+    Err(busy())
+}
+
+/// Whether a path still names this open file.
+#[cfg(unix)]
+fn is_at(file: &File, path: &Path) -> bool {
+    use std::os::unix::fs::MetadataExt;
+    let identity = |metadata: std::fs::Metadata| (metadata.dev(), metadata.ino());
+    path.symlink_metadata()
+        .is_ok_and(|named| file.metadata().ok().map(identity) == Some(identity(named)))
+}
+
+#[cfg(not(unix))]
+fn is_at(file: &File, path: &Path) -> bool {
+    let created = |metadata: io::Result<std::fs::Metadata>| metadata.and_then(|m| m.created()).ok();
+    path.exists() && created(file.metadata()) == created(path.symlink_metadata())
 }

@@ -1,80 +1,158 @@
 //! PNG, 8 or 16 bits a channel, with the scene in an iTXt chunk.
+//!
+//! Runs of rows are filtered and deflated on all threads, and joined into one zlib stream. The runs
+//! depend on the width alone, so the file is the same however its bands were cut.
 
-use super::{Band, Content, Encoder, Header, HeightPicture, Heights, SCENE_TAG};
+use super::{Content, Encoder, Header, HeightPicture, Heights, SCENE_TAG, picture_of};
+use crate::math::{Band, PictureKind, Size};
+use rayon::prelude::*;
 use std::fs::File;
-use std::io::{self, Write};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::io::{self, BufWriter, Write};
 
-const CHUNK_BYTES: usize = 1 << 18;
+const RUN_BYTES: usize = 1 << 17;
+const PAETH: u8 = 4;
 
-type Failure = Arc<Mutex<Option<io::Error>>>;
-
-/// The png crate writes the end of a file as it is dropped, and ignores errors there. This keeps
-/// them, so that a disk that fills up at the last moment cannot leave a cut file in place.
-struct Watched(File, Failure);
-
-impl Write for Watched {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.write_all(bytes).map(|()| bytes.len()).inspect_err(|error| {
-            let copy = io::Error::new(error.kind(), error.to_string());
-            *self.1.lock().unwrap_or_else(PoisonError::into_inner) = Some(copy);
-        })
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.0.flush()
-    }
-}
+const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
+const EMPTY_LAST_BLOCK: [u8; 2] = [0x03, 0x00];
+const ADLER_MODULUS: u64 = 65_521;
 
 pub struct Png {
-    stream: png::StreamWriter<'static, Watched>,
-    failure: Failure,
-    sixteen_bit: bool,
+    writer: png::Writer<BufWriter<File>>,
+    picture: PictureKind,
+    row_bytes: usize,
+    /// The last row that was written, and then those that do not fill a run yet.
+    rows: Vec<u8>,
+    rows_to_come: u32,
+    /// The two sums of Adler-32.
+    sums: [u64; 2],
+}
+
+/// Sets up an encoder for pictures of this content.
+pub fn encoder<W: Write>(
+    sink: W,
+    size: Size,
+    picture: PictureKind,
+    content: Content,
+) -> png::Encoder<'static, W> {
+    let mut encoder = png::Encoder::new(sink, size.width, size.height);
+    encoder.set_color(match picture.channels {
+        1 => png::ColorType::Grayscale,
+        4 => png::ColorType::Rgba,
+        _ => png::ColorType::Rgb,
+    });
+    encoder.set_depth(if picture.bits == 16 {
+        png::BitDepth::Sixteen
+    } else {
+        png::BitDepth::Eight
+    });
+    // Heights and normals are not colours, and a reader must not convert them as if they were.
+    if matches!(content.height_picture(), None | Some(HeightPicture::Map)) {
+        encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
+    }
+    encoder
 }
 
 impl Png {
     pub fn new(file: File, header: &Header) -> io::Result<Self> {
-        let sixteen_bit = header.bit_depth == 16 || header.content.channels() == 1;
-        let failure = Failure::default();
-        let mut encoder = png::Encoder::new(
-            Watched(file, failure.clone()),
-            header.size.width,
-            header.size.height,
-        );
-        encoder.set_color(match header.content.channels() {
-            1 => png::ColorType::Grayscale,
-            4 => png::ColorType::Rgba,
-            _ => png::ColorType::Rgb,
-        });
-        encoder.set_depth(if sixteen_bit { png::BitDepth::Sixteen } else { png::BitDepth::Eight });
-        // Heights and normals are not colours, and a reader must not convert them as if they were.
-        if matches!(header.content.height_picture(), None | Some(HeightPicture::Map)) {
-            encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
-        }
+        let picture = header.picture();
+        let mut encoder = encoder(BufWriter::new(file), header.size, picture, header.content);
         if let Content::Heights(Heights { range: [low, high], .. }) = header.content {
             encoder.add_text_chunk("height-range".to_owned(), format!("{low},{high}"))?;
         }
-        encoder.set_compression(png::Compression::Fast);
         if let Some(scene) = &header.scene {
             encoder.add_itxt_chunk(SCENE_TAG.to_owned(), scene.clone())?;
         }
-        let stream = encoder.write_header()?.into_stream_writer_with_size(CHUNK_BYTES)?;
-        Ok(Self { stream, failure, sixteen_bit })
+        let mut writer = encoder.write_header()?;
+        writer.write_chunk(png::chunk::IDAT, &ZLIB_HEADER)?;
+        let row_bytes = header.size.width as usize * picture.bytes();
+        let (rows, rows_to_come) = (vec![0; row_bytes], header.size.height);
+        Ok(Self { writer, picture, row_bytes, rows, rows_to_come, sums: [1, 0] })
+    }
+
+    /// Filters and deflates the rows after the first.
+    fn encode(&self, rows: &[u8]) -> Run {
+        let (row_bytes, pixel) = (self.row_bytes, self.picture.bytes());
+        let mut filtered = vec![PAETH; (rows.len() / row_bytes - 1) * (row_bytes + 1)];
+        let pairs = rows.chunks(row_bytes).zip(rows[row_bytes..].chunks(row_bytes));
+        fearless_simd::dispatch!(fearless_simd::Level::new(), _ => {
+            for ((above, row), line) in pairs.zip(filtered.chunks_mut(row_bytes + 1)) {
+                filter(above, row, pixel, &mut line[1..]);
+            }
+        });
+        Run::new(&filtered)
+    }
+}
+
+#[inline(always)]
+fn filter(above: &[u8], row: &[u8], pixel: usize, line: &mut [u8]) {
+    for k in 0..pixel {
+        line[k] = row[k].wrapping_sub(above[k]);
+    }
+    let neighbours = row.iter().zip(&above[pixel..]).zip(above);
+    for ((filtered, &value), ((&left, &up), &corner)) in
+        line[pixel..].iter_mut().zip(&row[pixel..]).zip(neighbours)
+    {
+        let (across, down) =
+            (i16::from(up) - i16::from(corner), i16::from(left) - i16::from(corner));
+        let (to_left, to_up, to_corner) = (across.abs(), down.abs(), (across + down).abs());
+        let other = if to_up <= to_corner { up } else { corner };
+        *filtered = value.wrapping_sub(if to_left <= to_up.min(to_corner) { left } else { other });
+    }
+}
+
+/// Deflate blocks that end on a byte and can be followed by others.
+struct Run {
+    blocks: Vec<u8>,
+    /// The Adler-32 and the length of what they hold.
+    checksum: u32,
+    length: u64,
+}
+
+impl Run {
+    /// fdeflate only writes whole streams: a header, one last block whose end code has its top bit
+    /// set, zeros up to a byte, and a checksum. Cargo.toml pins the version of which that is true.
+    fn new(bytes: &[u8]) -> Self {
+        let stream = fdeflate::compress_to_vec(bytes);
+        let (block, checksum) = stream[2..].split_last_chunk().expect("a stream has a checksum");
+        let mut blocks = block.to_vec();
+        blocks[0] &= !1;
+        // An empty stored block reaches the next byte. Its header is three zero bits.
+        if block[block.len() - 1].leading_zeros() < 3 {
+            blocks.push(0);
+        }
+        blocks.extend([0, 0, 0xff, 0xff]);
+        Self { blocks, checksum: u32::from_be_bytes(*checksum), length: bytes.len() as u64 }
     }
 }
 
 impl Encoder for Png {
     fn write(&mut self, band: &Band) -> io::Result<()> {
-        let image = band.image()?;
-        if !self.sixteen_bit {
-            return self.stream.write_all(&image.to_u8());
+        let image = picture_of(band)?;
+        image.append_bytes(0..image.height(), self.picture.bits, u16::to_be_bytes, &mut self.rows);
+        self.rows_to_come -= image.height();
+
+        let run_bytes = RUN_BYTES.next_multiple_of(self.row_bytes);
+        let waiting = self.rows.len() - self.row_bytes;
+        let ready = if self.rows_to_come == 0 { waiting } else { waiting - waiting % run_bytes };
+        let encode = |start: usize| {
+            self.encode(&self.rows[start..ready.min(start + run_bytes) + self.row_bytes])
+        };
+        let runs: Vec<Run> = (0..ready).into_par_iter().step_by(run_bytes).map(encode).collect();
+        self.rows.drain(..ready);
+        for Run { blocks, checksum, length } in runs {
+            self.writer.write_chunk(png::chunk::IDAT, &blocks)?;
+            let (low, high) = (u64::from(checksum & 0xffff), u64::from(checksum >> 16));
+            let before = self.sums[0] + ADLER_MODULUS - 1;
+            self.sums = [before + low, self.sums[1] + high + before * length]
+                .map(|sum| sum % ADLER_MODULUS);
         }
-        let big_endian: Vec<u16> = image.samples.iter().map(|sample| sample.to_be()).collect();
-        self.stream.write_all(bytemuck::cast_slice(&big_endian))
+        Ok(())
     }
 
-    fn finish(self: Box<Self>) -> io::Result<()> {
-        self.stream.finish()?;
-        self.failure.lock().unwrap_or_else(PoisonError::into_inner).take().map_or(Ok(()), Err)
+    fn finish(mut self: Box<Self>) -> io::Result<()> {
+        let checksum = (self.sums[1] << 16 | self.sums[0]) as u32;
+        let end = [&EMPTY_LAST_BLOCK[..], &checksum.to_be_bytes()].concat();
+        self.writer.write_chunk(png::chunk::IDAT, &end)?;
+        Ok(self.writer.finish()?)
     }
 }

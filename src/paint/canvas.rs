@@ -1,7 +1,7 @@
 //! Antialiasing: where the samples in a pixel are, and their average in linear light.
 
-use super::colour::encode;
 use crate::math::simd::Level;
+use crate::math::srgb::encode;
 use crate::math::{Image, Size};
 use rayon::prelude::*;
 

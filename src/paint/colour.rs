@@ -1,8 +1,8 @@
 //! sRGB, linear light and Oklab.
 
 use crate::error::{Error, Result, quoted};
-use crate::math::quantise;
-use crate::math::simd::{clamp, exp2, log2};
+use crate::math::simd::{exp2, log2};
+use crate::math::srgb;
 use std::fmt;
 use std::str::FromStr;
 
@@ -46,10 +46,7 @@ impl Colour {
     }
 
     pub fn linear(self) -> [f32; 3] {
-        self.0.map(|byte| match f32::from(byte) / 255.0 {
-            dark @ ..=0.04045 => dark / 12.92,
-            value => power((value + 0.055) / 1.055, 2.4),
-        })
+        self.0.map(|byte| srgb::LINEAR[usize::from(byte)])
     }
 
     pub fn oklab(self) -> [f32; 3] {
@@ -61,15 +58,6 @@ impl Colour {
 pub fn oklab_to_linear(lab: [f32; 3]) -> [f32; 3] {
     let cones = transform(FROM_LAB, lab).map(|root| root * root * root);
     transform(FROM_CONES, cones).map(|channel| channel.clamp(0.0, 1.0))
-}
-
-/// Linear light to 16-bit sRGB.
-#[inline(always)]
-pub fn encode(linear: f32) -> u16 {
-    let linear = clamp(linear, 1e-9, 1.0);
-    let curved = 1.055 * exp2(log2(linear) * (1.0 / 2.4)) - 0.055;
-    let value = if linear <= 0.003_130_8 { 12.92 * linear } else { curved };
-    quantise([0.0, 1.0], value)
 }
 
 impl FromStr for Colour {
@@ -117,7 +105,7 @@ mod tests {
         for level in 0..=255_u8 {
             let colour = Colour([level, 255 - level, level.wrapping_mul(7)]);
             let back = oklab_to_linear(colour.oklab())
-                .map(|light| (f32::from(encode(light)) / 257.0).round() as u8);
+                .map(|light| (f32::from(srgb::encode(light)) / 257.0).round() as u8);
             assert_eq!(back, colour.0);
         }
     }

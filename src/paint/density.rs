@@ -1,9 +1,9 @@
 //! Colours for histograms: brightness from the logarithm of the density, hue from the maps taken.
 
-use super::colour::encode;
 use super::palette::Ramp;
 use super::{Colour, Palette};
 use crate::math::simd::{clamp, exp2, log2};
+use crate::math::srgb::encode;
 use crate::math::{Histogram, Image, Rect, quantise};
 use rayon::prelude::*;
 

@@ -1,10 +1,10 @@
 //! Colours for escape times. Each sample is painted from its own values, so bands need no overlap.
 
-use super::fit::Fit;
 use super::palette::Gradient;
-use super::{Canvas, Colour, Palette};
+use super::{Canvas, Colour, Fit, Ladder, Palette};
 use crate::math::simd::{clamp, log2};
 use crate::math::{Complex, EscapeField};
+use std::sync::Arc;
 
 /// What picks a sample's colour from the palette.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,6 +70,8 @@ const DISTANCE_OCTAVES: f32 = 10.0;
 pub struct Painter {
     gradient: Gradient,
     fit: Fit,
+    /// Takes the place of the fit's positions in a zoom.
+    ladder: Option<Arc<Ladder>>,
     colouring: Colouring,
     spread: Spread,
     offset: f32,
@@ -82,8 +84,8 @@ pub struct Painter {
 }
 
 impl Painter {
-    /// `probe` samples the whole image, which is `height` pixels high.
-    pub fn new(style: &Style, probe: &EscapeField, height: u32) -> Self {
+    /// `fit` is to the whole image, which is `height` pixels high.
+    pub fn new(style: &Style, fit: Fit, height: u32) -> Self {
         let fitted =
             Spread::Cycles(DEFAULT_CYCLES * (BUSIEST_PALETTE / style.palette.length()).min(1.0));
         let (spread, shading, slope) = match style.colouring {
@@ -94,7 +96,8 @@ impl Painter {
         let light = Complex::from_degrees(style.light_angle).conj();
         Self {
             gradient: style.palette.cycle(),
-            fit: Fit::new(probe),
+            fit,
+            ladder: None,
             colouring: style.colouring,
             spread: style.spread.unwrap_or(spread),
             offset: style.offset.fract() as f32,
@@ -104,6 +107,23 @@ impl Painter {
             interior: style.interior.linear(),
             height: height as f32,
         }
+    }
+
+    /// For the keyframe of a zoom that is 2^octaves times as wide as the deepest. A point has the
+    /// same colour in all keyframes.
+    pub fn in_zoom(style: &Style, ladder: &Arc<Ladder>, octaves: u32, height: u32) -> Self {
+        let mut painter = Self::new(style, ladder.typical, height);
+        if painter.colouring == Colouring::Distance {
+            let turns = f64::from(octaves) * f64::from(painter.turns_an_octave());
+            painter.offset = (f64::from(painter.offset) - turns).fract() as f32;
+        }
+        Self { ladder: Some(Arc::clone(ladder)), ..painter }
+    }
+
+    /// Of distance, for that colouring.
+    fn turns_an_octave(&self) -> f32 {
+        let cycles = if let Spread::Cycles(cycles) = self.spread { cycles } else { DEFAULT_CYCLES };
+        cycles as f32 / DISTANCE_OCTAVES
     }
 
     /// Adds one sample to each pixel of a canvas of the field's size.
@@ -147,25 +167,32 @@ impl Painter {
     ) {
         let smoothness = if self.colouring == Colouring::Bands { 0.0 } else { 1.0 };
         let samples = turns.iter_mut().zip(counts.iter().zip(fractions));
-        match (self.colouring, self.spread) {
-            (Colouring::Distance, spread) => {
-                let cycles =
-                    if let Spread::Cycles(cycles) = spread { cycles } else { DEFAULT_CYCLES };
+        match (self.colouring, self.spread, &self.ladder) {
+            (Colouring::Distance, ..) => {
+                let turns_an_octave = self.turns_an_octave();
                 for (turns, [x, y]) in turns.iter_mut().zip(distances) {
                     // Detail below a pixel would only be noise.
                     let octaves =
                         log2(self.height) - 0.5 * log2(clamp(x * x + y * y + 0.25, 0.25, 1e30));
-                    *turns = octaves * (cycles as f32 / DISTANCE_OCTAVES);
+                    *turns = octaves * turns_an_octave;
                 }
             }
-            (_, Spread::Cycles(cycles)) => {
+            (_, Spread::Cycles(cycles), Some(ladder)) => {
+                let mut rung = 0;
+                for (turns, (&count, fraction)) in samples.filter(|(_, (count, _))| **count > 0) {
+                    let time = count as f64 + f64::from(fraction * smoothness);
+                    let all = ladder.position(time, &mut rung) * cycles;
+                    *turns = (all - all.floor()) as f32;
+                }
+            }
+            (_, Spread::Cycles(cycles), None) => {
                 for (turns, (count, fraction)) in samples {
                     let steps =
                         count.wrapping_sub(self.fit.origin) as i64 as f32 + fraction * smoothness;
                     *turns = self.fit.position(steps) * cycles as f32;
                 }
             }
-            (_, Spread::Period(period)) => {
+            (_, Spread::Period(period), _) => {
                 for (turns, (&count, fraction)) in samples {
                     let all = (count as f64 + f64::from(fraction * smoothness)) / period;
                     *turns = (all - all.floor()) as f32;

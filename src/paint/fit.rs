@@ -9,8 +9,8 @@ const RAMPS: usize = 16;
 /// The rank spreads colour over plateaus, and the logarithm keeps it moving in the rare extremes.
 const RANK_WEIGHT: f32 = 0.6;
 
-/// A smooth rising map from escape time to a position in the palette.
-#[derive(Clone, Copy, Debug)]
+/// A smooth rising map from escape time to a position in the palette. Raw EXR files store it.
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Fit {
     pub origin: u64,
     /// The fraction of a step to add to the origin.

@@ -5,9 +5,14 @@ mod colour;
 pub mod density;
 pub mod escape;
 mod fit;
+mod keyframe;
+mod ladder;
 mod palette;
 pub mod terrain;
 
 pub use canvas::{Canvas, sample_positions};
 pub use colour::Colour;
+pub use fit::Fit;
+pub use keyframe::Keyframe;
+pub use ladder::Ladder;
 pub use palette::Palette;

@@ -1,9 +1,9 @@
 //! Pictures of height fields: a shaded map, grey heights, and normals.
 
-use super::colour::encode;
 use super::palette::Ramp;
 use super::{Colour, Palette};
 use crate::math::simd::clamp;
+use crate::math::srgb::encode;
 use crate::math::{Complex, Image, Size, quantise};
 use rayon::prelude::*;
 

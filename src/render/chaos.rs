@@ -1,32 +1,46 @@
-//! The chaos game and the copy machine as jobs.
+//! The chaos game as a job.
 
-use super::{Dispute, Job, Renderer, Source, Wants};
-use crate::chaos::copy::{Copy, Machine};
-use crate::chaos::{Density, Game, MAX_SUBDIVISION, cpu, gpu};
+use super::job::{Appetite, Pieces, Sum};
+use super::{Dispute, Job, Renderer, Shard, Source, Wants};
+use crate::chaos::{Density, Game, MAX_SUBDIVISION, ROUND_POINTS, cpu, gpu};
 use crate::error::{Error, Result};
 use crate::escape;
 use crate::gpu::Gpu;
-use crate::math::{Field, Rect, Size, Values};
-use crate::output::Band;
+use crate::host::Shelf;
+use crate::math::{Band, Field, Forms, Rect, Size, Values};
 use crate::paint::Palette;
 use crate::paint::density::{Exposure, Painter};
-use crate::progress::{Share, Stage};
-use crate::scene::{EscapeScene, Family, IfsScene, Scatter, Scene, read_image};
+use crate::progress::Share;
+use crate::scene::{EscapeScene, IfsScene, Scatter, Scene};
+use crate::store::Checkpoint;
+use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
+use std::time::Instant;
 
-/// Every band plays the whole game again, so bands are as large as memory allows.
-const MAX_BAND_BINS: usize = 1 << 24;
+/// The most bins in the thinnest band there can be.
+const MAX_ROW_BINS: usize = 1 << 26;
+
+/// For a bin: its totals, and the working bins of the CPU or the buffers of a GPU.
+const TOTAL_BYTES: usize = 16;
+const WORKING_BYTES: [usize; 2] = [8, 24];
+
+/// A guess at a second's rounds, for the time up to the first snapshot of the bins.
+const ROUNDS_A_SECOND: f64 = 512.0;
+
+/// The game runs for at least this many times as long as a snapshot takes.
+const PLAY_TO_SAVE: f64 = 10.0;
 
 /// With fewer points than this for each pixel of the attractor, they are drawn as separate dots.
 const SPARSE: f64 = 8.0;
 
 const DEFAULT_SUBDIVISION: u32 = 2;
 
-fn subdivision_for(samples: u32) -> u32 {
+pub fn subdivision_for(samples: u32) -> u32 {
     ((samples - 1).isqrt() + 1).min(MAX_SUBDIVISION)
 }
 
 /// `dot_size` is in bins, and a dot gathers the hits of all the bins under it.
-fn exposure(density: &Density, points: u64, subdivision: u32, dot_size: u32) -> Exposure {
+pub fn exposure(density: &Density, points: u64, subdivision: u32, dot_size: u32) -> Exposure {
     let bright_hits = density.bright_hits(points, subdivision) * f64::from(dot_size * dot_size);
     Exposure {
         bright_hits,
@@ -37,31 +51,49 @@ fn exposure(density: &Density, points: u64, subdivision: u32, dot_size: u32) -> 
     }
 }
 
-fn differing(fields: [&Field; 2], index: usize) -> Option<Dispute> {
-    (fields[0].value(index) != fields[1].value(index)).then_some(Dispute { suspicion: 1.0 })
-}
-
-pub struct GameJob {
+pub struct GameJob<'a> {
     scene: Scene,
     game: Game,
     points: u64,
     subdivision: u32,
+    dot_size: u32,
     painter: Painter,
+    /// The bytes that the threads' working bins may take together.
+    working_budget: usize,
+    checkpoint: Option<&'a Checkpoint>,
 }
 
-impl GameJob {
-    pub fn affine(renderer: &Renderer, scene: &Scene, ifs: &IfsScene) -> Result<Self> {
+impl<'a> GameJob<'a> {
+    pub fn affine(
+        renderer: &Renderer,
+        scene: &Scene,
+        ifs: &IfsScene,
+        checkpoint: Option<&'a Checkpoint>,
+    ) -> Result<Self> {
         let game = Game::affine(&ifs.params, scene.frame.size, ifs.scatter.seed, renderer.level)?;
-        Ok(Self::new(scene, game, &ifs.scatter, &ifs.palette, ifs.samples))
+        Ok(Self {
+            checkpoint,
+            ..Self::new(renderer, scene, game, &ifs.scatter, &ifs.palette, ifs.samples)
+        })
     }
 
-    pub fn backward(renderer: &Renderer, scene: &Scene, julia: &EscapeScene) -> Result<Self> {
+    pub fn backward(
+        renderer: &Renderer,
+        scene: &Scene,
+        julia: &EscapeScene,
+        checkpoint: Option<&'a Checkpoint>,
+    ) -> Result<Self> {
         let view = escape::rounded_view(&julia.params, scene.frame.size);
         let game = Game::backward(view, scene.frame.size, julia.scatter.seed, renderer.level)?;
-        Ok(Self::new(scene, game, &julia.scatter, &julia.style.palette, Some(julia.samples)))
+        let (scatter, palette) = (&julia.scatter, &julia.style.palette);
+        Ok(Self {
+            checkpoint,
+            ..Self::new(renderer, scene, game, scatter, palette, Some(julia.samples))
+        })
     }
 
     fn new(
+        renderer: &Renderer,
         scene: &Scene,
         game: Game,
         scatter: &Scatter,
@@ -80,7 +112,33 @@ impl GameJob {
         let dot_size = if sparse { dot_size * subdivision } else { 1 };
         let exposure = exposure(&density, points, subdivision, dot_size);
         let painter = Painter::new(&scatter.style, palette, exposure);
-        Self { scene: scene.clone(), game, points, subdivision, painter }
+        let working_budget =
+            renderer.budget() / (TOTAL_BYTES + WORKING_BYTES[0]) * WORKING_BYTES[0];
+        Self {
+            scene: scene.clone(),
+            game,
+            points,
+            subdivision,
+            dot_size,
+            painter,
+            working_budget,
+            checkpoint: None,
+        }
+    }
+
+    /// A pixel's hits are the same however finely it is cut.
+    fn subdivision(&self, wants: Wants) -> u32 {
+        if wants.image { self.subdivision } else { 1 }
+    }
+
+    fn halo(&self, wants: Wants) -> u32 {
+        if wants.image { self.painter.halo() } else { 0 }
+    }
+
+    fn player(&self, gpu: Option<&Gpu>, wants: Wants, shard: Shard) -> Result<Player<'_>> {
+        let engine = gpu.map(|gpu| gpu::Engine::new(gpu, &self.game)).transpose()?.map(Mutex::new);
+        let rounds = shard.rounds(self.points.div_ceil(ROUND_POINTS));
+        Ok(Player { job: self, engine, forms: self.forms(wants), rounds })
     }
 }
 
@@ -90,7 +148,7 @@ fn fitted_dot_size(density: &Density, points: u64, size: Size) -> u32 {
     visible.min((density.covered_pixels() / points as f64 / 6.0).sqrt() as u32).clamp(1, 32)
 }
 
-impl Job for GameJob {
+impl Job for GameJob<'_> {
     fn scene(&self) -> &Scene {
         &self.scene
     }
@@ -99,127 +157,126 @@ impl Job for GameJob {
         Some(self.points)
     }
 
+    fn sum(&self) -> Option<&dyn Sum> {
+        Some(self)
+    }
+
+    /// Every band plays the whole game again, so bands are as large as memory allows.
+    fn appetite(&self, on_gpu: bool, wants: Wants) -> Appetite {
+        let widened = if wants.image && self.dot_size > 1 { TOTAL_BYTES } else { 0 };
+        let bin_bytes = TOTAL_BYTES + WORKING_BYTES[usize::from(on_gpu)] + widened;
+        let working_bytes = bin_bytes * self.subdivision(wants).pow(2) as usize;
+        let width = self.scene.frame.rect().map_or(0, |rect| rect.width);
+        let held_bytes = 2 * self.halo(wants) as usize * width as usize * working_bytes;
+        Appetite { held_bytes, ..Appetite::new(Pieces::Whole, working_bytes) }
+    }
+
     fn source(&self, gpu: Option<&Gpu>, wants: Wants) -> Result<Box<dyn Source + '_>> {
-        let engine = gpu.map(|gpu| gpu::Engine::new(gpu, &self.game)).transpose()?;
-        Ok(Box::new(GameSource { job: self, engine, wants }))
+        Ok(Box::new(GameSource { player: self.player(gpu, wants, Shard::ONLY)?, wants }))
     }
 
     /// Floats move a few points across the edge of a pixel, and can send a walker down the other
     /// branch of a root, so backward iteration is only held to the noise of its counts.
     fn dispute(&self, fields: [&Field; 2], index: usize) -> Option<Dispute> {
         let [cpu, gpu] = fields.map(|field| field.value(index));
-        differing(fields, index)
-            .filter(|_| self.game.is_exact() || (cpu - gpu).abs() > 4.0 + 4.0 * cpu.max(gpu).sqrt())
+        let noise = if self.game.is_exact() { 0.0 } else { 4.0 + 4.0 * cpu.max(gpu).sqrt() };
+        ((cpu - gpu).abs() > noise).then_some(Dispute { suspicion: 1.0 })
+    }
+}
+
+impl Sum for GameJob<'_> {
+    fn forms(&self, wants: Wants) -> Forms {
+        Forms { bins: Some(self.subdivision(wants)), ..Forms::default() }
+    }
+
+    fn share(&self, gpu: Option<&Gpu>, wants: Wants, shard: Shard) -> Result<Box<dyn Source + '_>> {
+        Ok(Box::new(self.player(gpu, wants, shard)?))
+    }
+
+    fn develop(
+        &self,
+        rect: Rect,
+        wants: Wants,
+        bins: &dyn Fn(Rect) -> Result<Band>,
+    ) -> Result<Band> {
+        let padded = rect.grown(self.halo(wants), self.scene.frame.size);
+        let histogram = bins(padded)?.bins.ok_or_else(|| Error::device("a band has no bins"))?;
+        let within = Rect { x: rect.x - padded.x, y: rect.y - padded.y, ..rect };
+        let hits = || {
+            Values::Hits(padded.crop(&histogram.hits(histogram.size.width / padded.width), rect))
+        };
+        let image = wants.image.then(|| self.painter.paint(&histogram, within, None));
+        Ok(Band::new(rect, wants.field.then(hits), image))
     }
 }
 
 struct GameSource<'a> {
-    job: &'a GameJob,
-    engine: Option<gpu::Engine<'a>>,
+    player: Player<'a>,
     wants: Wants,
 }
 
-impl GameSource<'_> {
-    /// A pixel's hits are the same however finely it is cut.
-    fn subdivision(&self) -> u32 {
-        if self.wants.image { self.job.subdivision } else { 1 }
+impl Source for GameSource<'_> {
+    fn band(&self, rect: Rect, done: Share) -> Result<Band> {
+        self.player.job.develop(rect, self.wants, &|padded| self.player.band(padded, done))
     }
 }
 
-impl Source for GameSource<'_> {
-    fn band_rows(&self, width: u32) -> u32 {
-        (MAX_BAND_BINS / (width as usize * self.subdivision().pow(2) as usize)).max(1) as u32
-    }
+/// Plays some rounds of the game into bins, and saves those every few seconds.
+struct Player<'a> {
+    job: &'a GameJob<'a>,
+    engine: Option<Mutex<gpu::Engine<'a>>>,
+    forms: Forms,
+    rounds: Range<u64>,
+}
 
-    fn band(&mut self, rect: Rect, done: Share) -> Result<Band> {
-        let GameJob { scene, game, points, painter, .. } = self.job;
-        let subdivision = self.subdivision();
-        let padded =
-            rect.grown(if self.wants.image { painter.halo() } else { 0 }, scene.frame.size);
-        if padded.area() * subdivision.pow(2) as usize > 4 * MAX_BAND_BINS {
+impl Player<'_> {
+    fn play(&self, rounds: Range<u64>, band: &mut Band, done: Share) -> Result<()> {
+        let (job, all) = (self.job, &self.rounds);
+        let points = rounds.start * ROUND_POINTS..job.points.min(rounds.end * ROUND_POINTS);
+        let (before, now) = ((rounds.start - all.start) as f64, (rounds.end - rounds.start) as f64);
+        let done = &|share: f64| done((before + share * now) / (all.end - all.start) as f64);
+        let Some(histogram) = &mut band.bins else { return Ok(()) };
+        let target = (histogram, band.rect);
+        if let Some(engine) = &self.engine {
+            return engine.lock().unwrap_or_else(PoisonError::into_inner).add(points, target, done);
+        }
+        cpu::add(&job.game, points, target, job.working_budget, done);
+        Ok(())
+    }
+}
+
+impl Source for Player<'_> {
+    fn band(&self, rect: Rect, done: Share) -> Result<Band> {
+        let row_bins = rect.width as usize * self.forms.bytes_a_pixel() / TOTAL_BYTES;
+        if row_bins * rect.height.min(1 + 2 * self.job.painter.halo()) as usize > MAX_ROW_BINS {
             return Err(Error::input(
                 "the rows are too wide for so many samples or such large dots",
             ));
         }
-        let histogram = match &mut self.engine {
-            Some(engine) => engine.histogram(*points, padded, subdivision, done)?,
-            None => cpu::histogram(game, *points, padded, subdivision, done),
-        };
-        let within = Rect { x: rect.x - padded.x, y: rect.y - padded.y, ..rect };
-        let field = || Field {
-            rect,
-            values: Values::Hits(padded.crop(&histogram.hits(subdivision), rect)),
-        };
-        Ok(Band {
-            field: self.wants.field.then(field),
-            image: self.wants.image.then(|| painter.paint(&histogram, within, None)),
-        })
-    }
-}
+        let checkpoint = self.job.checkpoint;
+        let saved =
+            checkpoint.map(|checkpoint| checkpoint.load_bins(rect, self.forms)).transpose()?;
+        let saved = saved.flatten().filter(|(_, round)| self.rounds.contains(round));
+        let (mut band, mut round) =
+            saved.unwrap_or_else(|| (self.forms.blank(rect), self.rounds.start));
 
-pub struct CopyJob<'a> {
-    renderer: &'a Renderer,
-    scene: Scene,
-    ifs: IfsScene,
-    machine: Machine,
-}
-
-impl<'a> CopyJob<'a> {
-    pub fn new(renderer: &'a Renderer, scene: &Scene, ifs: &IfsScene) -> Result<Self> {
-        let start =
-            ifs.start.as_deref().map(read_image).transpose()?.map(|image| image.into_rgba8());
-        let subdivision = ifs.samples.map_or(1, subdivision_for).next_power_of_two();
-        let machine =
-            Machine::new(&ifs.params, scene.frame.size, subdivision, ifs.steps, start.as_ref())?;
-        let (mut scene, ifs) =
-            (scene.clone(), IfsScene { steps: Some(machine.steps), ..ifs.clone() });
-        scene.family = Family::Ifs(ifs.clone());
-        Ok(Self { renderer, scene, ifs, machine })
-    }
-}
-
-impl Job for CopyJob<'_> {
-    fn scene(&self) -> &Scene {
-        &self.scene
-    }
-
-    fn source(&self, gpu: Option<&Gpu>, wants: Wants) -> Result<Box<dyn Source + '_>> {
-        let copy =
-            self.machine.run(gpu, &|share| self.renderer.progress()(Stage::Pixels, share))?;
-        let painter = wants.image.then(|| {
-            let density = copy.density(self.scene.frame.size);
-            let exposure = exposure(&density, Copy::POINTS, self.machine.subdivision, 1);
-            Painter::new(&self.ifs.scatter.style, &self.ifs.palette, exposure)
-        });
-        Ok(Box::new(CopySource { machine: &self.machine, copy, painter, wants_field: wants.field }))
-    }
-
-    fn dispute(&self, fields: [&Field; 2], index: usize) -> Option<Dispute> {
-        differing(fields, index)
-    }
-}
-
-struct CopySource<'a> {
-    machine: &'a Machine,
-    copy: Copy,
-    painter: Option<Painter>,
-    wants_field: bool,
-}
-
-impl Source for CopySource<'_> {
-    fn band_rows(&self, _: u32) -> u32 {
-        u32::MAX
-    }
-
-    fn band(&mut self, rect: Rect, _: Share) -> Result<Band> {
-        let histogram = self.copy.histogram(rect);
-        let image = self.painter.as_ref().map(|painter| {
-            let own_colours = self.copy.own_colours(rect);
-            let underlay =
-                own_colours.as_deref().map(|colours| (self.machine.own_colours(), colours));
-            painter.paint(&histogram, rect.size().rect(), underlay)
-        });
-        let hits = || Values::Hits(histogram.hits(self.machine.subdivision));
-        Ok(Band { field: self.wants_field.then(|| Field { rect, values: hits() }), image })
+        let interval =
+            checkpoint.and_then(Shelf::interval).map_or(f64::INFINITY, |time| time.as_secs_f64());
+        let mut stride = ROUNDS_A_SECOND * interval;
+        while round < self.rounds.end {
+            let (end, started) =
+                (self.rounds.end.min(round.saturating_add((stride as u64).max(1))), Instant::now());
+            self.play(round..end, &mut band, done)?;
+            let played = started.elapsed().as_secs_f64();
+            if let Some(checkpoint) =
+                checkpoint.filter(|checkpoint| end < self.rounds.end && checkpoint.is_active())
+            {
+                checkpoint.save_bins(&band, self.forms, end)?;
+            }
+            let saving = started.elapsed().as_secs_f64() - played;
+            stride = (end - round) as f64 / played * interval.max(PLAY_TO_SAVE * saving);
+            round = end;
+        }
+        Ok(band)
     }
 }

@@ -1,20 +1,26 @@
 //! Escape time as a job.
 
+use super::job::{Appetite, Pieces};
 use super::{Dispute, Job, Renderer, Ruling, Source, Wants};
 use crate::error::Result;
 use crate::escape::gpu::Engine;
 use crate::escape::{self, Plan, TILE, cpu, exact};
 use crate::gpu::Gpu;
-use crate::math::{EscapeField, Field, Rect, Values};
-use crate::output::Band;
+use crate::host::Host;
+use crate::math::{Band, EscapeField, Field, Rect, Size, Values};
 use crate::paint::escape::Painter;
-use crate::paint::{Canvas, sample_positions};
+use crate::paint::{Canvas, Fit, Ladder, sample_positions};
 use crate::progress::Share;
 use crate::scene::{EscapeScene, Family, Scene};
+use crate::store::Checkpoint;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-/// Pixels in a band: for each CPU thread, and at the most, which is also what a GPU gets.
-const BAND_PIXELS_A_THREAD: usize = 1 << 16;
-const MAX_BAND_PIXELS: usize = 1 << 20;
+/// Samples in a piece: on the CPU, where its field should stay in a core's cache, and on a GPU.
+const CPU_PIECE_SAMPLES: u32 = 4 * TILE * TILE;
+const GPU_PIECE_PIXELS: usize = 1 << 20;
+
+/// For a pixel of a piece: the field and the canvas.
+const WORKING_BYTES: usize = 20 + 12;
 
 /// Products of 64-bit words that exact iteration may spend, on all rulings and on one that it has
 /// no reason to finish. A core does about 1e9 a second.
@@ -28,15 +34,24 @@ pub struct EscapeJob<'a> {
     scene: Scene,
     escape: EscapeScene,
     plan: Plan,
+    host: Host<'a>,
+    fit: OnceLock<Fit>,
+    /// For a keyframe, the colours of its zoom and its octaves from the deepest.
+    zoom: Option<(Arc<Ladder>, u32)>,
 }
 
 impl<'a> EscapeJob<'a> {
-    pub fn new(renderer: &'a Renderer, scene: &Scene, escape: &EscapeScene) -> Result<Self> {
+    pub fn new(
+        renderer: &'a Renderer,
+        scene: &Scene,
+        escape: &EscapeScene,
+        checkpoint: Option<&'a Checkpoint>,
+    ) -> Result<Self> {
         if let Some(gpu) = &renderer.gpu {
             escape::gpu::check_precision(gpu, renderer.precision(true))?;
         }
-        let plan =
-            Plan::new(&escape.params, scene.frame.size, renderer.level, renderer.progress())?;
+        let host = renderer.host(checkpoint);
+        let plan = Plan::new(&escape.params, scene.frame.size, host)?;
         let (mut scene, mut escape) = (scene.clone(), escape.clone());
         escape.params.iterations = Some(plan.limit);
         if plan.limit_is_doubtful {
@@ -46,7 +61,45 @@ impl<'a> EscapeJob<'a> {
             );
         }
         scene.family = Family::Escape(escape.clone());
-        Ok(Self { renderer, scene, escape, plan })
+        Ok(Self { renderer, scene, escape, plan, host, fit: OnceLock::new(), zoom: None })
+    }
+
+    /// Orbits that a keyframe needs of its own are short, and are neither reported nor saved.
+    fn quiet_host(&self) -> Host<'a> {
+        Host { progress: &|_, _| (), shelf: None, ..self.host }
+    }
+
+    /// The probe of the view that is 2^octaves times as wide.
+    pub fn probe_widened(&self, octaves: u32) -> Result<EscapeField> {
+        Ok(self.plan.widened(octaves, self.quiet_host())?.probe().field)
+    }
+
+    /// That view as a keyframe. Only its source is of use, as its scene is still this one's.
+    pub fn keyframe(&self, octaves: u32, ladder: &Arc<Ladder>) -> Result<Self> {
+        Ok(Self {
+            scene: self.scene.clone(),
+            escape: self.escape.clone(),
+            plan: self.plan.widened(octaves, self.quiet_host())?,
+            host: self.quiet_host(),
+            fit: OnceLock::new(),
+            zoom: Some((Arc::clone(ladder), octaves)),
+            ..*self
+        })
+    }
+
+    fn fit(&self) -> Fit {
+        self.fit.get().copied().unwrap_or_else(|| {
+            let fit = Fit::new(&self.plan.probe().field);
+            *self.fit.get_or_init(|| fit)
+        })
+    }
+
+    fn painter(&self) -> Painter {
+        let (style, height) = (&self.escape.style, self.scene.frame.size.height);
+        match &self.zoom {
+            Some((ladder, octaves)) => Painter::in_zoom(style, ladder, *octaves, height),
+            None => Painter::new(style, self.fit(), height),
+        }
     }
 
     /// What one exact step costs, in products of words.
@@ -61,12 +114,25 @@ impl Job for EscapeJob<'_> {
         &self.scene
     }
 
+    fn colour_fit(&self) -> Option<String> {
+        serde_json::to_string(&self.fit()).ok()
+    }
+
+    fn appetite(&self, on_gpu: bool, wants: Wants) -> Appetite {
+        if on_gpu {
+            return Appetite::new(Pieces::Paced { most: GPU_PIECE_PIXELS }, WORKING_BYTES);
+        }
+        // A piece is what a crash may cost, so with very many samples it is less than a tile.
+        let samples = if wants.image { self.escape.samples.next_power_of_two() } else { 1 };
+        let width = (CPU_PIECE_SAMPLES / TILE / samples).max(TILE);
+        let height = (16 * CPU_PIECE_SAMPLES / TILE / samples).clamp(4, TILE);
+        Appetite::new(Pieces::Parallel(Size::new(width, height)), WORKING_BYTES)
+    }
+
     fn source(&self, gpu: Option<&Gpu>, wants: Wants) -> Result<Box<dyn Source + '_>> {
         let precision = self.renderer.precision(true);
         let engine = gpu.map(|gpu| escape::gpu::engine(gpu, &self.plan, precision)).transpose()?;
-        let height = self.scene.frame.size.height;
-        let painter =
-            wants.image.then(|| Painter::new(&self.escape.style, &self.plan.probe().field, height));
+        let (engine, painter) = (engine.map(Mutex::new), wants.image.then(|| self.painter()));
         Ok(Box::new(EscapeSource { job: self, engine, painter, wants_field: wants.field }))
     }
 
@@ -104,40 +170,32 @@ impl Job for EscapeJob<'_> {
 
 struct EscapeSource<'a> {
     job: &'a EscapeJob<'a>,
-    engine: Option<Box<dyn Engine>>,
+    engine: Option<Mutex<Box<dyn Engine>>>,
     painter: Option<Painter>,
     wants_field: bool,
 }
 
 impl Source for EscapeSource<'_> {
-    fn band_rows(&self, width: u32) -> u32 {
-        let pixels = match self.engine {
-            Some(_) => MAX_BAND_PIXELS,
-            None => (BAND_PIXELS_A_THREAD * rayon::current_num_threads()).min(MAX_BAND_PIXELS),
-        };
-        // Whole tiles, unless a row of them would take too much memory.
-        let at_most = (2 * MAX_BAND_PIXELS / width as usize).max(1);
-        let rows = (pixels / width as usize).max(TILE as usize).min(at_most);
-        1 << rows.ilog2()
-    }
-
-    fn band(&mut self, rect: Rect, done: Share) -> Result<Band> {
-        let EscapeJob { renderer, plan, escape, .. } = self.job;
+    fn band(&self, rect: Rect, done: Share) -> Result<Band> {
+        let EscapeJob { renderer, plan, escape, host, .. } = self.job;
         let passes = if self.painter.is_some() { escape.samples } else { 1 };
         let (mut on_cpu, mut pass) = (None, 0);
         let mut sample = |jitter: [f64; 2]| {
             let before = f64::from(pass);
             pass += 1;
             let done = &|share: f64| done(((before + share) / f64::from(passes)).min(1.0));
-            match &mut self.engine {
-                Some(engine) => engine.field(rect, jitter, renderer.progress(), done),
+            match &self.engine {
+                Some(engine) => engine
+                    .lock()
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .field(rect, jitter, *host, done),
                 None => {
                     Ok(on_cpu.get_or_insert_with(|| cpu::Band::new(plan, rect)).field(jitter, done))
                 }
             }
         };
 
-        let (mut band, mut centres) = (Band::default(), None);
+        let (mut image, mut centres) = (None, None);
         if let Some(painter) = &self.painter {
             let mut canvas = Canvas::new(rect.size(), renderer.level);
             for jitter in sample_positions(escape.samples) {
@@ -147,12 +205,9 @@ impl Source for EscapeSource<'_> {
                     centres = Some(field);
                 }
             }
-            band.image = Some(canvas.finish());
+            image = Some(canvas.finish());
         }
-        if self.wants_field {
-            let centres = centres.map_or_else(|| sample(CENTRE), Ok)?;
-            band.field = Some(Field { rect, values: Values::Escape(centres) });
-        }
-        Ok(band)
+        let centres = self.wants_field.then(|| centres.map_or_else(|| sample(CENTRE), Ok));
+        Ok(Band::new(rect, centres.transpose()?.map(Values::Escape), image))
     }
 }

@@ -1,99 +1,110 @@
-//! Rendering into files.
+//! Rendering a still image into files.
 
-use super::{Renderer, Wants};
+use super::assembler::{Assembler, Store};
+use super::job::Appetite;
+use super::{Renderer, Source, Summary, Task, Wants};
 use crate::error::{Error, Result};
-use crate::math::Rect;
-use crate::output::{Content, Format, Header, PendingFile, Writer};
+use crate::output::{Format, Output, Writer};
 use crate::scene::Scene;
 use rayon::prelude::*;
 use std::path::Path;
 
-/// What a finished render chose for itself.
-#[derive(Clone, Debug)]
-pub struct Summary {
-    scene: Scene,
-    content: Content,
-    points: Option<u64>,
+/// At least one output, and the memory that their encoders hold.
+pub(super) struct Outputs {
+    outputs: Vec<Output>,
+    held_bytes: usize,
 }
 
-impl Summary {
-    /// The scene as embedded in the files, with any warnings that rendering it added.
-    pub fn scene(&self) -> &Scene {
-        &self.scene
-    }
-
-    /// The iteration limit of an escape-time fractal.
-    pub fn iterations(&self) -> Option<u64> {
-        self.scene.iterations()
-    }
-
-    /// For terrain, the heights that 0 and 65535 stand for in 16-bit outputs.
-    pub fn height_range(&self) -> Option<(f32, f32)> {
-        if let Content::Heights(heights) = self.content { Some(heights.range.into()) } else { None }
-    }
-
-    /// The points that the chaos game plotted.
-    pub fn points(&self) -> Option<u64> {
-        self.points
+impl Outputs {
+    pub fn wants(&self) -> Wants {
+        Wants::of(self.outputs.iter().map(|output| output.format))
     }
 }
 
 impl Renderer {
     /// Renders a scene once into each of `paths`, band by band, in the formats that their
-    /// extensions name: `png`, `jpg`, `npy`, `exr`, and for terrain also `tif`, `r16`, `r32`,
-    /// `glb`, `obj` or `stl`.
+    /// extensions name: `png`, `jpg`, `tif`, `btf`, `dzi`, `npy`, `exr`, and for terrain also
+    /// `r16`, `r32`, `glb`, `obj` or `stl`.
     ///
-    /// No file is replaced until all are complete.
+    /// No file is replaced until all are complete. A long render saves its work in a folder beside
+    /// the first path, and goes on from there if it is interrupted and called again.
     pub fn write<P: AsRef<Path>>(
         &self,
         scene: &Scene,
         paths: impl IntoIterator<Item = P>,
     ) -> Result<Summary> {
-        let rect = scene.checked_rect()?;
         let paths: Vec<P> = paths.into_iter().collect();
-        let formats: Vec<Format> = paths
-            .iter()
-            .map(|path| Format::choose(path.as_ref(), rect.size(), scene.content()))
-            .collect::<Result<_>>()?;
-        if formats.is_empty() {
-            return Err(Error::input("there is no file to write"));
-        }
-        let files =
-            paths.iter().map(|path| PendingFile::create(path.as_ref())).collect::<Result<_>>()?;
-        self.pool.install(|| self.write_files(scene, rect, files, &formats))
+        self.write_still(&Task { scene, origin: None, film: None }, &paths)
     }
 
-    fn write_files(
+    pub(crate) fn write_still(&self, task: &Task, paths: &[impl AsRef<Path>]) -> Result<Summary> {
+        let outputs = self.claim(task.scene, paths)?;
+        let (wants, gpu) = (outputs.wants(), self.gpu.as_ref());
+        let label = self.label(task, wants, None);
+        let checkpoint =
+            self.checkpoint(task, &label, &outputs.outputs[0].file, self.options.checkpoint)?;
+        let summary = self.pool.install(|| {
+            let job = self.plan_task(task, wants, Some(&checkpoint))?;
+            let appetite = job.appetite(gpu.is_some(), wants);
+            self.check_memory(outputs.held_bytes + appetite.held_bytes, "this method")?;
+            let (source, summary) = (job.source(gpu, wants)?, Summary::of(&*job));
+            let store =
+                Store { journal: &checkpoint.work, sheet: 0, checkpoint: Some(&checkpoint) };
+            let store = (!summary.repainted).then_some(store);
+            let assembler =
+                Assembler::new(&*source, appetite.pieces, wants.forms(task.scene), store);
+            let colour_fit = wants.field.then(|| job.colour_fit()).flatten();
+            self.fill(outputs, &summary, colour_fit, &assembler, appetite).map(|()| summary)
+        })?;
+        Ok(summary.after(checkpoint))
+    }
+
+    /// The format of each output, if it can hold the scene within the budget.
+    pub(crate) fn formats(
         &self,
         scene: &Scene,
-        rect: Rect,
-        files: Vec<PendingFile>,
-        formats: &[Format],
-    ) -> Result<Summary> {
-        let job = self.plan(scene)?;
-        let summary =
-            Summary { scene: job.scene().clone(), content: job.content(), points: job.points() };
-        let header = Header {
-            size: rect.size(),
-            scene: Some(summary.scene.to_toml()),
-            bit_depth: scene.frame.bit_depth,
-            quality: scene.frame.quality,
-            content: summary.content,
+        paths: &[impl AsRef<Path>],
+    ) -> Result<Vec<(Format, usize)>> {
+        let (size, content) = (scene.checked_rect()?.size(), scene.content());
+        if paths.is_empty() {
+            return Err(Error::input("there is no file to write"));
+        }
+        let choose = |path: &Path| {
+            let format = Format::choose(path, size, content)?;
+            let held = format.memory(size, content.picture(scene.frame.bit_depth));
+            self.check_memory(held, format_args!("at this size, {}", path.display()))
+                .map(|()| (format, held))
         };
-        let start = |(file, &format)| Writer::new(file, format, &header);
-        let mut writers: Vec<Writer> =
-            files.into_iter().zip(formats).map(start).collect::<Result<_>>()?;
-        let wants = Wants {
-            field: formats.iter().any(|format| format.is_raw()),
-            image: formats.iter().any(|format| !format.is_raw()),
-        };
-        let mut source = job.source(self.gpu.as_ref(), wants)?;
-        let rows = source.band_rows(rect.width);
-        self.stream(&mut *source, rect, rows, |band| {
+        paths.iter().map(|path| choose(path.as_ref())).collect()
+    }
+
+    pub(super) fn claim(&self, scene: &Scene, paths: &[impl AsRef<Path>]) -> Result<Outputs> {
+        let formats = self.formats(scene, paths)?;
+        let held_bytes = formats.iter().map(|(_, held)| held).sum();
+        self.check_memory(held_bytes, "the outputs together")?;
+        let outputs =
+            formats.iter().zip(paths).map(|((format, _), path)| format.claim(path.as_ref()));
+        Ok(Outputs { outputs: outputs.collect::<Result<_>>()?, held_bytes })
+    }
+
+    /// Streams a source into the outputs, and puts them in place.
+    pub(super) fn fill(
+        &self,
+        outputs: Outputs,
+        summary: &Summary,
+        colour_fit: Option<String>,
+        source: &dyn Source,
+        appetite: Appetite,
+    ) -> Result<()> {
+        let (rect, forms) = (summary.scene.checked_rect()?, outputs.wants().forms(&summary.scene));
+        let rows = self.band_rows(rect.size(), forms, appetite, outputs.held_bytes);
+        let header = summary.header(colour_fit)?;
+        let writers = outputs.outputs.into_iter().map(|output| Writer::new(output, &header));
+        let mut writers: Vec<Writer> = writers.collect::<Result<_>>()?;
+        self.stream(source, rect, rows, |band| {
             writers.par_iter_mut().try_for_each(|writer| writer.write(&band))
         })?;
         let complete: Vec<_> = writers.into_iter().map(Writer::finish).collect::<Result<_>>()?;
-        complete.into_iter().try_for_each(PendingFile::commit)?;
-        Ok(summary)
+        complete.into_iter().try_for_each(Output::commit)
     }
 }

@@ -1,17 +1,80 @@
 //! What a family of fractals provides, so that streaming and verifying are written once for all.
 
+use super::share::Shard;
 use crate::error::Result;
 use crate::gpu::Gpu;
-use crate::math::{Field, Rect};
-use crate::output::{Band, Content};
+use crate::math::{Band, Field, Forms, Rect, Size};
+use crate::output::{Content, Format};
 use crate::progress::Share;
 use crate::scene::Scene;
+use serde::{Deserialize, Serialize};
 
-/// The forms in which bands are needed.
-#[derive(Clone, Copy)]
+/// The forms in which bands are needed. Journals store this.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Wants {
+    #[serde(rename = "values")]
     pub field: bool,
+    #[serde(rename = "picture")]
     pub image: bool,
+}
+
+impl Wants {
+    pub const VALUES: Self = Self { field: true, image: false };
+    pub const PICTURE: Self = Self { field: false, image: true };
+    pub const BOTH: Self = Self { field: true, image: true };
+
+    pub fn of(mut formats: impl Iterator<Item = Format> + Clone) -> Self {
+        Self {
+            field: formats.clone().any(Format::is_raw),
+            image: formats.any(|format| !format.is_raw()),
+        }
+    }
+
+    pub fn forms(self, scene: &Scene) -> Forms {
+        let (content, bits) = (scene.content(), scene.frame.bit_depth);
+        Forms {
+            values: self.field.then(|| content.values()),
+            picture: self.image.then(|| content.picture(bits)),
+            bins: None,
+        }
+    }
+}
+
+/// How a source likes its work cut up. None of this changes a pixel.
+#[derive(Clone, Copy, Debug)]
+pub struct Appetite {
+    pub pieces: Pieces,
+    /// Enough pixels in a band to keep the device busy.
+    pub band_pixels: usize,
+    /// What it takes for each pixel of a piece while computing it. With 0, bands only add a copy.
+    pub working_bytes: usize,
+    /// What it holds however small the pieces are.
+    pub held_bytes: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pieces {
+    /// Small ones of this size, on all threads at once.
+    Parallel(Size),
+    /// One at a time, as large as takes a few seconds, up to so many pixels.
+    Paced { most: usize },
+    /// A band at a time, as each costs much whatever its size.
+    Whole,
+}
+
+impl Appetite {
+    pub fn new(pieces: Pieces, working_bytes: usize) -> Self {
+        /// Few enough that a band stays in the cache until it is encoded.
+        const PIXELS_A_THREAD: usize = 1 << 17;
+        let band_pixels = match pieces {
+            Pieces::Parallel(size) => {
+                PIXELS_A_THREAD.max(2 * size.rect().area()) * rayon::current_num_threads()
+            }
+            Pieces::Paced { most } => most,
+            Pieces::Whole => usize::MAX,
+        };
+        Self { pieces, band_pixels, working_bytes, held_bytes: 0 }
+    }
 }
 
 /// A planned scene: whatever its bands share, on either backend.
@@ -29,11 +92,29 @@ pub trait Job: Sync {
         None
     }
 
+    /// What its colours were fitted to, for raw outputs to keep.
+    fn colour_fit(&self) -> Option<String> {
+        None
+    }
+
+    fn only_repaints(&self) -> bool {
+        false
+    }
+
+    /// The same job, if it adds up points that may fall anywhere.
+    fn sum(&self) -> Option<&dyn Sum> {
+        None
+    }
+
+    fn appetite(&self, on_gpu: bool, wants: Wants) -> Appetite;
+
     /// Computes bands on a GPU, or without one on the CPU.
     fn source(&self, gpu: Option<&Gpu>, wants: Wants) -> Result<Box<dyn Source + '_>>;
 
     /// Whether the backends' values for a pixel differ by more than rounding.
-    fn dispute(&self, fields: [&Field; 2], index: usize) -> Option<Dispute>;
+    fn dispute(&self, fields: [&Field; 2], index: usize) -> Option<Dispute> {
+        (fields[0].value(index) != fields[1].value(index)).then_some(Dispute { suspicion: 1.0 })
+    }
 
     /// How many pixels can be settled in a few seconds. With 0, there is no definition to consult
     /// pixel by pixel, and every dispute is a failure.
@@ -47,17 +128,32 @@ pub trait Job: Sync {
     }
 }
 
-pub trait Source: Send {
-    /// The height of band that suits this source, for an output of this width.
-    fn band_rows(&self, width: u32) -> u32;
-
-    /// The same for an output that is kept in memory, where bands may only add a copy.
-    fn band_rows_in_memory(&self, width: u32) -> u32 {
-        self.band_rows(width)
-    }
-
+pub trait Source: Sync {
     /// The values in a rectangle depend on nothing but the scene and the rectangle.
-    fn band(&mut self, rect: Rect, done: Share) -> Result<Band>;
+    fn band(&self, rect: Rect, done: Share) -> Result<Band>;
+}
+
+impl<F: Fn(Rect) -> Result<Band> + Sync> Source for F {
+    fn band(&self, rect: Rect, _: Share) -> Result<Band> {
+        self(rect)
+    }
+}
+
+/// A job in which any rectangle costs all of the points, so that shards divide those instead.
+pub trait Sum: Sync {
+    /// The bins from which these forms can be developed.
+    fn forms(&self, wants: Wants) -> Forms;
+
+    /// Gives bands of such bins, with one shard's points in them.
+    fn share(&self, gpu: Option<&Gpu>, wants: Wants, shard: Shard) -> Result<Box<dyn Source + '_>>;
+
+    /// Makes a band from the bins of all the points, which it may ask for with a margin.
+    fn develop(
+        &self,
+        rect: Rect,
+        wants: Wants,
+        bins: &dyn Fn(Rect) -> Result<Band>,
+    ) -> Result<Band>;
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -1,30 +1,65 @@
 //! Running a scene: plan it once, then compute it band by band into files or memory.
 
+mod assembler;
 mod chaos;
+mod copy;
+mod course;
 mod escape;
 mod files;
 mod job;
+mod label;
+mod memory;
+mod merge;
 mod options;
+mod reel;
+mod repaint;
+mod shards;
+mod share;
+mod summary;
 mod terrain;
 #[cfg(test)]
 mod tests;
+mod zoom;
 
-pub use files::Summary;
+pub(crate) use course::Film;
 pub(crate) use job::{Dispute, Job, Ruling, Source, Wants};
 pub use options::{Backend, Options};
+pub(crate) use share::Shard;
+pub use summary::Summary;
 
 use crate::error::{Error, Result};
 use crate::escape::Precision;
 use crate::gpu::{Gpu, find_adapter, hardware_adapter};
+use crate::host::Host;
 use crate::math::simd::{self, Level};
-use crate::math::{Field, Image, Rect};
-use crate::output::Band;
+use crate::math::{Band, Field, Image, Rect};
 use crate::progress::{Progress, Stage};
 use crate::scene::{Family, IfsMethod, Scene};
+use crate::store::Checkpoint;
+use assembler::Assembler;
 use std::fmt;
+use std::path::Path;
 
 /// The most pixels that `field` and `image` return; files have no such limit.
 const MAX_PIXELS_IN_MEMORY: usize = 1 << 28;
+
+/// A scene, and what the command line knows about it besides.
+pub(crate) struct Task<'a> {
+    pub scene: &'a Scene,
+    /// The file that it came from, which may hold its orbits or its values.
+    pub origin: Option<&'a Path>,
+    pub film: Option<Film>,
+}
+
+impl Task<'_> {
+    fn check(&self) -> Result<()> {
+        if self.film.is_some() {
+            self.course().map(drop)
+        } else {
+            self.scene.checked_rect().map(drop)
+        }
+    }
+}
 
 /// Renders scenes on one backend. Making one opens the device, so keep it for many renders.
 pub struct Renderer {
@@ -64,14 +99,12 @@ impl Renderer {
 
     /// The raw values of a scene, or of its window.
     pub fn field(&self, scene: &Scene) -> Result<Field> {
-        let wants = Wants { field: true, image: false };
-        self.collect(scene, wants, |band| band.field, Field::append)
+        self.collect(scene, Wants::VALUES, |band| band.field, Field::append)
     }
 
     /// The picture of a scene, or of its window.
     pub fn image(&self, scene: &Scene) -> Result<Image> {
-        let wants = Wants { field: false, image: true };
-        self.collect(scene, wants, |band| band.image, Image::append)
+        self.collect(scene, Wants::PICTURE, |band| band.image, Image::append)
     }
 
     fn collect<T: Send>(
@@ -90,9 +123,14 @@ impl Renderer {
         let mut whole = None;
         self.pool.install(|| {
             let job = self.plan(scene)?;
-            let mut source = job.source(self.gpu.as_ref(), wants)?;
-            let rows = source.band_rows_in_memory(rect.width);
-            self.stream(&mut *source, rect, rows, |band| {
+            let (source, forms) = (job.source(self.gpu.as_ref(), wants)?, wants.forms(scene));
+            let appetite = job.appetite(self.gpu.is_some(), wants);
+            if appetite.working_bytes == 0 {
+                whole = part(source.band(rect, &self.band_progress(rect, rect))?);
+                return Ok(());
+            }
+            let assembler = Assembler::new(&*source, appetite.pieces, forms, None);
+            self.stream(&assembler, rect, self.band_rows(rect.size(), forms, appetite, 0), |band| {
                 match (&mut whole, part(band)) {
                     (Some(whole), Some(below)) => append(whole, below),
                     (whole, first) => *whole = first,
@@ -103,24 +141,48 @@ impl Renderer {
         whole.ok_or_else(|| Error::device("the render gave no pixels"))
     }
 
-    pub(crate) fn plan<'a>(&'a self, scene: &Scene) -> Result<Box<dyn Job + 'a>> {
+    pub(crate) fn plan(&self, scene: &Scene) -> Result<Box<dyn Job + '_>> {
+        self.plan_task(&Task { scene, origin: None, film: None }, Wants::BOTH, None)
+    }
+
+    fn plan_task<'a>(
+        &'a self,
+        task: &Task,
+        wants: Wants,
+        checkpoint: Option<&'a Checkpoint>,
+    ) -> Result<Box<dyn Job + 'a>> {
+        let scene = task.scene;
         Ok(match &scene.family {
             Family::Ifs(ifs) if ifs.method == IfsMethod::Copy => {
-                Box::new(chaos::CopyJob::new(self, scene, ifs)?)
+                Box::new(copy::CopyJob::new(self, scene, ifs)?)
             }
-            Family::Ifs(ifs) => Box::new(chaos::GameJob::affine(self, scene, ifs)?),
+            Family::Ifs(ifs) => Box::new(chaos::GameJob::affine(self, scene, ifs, checkpoint)?),
             Family::Terrain(terrain) => Box::new(terrain::TerrainJob::new(self, scene, terrain)?),
             Family::Escape(julia) if julia.backward => {
-                Box::new(chaos::GameJob::backward(self, scene, julia)?)
+                Box::new(chaos::GameJob::backward(self, scene, julia, checkpoint)?)
             }
-            Family::Escape(escape) => Box::new(escape::EscapeJob::new(self, scene, escape)?),
+            Family::Escape(escape) => {
+                let raw = task.origin.filter(|path| path.is_file());
+                match raw.and_then(|path| repaint::RepaintJob::new(scene, path, wants, self.level)) {
+                    Some(job) => Box::new(job),
+                    None => Box::new(escape::EscapeJob::new(self, scene, escape, checkpoint)?),
+                }
+            }
         })
+    }
+
+    fn host<'a>(&'a self, checkpoint: Option<&'a Checkpoint>) -> Host<'a> {
+        Host {
+            level: self.level,
+            progress: self.progress(),
+            shelf: checkpoint.map(|checkpoint| checkpoint as _),
+        }
     }
 
     /// Hands `sink` the bands of `rect` in order, each while the next is being computed.
     pub(crate) fn stream(
         &self,
-        source: &mut dyn Source,
+        source: &dyn Source,
         rect: Rect,
         rows: u32,
         mut sink: impl FnMut(Band) -> Result<()> + Send,

@@ -5,6 +5,7 @@ use crate::escape::Precision;
 use crate::progress::Stage;
 use std::fmt;
 use std::sync::Arc;
+use std::time::Duration;
 
 /// Where the per-pixel work is done.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -20,13 +21,29 @@ pub enum Backend {
 }
 
 /// Settings for a [`Renderer`](crate::Renderer).
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub struct Options {
     pub(super) backend: Backend,
-    pub(super) adapter: Option<String>,
+    pub(crate) adapter: Option<String>,
     pub(super) precision: Option<Precision>,
     threads: Option<usize>,
+    pub(super) memory: Option<usize>,
+    pub(super) checkpoint: Option<Duration>,
     pub(super) progress: Option<Arc<dyn Fn(Stage, f64) + Send + Sync>>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            backend: Backend::Auto,
+            adapter: None,
+            precision: None,
+            threads: None,
+            memory: None,
+            checkpoint: Some(Duration::from_secs(2)),
+            progress: None,
+        }
+    }
 }
 
 impl Options {
@@ -57,6 +74,19 @@ impl Options {
         Self { threads: Some(threads), ..self }
     }
 
+    /// Sizes bands to keep the process within so many bytes, and refuses outputs and methods that
+    /// must hold more at once. Unless this is set, bands are sized for 512 MiB and nothing is
+    /// refused. It never changes a pixel. A reference orbit comes on top.
+    pub fn memory(self, bytes: usize) -> Self {
+        Self { memory: Some(bytes), ..self }
+    }
+
+    /// Makes a render into files save its work once it has run this long, or with `None` never.
+    /// The default is two seconds.
+    pub fn checkpoint_after(self, time: Option<Duration>) -> Self {
+        Self { checkpoint: time, ..self }
+    }
+
     /// Calls `report`, from any thread, with the stage and the fraction of it that is done.
     pub fn on_progress(self, report: impl Fn(Stage, f64) + Send + Sync + 'static) -> Self {
         Self { progress: Some(Arc::new(report)), ..self }
@@ -81,6 +111,8 @@ impl fmt::Debug for Options {
             .field("adapter", &self.adapter)
             .field("precision", &self.precision)
             .field("threads", &self.threads)
+            .field("memory", &self.memory)
+            .field("checkpoint", &self.checkpoint)
             .finish_non_exhaustive()
     }
 }

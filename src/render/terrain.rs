@@ -1,17 +1,19 @@
 //! Terrain as a job.
 
+use super::job::{Appetite, Pieces};
 use super::{Dispute, Job, Renderer, Source, Wants};
 use crate::error::Result;
 use crate::gpu::Gpu;
-use crate::math::{Field, Rect, Values, hash};
-use crate::output::{Band, Content, Heights};
+use crate::math::{Band, Field, Rect, Size, Values, hash};
+use crate::output::{Content, Heights};
 use crate::paint::terrain::{Levels, Paint, Painter};
 use crate::progress::Share;
 use crate::scene::{Scene, TerrainScene, read_image};
 use crate::terrain::{Area, Generator, Method, Params, Plan, Shaper};
 
-/// Points in a band on the CPU, where it should stay in the cache, and on a GPU.
-const BAND_POINTS: [usize; 2] = [1 << 20, 1 << 23];
+/// A piece on the CPU, which should stay in a core's cache, and the most points in one on a GPU.
+const CPU_PIECE: Size = Size::new(2048, 64);
+const GPU_PIECE_POINTS: usize = 1 << 22;
 
 /// How far, in scales, the backends' FFTs may differ before any shaping.
 const FOURIER_TOLERANCE: f64 = 1e-4;
@@ -99,17 +101,24 @@ impl Job for TerrainJob {
         }
     }
 
+    fn appetite(&self, on_gpu: bool, wants: Wants) -> Appetite {
+        let pieces = if on_gpu {
+            Pieces::Paced { most: GPU_PIECE_POINTS }
+        } else {
+            Pieces::Parallel(CPU_PIECE)
+        };
+        let working_bytes = if wants.image { size_of::<f32>() } else { 0 };
+        Appetite {
+            held_bytes: self.plans.iter().map(Plan::memory).sum(),
+            ..Appetite::new(pieces, working_bytes)
+        }
+    }
+
     fn source(&self, gpu: Option<&Gpu>, wants: Wants) -> Result<Box<dyn Source + '_>> {
         let generators =
             self.plans.iter().map(|plan| Generator::new(plan, gpu)).collect::<Result<_>>()?;
         let painter = wants.image.then(|| self.painter());
-        Ok(Box::new(TerrainSource {
-            job: self,
-            generators,
-            painter,
-            wants_field: wants.field,
-            on_gpu: gpu.is_some(),
-        }))
+        Ok(Box::new(TerrainSource { job: self, generators, painter, wants_field: wants.field }))
     }
 
     fn dispute(&self, fields: [&Field; 2], index: usize) -> Option<Dispute> {
@@ -130,12 +139,11 @@ struct TerrainSource<'a> {
     generators: Vec<Generator>,
     painter: Option<Painter>,
     wants_field: bool,
-    on_gpu: bool,
 }
 
 impl TerrainSource<'_> {
-    fn shaped(&mut self, area: Area) -> Result<Vec<f32>> {
-        let second = self.generators.get_mut(1).map(|second| second.heights(area)).transpose()?;
+    fn shaped(&self, area: Area) -> Result<Vec<f32>> {
+        let second = self.generators.get(1).map(|second| second.heights(area)).transpose()?;
         let mut heights = self.generators[0].heights(area)?;
         self.job.shaper.shape(area, &mut heights, second.as_deref());
         Ok(heights)
@@ -163,25 +171,14 @@ impl TerrainSource<'_> {
 }
 
 impl Source for TerrainSource<'_> {
-    fn band_rows(&self, width: u32) -> u32 {
-        let points = BAND_POINTS[usize::from(self.on_gpu)]
-            .max(rayon::current_num_threads() << 18)
-            .min(BAND_POINTS[1]);
-        (points / width as usize).next_power_of_two().max(8) as u32
-    }
-
-    fn band_rows_in_memory(&self, width: u32) -> u32 {
-        if self.painter.is_none() { u32::MAX } else { self.band_rows(width) }
-    }
-
-    fn band(&mut self, rect: Rect, _: Share) -> Result<Band> {
+    fn band(&self, rect: Rect, _: Share) -> Result<Band> {
         let job = self.job;
         let field = |mut heights: Vec<f32>| {
             job.flood(&mut heights);
-            Field { rect, values: Values::Heights(heights) }
+            Values::Heights(heights)
         };
         if self.painter.is_none() {
-            return Ok(Band { field: Some(field(self.shaped(rect.into())?)), image: None });
+            return Ok(Band::new(rect, Some(field(self.shaped(rect.into())?)), None));
         }
 
         // Slopes need a point on every side.
@@ -196,9 +193,7 @@ impl Source for TerrainSource<'_> {
         if !job.plans[0].wraps() {
             self.extrapolate(&mut heights, area);
         }
-        Ok(Band {
-            field,
-            image: self.painter.as_ref().map(|painter| painter.paint(&heights, rect.size())),
-        })
+        let image = self.painter.as_ref().map(|painter| painter.paint(&heights, rect.size()));
+        Ok(Band::new(rect, field, image))
     }
 }

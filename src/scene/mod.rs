@@ -137,6 +137,15 @@ impl Scene {
         }
     }
 
+    /// The picture that it reads, if any.
+    pub(crate) fn input_image(&self) -> Option<&Path> {
+        match &self.family {
+            Family::Escape(_) => None,
+            Family::Ifs(ifs) => ifs.start.as_deref(),
+            Family::Terrain(terrain) => terrain.guide.as_deref(),
+        }
+    }
+
     pub(crate) fn iterations(&self) -> Option<u64> {
         match &self.family {
             Family::Escape(escape) if !escape.backward => escape.params.iterations,

@@ -15,6 +15,7 @@ use crate::gpu::{Buffer, Commands, GROUP_SIZE, Gpu, Readback};
 use crate::math::simd::Level;
 use crate::math::{Size, pow2};
 use rayon::prelude::*;
+use std::sync::{Mutex, PoisonError};
 
 /// Small enough for all of a tile's levels to stay in a core's own cache.
 const CPU_TILE: Size = Size::new(4100, 32);
@@ -64,6 +65,11 @@ impl Plan {
         let guide =
             guide.map(|(picture, levels)| Guide::new(picture, levels, &world, sign(params)));
         Ok(Self { params: params.clone(), world, guide, level })
+    }
+
+    /// The bytes that a generator takes however small the areas that it is asked for.
+    pub fn memory(&self) -> usize {
+        if self.params.method == Method::Fourier { fourier::memory(&self.world) } else { 0 }
     }
 
     pub fn wraps(&self) -> bool {
@@ -122,7 +128,7 @@ pub struct Generator {
     /// The height of 1 in the integers.
     unit: f32,
     maker: Maker,
-    device: Option<Device>,
+    device: Option<Mutex<Device>>,
 }
 
 impl Generator {
@@ -150,23 +156,31 @@ impl Generator {
             resampler.map(|resampler| Device { gpu: gpu.clone(), maker, resampler })
         });
         let unit = (sign(params) * params.scale * pow2(-(HEIGHT_BITS as i32))) as f32;
-        Ok(Self { world: *world, level: *level, unit, maker, device: device.transpose()? })
+        Ok(Self {
+            world: *world,
+            level: *level,
+            unit,
+            maker,
+            device: device.transpose()?.map(Mutex::new),
+        })
     }
 
     /// The heights of an area of the image, row by row.
-    pub fn heights(&mut self, area: Area) -> Result<Vec<f32>> {
+    pub fn heights(&self, area: Area) -> Result<Vec<f32>> {
         let mut heights = vec![0.0; area.points()];
         self.fill(area, &mut heights).map(|()| heights)
     }
 
-    pub fn fill(&mut self, area: Area, heights: &mut [f32]) -> Result<()> {
-        let Some(mut device) = self.device.take() else {
+    pub fn fill(&self, area: Area, heights: &mut [f32]) -> Result<()> {
+        let Some(device) = &self.device else {
             self.fill_on_cpu(area, heights);
             return Ok(());
         };
-        let outcome = self.fill_on_device(&mut device, area, heights);
-        self.device = Some(device);
-        outcome
+        self.fill_on_device(
+            &mut device.lock().unwrap_or_else(PoisonError::into_inner),
+            area,
+            heights,
+        )
     }
 
     /// How to get a tile of the image from the world's grid, if they differ.

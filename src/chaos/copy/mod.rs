@@ -104,6 +104,11 @@ impl Machine {
         own_colours(self.steps)
     }
 
+    /// The bytes that it holds while it runs: the start, and the grids before and after a step.
+    pub fn memory(&self) -> usize {
+        3 * self.start.iter().map(|plane| size_of_val(plane.as_slice())).sum::<usize>()
+    }
+
     pub fn run(&self, gpu: Option<&Gpu>, progress: Share) -> Result<Copy> {
         let planes = match gpu {
             Some(gpu) => gpu::run(gpu, self, progress)?,

@@ -13,8 +13,9 @@ use super::view::View;
 use super::{Precision, TILE};
 use crate::error::{Error, Result};
 use crate::gpu::{Gpu, Real};
+use crate::host::Host;
 use crate::math::{Complex, EscapeField, Rect, Size};
-use crate::progress::{Progress, Share};
+use crate::progress::Share;
 use batch::{Piece, Runner};
 use bytemuck::Zeroable;
 use std::sync::Arc;
@@ -33,13 +34,13 @@ const CYCLE_ATTENTION: i32 = -3;
 
 /// Computes rectangles of one image.
 pub trait Engine: Send {
-    /// One sample in each pixel, `jitter` pixels right of and below its centre. `progress` hears of
-    /// any reference orbit that it needs, and `done` of the pixels.
+    /// One sample in each pixel, `jitter` pixels right of and below its centre. `host` serves
+    /// any reference orbit that it needs.
     fn field(
         &mut self,
         rect: Rect,
         jitter: [f64; 2],
-        progress: Progress,
+        host: Host,
         done: Share,
     ) -> Result<EscapeField>;
 }
@@ -72,7 +73,7 @@ struct Typed<R: Real> {
     precision: Precision,
     direct: Option<Direct>,
     runner: Runner,
-    /// The rectangle last asked for, which antialiasing asks for again, and the regions it touches.
+    /// The rectangle last asked for, which antialiasing asks for again, and the regions of its rows.
     prepared: Option<Rect>,
     regions: Vec<Region<R>>,
 }
@@ -94,17 +95,19 @@ impl<R: Real> Typed<R> {
         Ok(Self { gpu, plan, precision, direct, runner, prepared: None, regions: Vec::new() })
     }
 
-    fn prepare(&mut self, rect: Rect, progress: Progress) -> Result<()> {
+    fn prepare(&mut self, rect: Rect, host: Host) -> Result<()> {
         let image = self.plan.view.size;
         let side = match (self.precision, self.direct) {
             (Precision::F32, None) => Size::new(F32_REGION, F32_REGION),
             _ => image,
         };
         self.prepared = None;
-        self.regions.retain(|region| region.view.region.intersect(rect).is_some());
+        // Rectangles come from left to right, so the other regions of these rows are needed again.
+        let rows = Rect { x: 0, width: image.width, ..rect };
+        self.regions.retain(|region| region.view.region.intersect(rows).is_some());
         for area in rect.cells(side).filter_map(|cell| cell.intersect(image.rect())) {
             if !self.regions.iter().any(|region| region.view.region == area) {
-                self.regions.push(self.region(area, progress)?);
+                self.regions.push(self.region(area, host)?);
             }
         }
         for region in &mut self.regions {
@@ -114,7 +117,7 @@ impl<R: Real> Typed<R> {
         Ok(())
     }
 
-    fn region(&self, area: Rect, progress: Progress) -> Result<Region<R>> {
+    fn region(&self, area: Rect, host: Host) -> Result<Region<R>> {
         let (plan, precision) = (&self.plan, self.precision);
         let view = plan.view.within(area);
         let (c_step, zero) = (view.c_step(), R::Pair::zeroed());
@@ -152,9 +155,7 @@ impl<R: Real> Typed<R> {
         };
         let reference = match &plan.method {
             Method::Perturbed(shared) if serves(shared) => Arc::clone(shared),
-            _ => {
-                Arc::new(Reference::new(view.clone(), plan.limit, precision, plan.level, progress)?)
-            }
+            _ => Arc::new(Reference::new(view.clone(), plan.limit, precision, None, host)?),
         };
         params.cycle_tolerance = R::new(reference.cycles.tolerance(precision));
         params.c_step = R::pair(reference.table.plain_c_step());
@@ -170,11 +171,11 @@ impl<R: Real> Engine for Typed<R> {
         &mut self,
         rect: Rect,
         jitter: [f64; 2],
-        progress: Progress,
+        host: Host,
         done: Share,
     ) -> Result<EscapeField> {
         if self.prepared != Some(rect) {
-            self.prepare(rect, progress)?;
+            self.prepare(rect, host)?;
         }
         let mut field = EscapeField::new(rect.area());
         let (total, mut finished) =
@@ -199,6 +200,7 @@ impl<R: Real> Region<R> {
             let cells = part.cells(Size::new(TILE, rows));
             cells.filter_map(|cell| Some(self.piece(cell, cell.intersect(part)?, series))).collect()
         };
+        let Some(rect) = rect.intersect(self.view.region) else { return self.pieces.clear() };
         self.pieces = match &self.reference {
             None => cut(rect, None),
             Some(reference) => (reference.tiles(rect).iter())

@@ -138,6 +138,26 @@ impl BigOrbit {
         Complex::new(part(&self.c[0]), part(&self.c[1]))
     }
 
+    /// The signed limbs in use, of re and then of im.
+    pub fn to_words(&self) -> impl Iterator<Item = u64> {
+        self.factors[..2].iter().flat_map(|part| {
+            let limbs = part.padded[PADDING..][..self.used].iter();
+            limbs.map(|&limb| if part.negative { limb.wrapping_neg() } else { limb })
+        })
+    }
+
+    /// Goes to the point that `to_words` gave, unless it cannot be one of this orbit.
+    pub fn restore(&mut self, words: &[u64]) -> Option<()> {
+        let count = words.len() / 2;
+        let are_limbs = words.iter().all(|&word| (word as i64).unsigned_abs() <= LIMB_MASK);
+        (are_limbs && (1..=self.c[0].len()).contains(&count)).then(|| {
+            for (part, words) in self.uncarried.iter_mut().zip(words.chunks(count)) {
+                part.iter_mut().zip(words).for_each(|(limb, &word)| *limb = word as i64);
+            }
+            self.carry(count);
+        })
+    }
+
     /// radius² - |z|², exact before the last rounding however nearly the two cancel.
     pub fn gap_to(&self, radius: f64) -> Wide {
         let bits = (self.used - 1) * LIMB_BITS;

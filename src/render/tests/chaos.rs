@@ -170,12 +170,12 @@ fn one_bin_on_the_gpu_wraps_many_times_and_loses_nothing() {
     let params = Params { maps, bounds: None, margin: 0.0, rotate: 0.0, camera: [0.0; 2] };
     let (rect, points) = (Rect::new(0, 0, 3, 3), 20_000_000);
     let game = Game::affine(&params, rect.size(), 0, simd::Level::new()).unwrap();
-    let on_gpu = gpu::Engine::new(&testing::gpu(), &game)
-        .unwrap()
-        .histogram(points, rect, 1, &|_| ())
-        .unwrap();
+    let [mut on_cpu, mut on_gpu] = [(); 2].map(|()| crate::math::Histogram::new(rect.size()));
+    let mut engine = gpu::Engine::new(&testing::gpu(), &game).unwrap();
+    engine.add(0..points, (&mut on_gpu, rect), &|_| ()).unwrap();
+    cpu::add(&game, 0..points, (&mut on_cpu, rect), usize::MAX, &|_| ());
     assert!(on_gpu.bins[4][0] == points && on_gpu.bins[4][1] > 30 * points);
-    assert_eq!(on_gpu.bins, cpu::histogram(&game, points, rect, 1, &|_| ()).bins);
+    assert_eq!(on_gpu.bins, on_cpu.bins);
 }
 
 #[test]

@@ -23,7 +23,7 @@ fn iterate(scene: &Scene, pixel: (u32, u32)) -> Exact {
 fn assert_matches_tables(renderer: &Renderer) {
     for table in table::tables() {
         let job = renderer.plan(&Scene::from_toml(&table.scene).unwrap()).unwrap();
-        let mut source = job.source(renderer.gpu.as_ref(), FIELD).unwrap();
+        let source = job.source(renderer.gpu.as_ref(), FIELD).unwrap();
         for row in table.rows.iter().filter(|row| row.margin >= bound(renderer)) {
             let field = source.band(Rect::new(row.x, row.y, 1, 1), &|_| ()).unwrap().field.unwrap();
             assert_eq!(

@@ -2,9 +2,9 @@
 
 use super::*;
 use crate::Result;
+use crate::math::Band;
 use crate::math::{Field, Rect};
 use crate::measure::{Verdict, judge};
-use crate::output::Band;
 use crate::progress::Share;
 use crate::render::{Source, Wants};
 
@@ -13,11 +13,7 @@ type Corruption = fn(&mut Field);
 struct Corrupted<'a>(Box<dyn Source + 'a>, Corruption);
 
 impl Source for Corrupted<'_> {
-    fn band_rows(&self, width: u32) -> u32 {
-        self.0.band_rows(width)
-    }
-
-    fn band(&mut self, rect: Rect, done: Share) -> Result<Band> {
+    fn band(&self, rect: Rect, done: Share) -> Result<Band> {
         let mut band = self.0.band(rect, done)?;
         self.1(band.field.as_mut().unwrap());
         Ok(band)

@@ -1,11 +1,13 @@
-//! The text of the scene inside an image.
+//! The text of the scene inside an image or a journal.
 
 use crate::error::{Error, Result};
 use crate::output::SCENE_TAG;
 use crate::scene::text::{MAX_FILE_BYTES, read_rest, unreadable};
+use crate::store::read_label;
 use exr::meta::MetaData;
 use exr::meta::attribute::{AttributeValue, Text};
 use std::io::{BufRead, Seek};
+use std::path::Path;
 
 /// Where other deep zoomers put their settings in a PNG.
 const PEER_TAGS: [&str; 2] = ["Comment", "Fraktaler3"];
@@ -45,4 +47,13 @@ pub fn in_exr(reader: impl BufRead) -> Result<String> {
         Some(AttributeValue::Text(text)) => read_rest(text.as_slice()),
         _ => Err(no_scene()),
     }
+}
+
+/// In a plan, a part or a checkpoint's file.
+pub fn in_journal(path: &Path) -> Result<String> {
+    let label: serde_json::Value = serde_json::from_str(&read_label(path)?).map_err(unreadable)?;
+    label["scene"]
+        .as_str()
+        .map(str::to_owned)
+        .ok_or_else(|| Error::input("its label holds no scene"))
 }

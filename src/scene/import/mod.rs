@@ -10,6 +10,7 @@ use super::Scene;
 use super::text::{read_rest, read_text, unreadable};
 use super::toml_form::{self, Document, Entry};
 use crate::error::{Error, Result};
+use crate::store;
 use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::path::Path;
@@ -43,6 +44,7 @@ fn text_of(path: &Path) -> Result<String> {
     let text = match reader.fill_buf().map_err(unreadable)? {
         [0x89, b'P', b'N', b'G', ..] => embedded::in_png(reader)?,
         [0x76, 0x2f, 0x31, 0x01, ..] => embedded::in_exr(reader)?,
+        start if start.starts_with(store::MAGIC) => embedded::in_journal(path)?,
         [0xff, 0xd8, 0xff, ..] => {
             return Err(Error::input("a JPEG holds no scene; a PNG or EXR does"));
         }

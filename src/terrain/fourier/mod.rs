@@ -105,6 +105,11 @@ pub fn check_size(world: &World) -> Result<()> {
     }
 }
 
+pub fn memory(world: &World) -> usize {
+    let [width, height] = world.period.unwrap_or([world.side(); 2]);
+    8 * width as usize * height as usize
+}
+
 impl Torus {
     pub fn new(params: &Params, world: &World, gpu: Option<&Gpu>) -> Result<Self> {
         let size = world.period.unwrap_or([world.side(); 2]);

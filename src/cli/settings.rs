@@ -1,0 +1,137 @@
+//! The values of flags, checked and turned into settings.
+
+use super::flags::all_keys;
+use crate::error::{Error, Result, quoted};
+use crate::render::{Film, Shard, Wants};
+use crate::scene::values::{choice, number, whole};
+use crate::scene::{Scene, check_rivals};
+use crate::{Backend, Options, Precision};
+use clap::ArgMatches;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+pub const BACKENDS: &[(&str, Backend)] =
+    &[("auto", Backend::Auto), ("gpu", Backend::Gpu), ("cpu", Backend::Cpu)];
+const PRECISIONS: &[(&str, Precision)] = &[("f32", Precision::F32), ("f64", Precision::F64)];
+
+pub const KEEPS: &[(&str, Wants)] =
+    &[("both", Wants::BOTH), ("picture", Wants::PICTURE), ("values", Wants::VALUES)];
+
+const DEFAULT_SECONDS: f64 = 20.0;
+const DEFAULT_FPS: f64 = 30.0;
+
+/// A repeated flag's values are joined with semicolons.
+pub fn text(matches: &ArgMatches, name: &str) -> Option<String> {
+    let values = matches.try_get_many::<String>(name).ok().flatten()?;
+    Some(values.map(String::as_str).collect::<Vec<_>>().join(";"))
+}
+
+fn read<T>(
+    matches: &ArgMatches,
+    name: &str,
+    read: impl FnOnce(&str) -> Result<T>,
+) -> Result<Option<T>> {
+    text(matches, name)
+        .as_deref()
+        .map(read)
+        .transpose()
+        .map_err(|error| error.at(format!("--{name}")))
+}
+
+pub fn file(matches: &ArgMatches) -> Option<&Path> {
+    matches.try_get_one::<PathBuf>("file").ok().flatten().map(PathBuf::as_path)
+}
+
+pub fn count(matches: &ArgMatches, name: &str, most: usize) -> Result<Option<usize>> {
+    read(matches, name, |text| whole(text, 1..=most))
+}
+
+pub fn apply(matches: &ArgMatches, scene: &mut Scene) -> Result<()> {
+    check_rivals(|key| text(matches, key).is_some())?;
+    let own = scene.kind().keys();
+    let foreign = all_keys().into_iter().filter(|key| !own.iter().any(|own| own.name == key.name));
+    for key in foreign.chain(own.iter().copied()) {
+        read(matches, key.name, |text| scene.set(key.name, text, Path::new("")))?;
+    }
+    Ok(())
+}
+
+pub fn backend(matches: &ArgMatches) -> Result<Backend> {
+    Ok(read(matches, "backend", |text| choice(text, BACKENDS))?.unwrap_or_default())
+}
+
+pub fn options(matches: &ArgMatches) -> Result<Options> {
+    let mut options = Options::new();
+    if let Some(name) = text(matches, "adapter") {
+        options = options.adapter(name);
+    }
+    if let Some(precision) = read(matches, "precision", |text| choice(text, PRECISIONS))? {
+        options = options.precision(precision);
+    }
+    if let Some(threads) = count(matches, "threads", Options::MAX_THREADS)? {
+        options = options.threads(threads);
+    }
+    if let Some(bytes) = read(matches, "memory", bytes)? {
+        options = options.memory(bytes);
+    }
+    let interval = |text: &str| match text.to_lowercase().as_str() {
+        "off" | "none" | "never" => Ok(None),
+        _ => number(text, 0.0..=1e6).map(|seconds| Some(Duration::from_secs_f64(seconds))),
+    };
+    if let Some(interval) = read(matches, "checkpoint", interval)? {
+        options = options.checkpoint_after(interval);
+    }
+    Ok(options)
+}
+
+/// Units are powers of 1,024. A bare number is in MiB, as for Slurm, unless it can only be bytes.
+fn bytes(text: &str) -> Result<usize> {
+    const MIB: f64 = (1 << 20) as f64;
+    let digits = text.trim().trim_end_matches(|letter: char| letter.is_ascii_alphabetic());
+    let unit = text.trim()[digits.len()..].to_lowercase();
+    let bytes = number(digits, 0.0..=1e18).ok().and_then(|amount| {
+        match unit.trim_end_matches("ib").trim_end_matches('b') {
+            "" if unit.is_empty() && amount < MIB => Some(amount * MIB),
+            "" => Some(amount),
+            unit => (1..)
+                .zip(["k", "m", "g", "t"])
+                .find(|(_, name)| *name == unit)
+                .map(|(power, _)| amount * 1024_f64.powi(power)),
+        }
+    });
+    let refusal = || {
+        Error::input(format!("{} is not a size of at least 1M, such as 512M or 8G", quoted(text)))
+    };
+    bytes
+        .filter(|&bytes| bytes >= MIB)
+        .map(|bytes| (bytes as usize).min(usize::MAX / 2))
+        .ok_or_else(refusal)
+}
+
+pub fn paths(matches: &ArgMatches, name: &str) -> Vec<PathBuf> {
+    matches.get_many(name).unwrap_or_default().cloned().collect()
+}
+
+pub fn shard(matches: &ArgMatches) -> Result<Option<(Shard, Wants)>> {
+    let shard = read(matches, "shard", |text| {
+        let parts = text.split_once('/');
+        let (index, count) = parts
+            .ok_or_else(|| Error::input(format!("{} is not of the form I/N", quoted(text))))?;
+        let count = whole(count, 1..=Shard::MAX_COUNT)?;
+        let index =
+            whole(index, 0..=count - 1).map_err(|error| error.at("shards are numbered from 0"))?;
+        Ok(Shard { index, count })
+    })?;
+    let keep = read(matches, "keep", |text| choice(text, KEEPS))?;
+    Ok(shard.map(|shard| (shard, keep.unwrap_or(Wants::BOTH))))
+}
+
+pub const FILM_FLAGS: [&str; 3] = ["seconds", "fps", "from"];
+
+pub fn film(matches: &ArgMatches) -> Result<Film> {
+    let seconds =
+        read(matches, "seconds", |text| number(text, 1e-3..=1e6))?.unwrap_or(DEFAULT_SECONDS);
+    let fps = read(matches, "fps", |text| number(text, 0.01..=1000.0))?.unwrap_or(DEFAULT_FPS);
+    let from = read(matches, "from", |text| Ok(text.parse::<crate::math::Decimal>()?.to_string()))?;
+    Ok(Film { from: from.unwrap_or("1".into()), frames: (seconds * fps).round() as u32, fps })
+}

@@ -1,0 +1,261 @@
+//! `submit`: a plan, a Slurm job array of shards, and a merge that waits for them.
+
+use super::console::Console;
+use super::settings::{self, FILM_FLAGS, KEEPS};
+use crate::error::{Error, Result};
+use crate::output::PendingFile;
+use crate::render::{Shard, Task, Wants};
+use crate::{Backend, Renderer};
+use clap::ArgMatches;
+use std::io::Write;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+/// The options of sbatch that are also flags of ours. Any other goes after `--`.
+pub const SBATCH_OPTIONS: [&str; 11] = [
+    "gres",
+    "gpus",
+    "cpus-per-task",
+    "mem",
+    "time",
+    "partition",
+    "account",
+    "qos",
+    "constraint",
+    "reservation",
+    "job-name",
+];
+
+/// How often a task that was killed or met a failure puts itself back in the queue.
+const RESTARTS: u32 = 3;
+
+/// Stands for the array's number in the merge's options.
+const ARRAY: &str = "$array";
+
+/// One word for `sh`, whatever it holds.
+fn quote(word: &str) -> String {
+    let is_plain = |letter: char| letter.is_ascii_alphanumeric() || "-_./:=,+".contains(letter);
+    if !word.is_empty() && word.chars().all(is_plain) {
+        word.to_owned()
+    } else {
+        format!("'{}'", word.replace('\'', r"'\''"))
+    }
+}
+
+fn quote_all<'a>(words: impl IntoIterator<Item = &'a String>) -> String {
+    words.into_iter().map(|word| format!(" {}", quote(word))).collect()
+}
+
+/// Gives a command `text` as its input, with nothing in it expanded.
+fn here_document(command: &str, text: &str) -> String {
+    let mut end = "END".to_owned();
+    while text.contains(&end) {
+        end.push('_');
+    }
+    format!("{command} <<'{end}'\n{text}{end}\n")
+}
+
+fn absolute(path: &Path) -> Result<String> {
+    let absolute = std::path::absolute(path).map_err(|error| Error::io(path, error))?;
+    let unusable = |_| Error::input("a job script can only hold names in UTF-8").at(path.display());
+    absolute.into_os_string().into_string().map_err(unusable)
+}
+
+/// The options and the script of one job.
+struct Job {
+    options: Vec<String>,
+    script: String,
+}
+
+struct Submission {
+    /// Holds the plan, the parts and the logs.
+    folder: String,
+    /// Starts a command line that renders a file with the film's flags: up to the file, and after.
+    render: [String; 2],
+    array: Job,
+    merge: Job,
+}
+
+impl Submission {
+    fn new(matches: &ArgMatches, task: &Task, shards: usize, wants: Wants) -> Result<Self> {
+        let given = |names: &[&str]| -> Vec<String> {
+            names
+                .iter()
+                .filter_map(|name| Some(format!("--{name}={}", settings::text(matches, name)?)))
+                .collect()
+        };
+        let outputs = settings::paths(matches, "output");
+        let outputs: Vec<String> =
+            outputs.iter().map(|path| absolute(path)).collect::<Result<_>>()?;
+        let program =
+            std::env::current_exe().map_err(|error| Error::io("romanesco".as_ref(), error))?;
+        let (program, folder) = (quote(&absolute(&program)?), format!("{}.shards", outputs[0]));
+        let command = if task.film.is_some() { "zoom" } else { "render" };
+        let render = [format!("{program} {command}"), quote_all(&given(&FILM_FLAGS))];
+
+        // Without task affinity, a task sees all of a node's cores.
+        let threads = match given(&["threads"]) {
+            threads if threads.is_empty() => r#" --threads="$SLURM_CPUS_ON_NODE""#.to_owned(),
+            threads => quote_all(&threads),
+        };
+        let keep = KEEPS.iter().find(|(_, kept)| *kept == wants).map_or("both", |(name, _)| name);
+        let device = quote_all(&given(&["backend", "adapter", "precision", "memory"]));
+        let shard = format!(
+            r#"{} plan{} --shard="$SLURM_ARRAY_TASK_ID/{shards}" --keep={keep}{device}{threads} -o "$SLURM_ARRAY_TASK_ID.part""#,
+            render[0], render[1]
+        );
+        let parts = format!("$(seq -f %.0f.part 0 {})", shards - 1);
+        let targets: String = outputs.iter().map(|path| format!(" -o {}", quote(path))).collect();
+        let merge = format!(
+            "{program} merge {parts}{targets}{}{threads} && rm plan {parts}",
+            quote_all(&given(&["memory"]))
+        );
+
+        let extra = matches.get_many::<String>("sbatch").unwrap_or_default().cloned();
+        let passed: Vec<String> = given(&SBATCH_OPTIONS).into_iter().chain(extra).collect();
+        let options = |own: &[&str], passed: Vec<String>| {
+            let common = ["--parsable", "--requeue", "--output=/dev/null"];
+            common.iter().chain(own).map(|&option| option.to_owned()).chain(passed).collect()
+        };
+        let array = format!("--array=0-{}", shards - 1);
+        let waits = format!("--dependency=afterok:{ARRAY}");
+        Ok(Self {
+            array: Job {
+                options: options(&["--job-name=romanesco", &array], passed.clone()),
+                script: script(&folder, r#""$SLURM_ARRAY_TASK_ID.log""#, &shard),
+            },
+            merge: Job {
+                options: options(
+                    &["--job-name=romanesco-merge", "--kill-on-invalid-dep=yes", &waits],
+                    without_gpus(passed),
+                ),
+                script: script(&folder, "merge.log", &merge),
+            },
+            folder,
+            render,
+        })
+    }
+
+    /// A script that does what `submit` does.
+    fn dry_run(&self, task: &Task) -> String {
+        let (folder, [program, flags]) = (quote(&self.folder), &self.render);
+        let sbatch = |job: &Job| format!("sbatch{}", quote_all(&job.options));
+        let merge = sbatch(&self.merge).replacen(&format!("{ARRAY}'"), &format!("'\"{ARRAY}\""), 1);
+        [
+            format!("#!/bin/sh\nset -e\nmkdir -p {folder}\ncd {folder}\n"),
+            here_document("cat >scene.toml", &task.scene.to_toml()),
+            format!("{program} scene.toml{flags} --backend=cpu --save-plan=plan\n"),
+            here_document(&format!("{} >array-id", sbatch(&self.array)), &self.array.script),
+            "array=$(cut -d';' -f1 array-id)\n".to_owned(),
+            here_document(&merge, &self.merge.script),
+        ]
+        .concat()
+    }
+}
+
+/// The merge needs no GPU, and would wait for one and then hold it.
+fn without_gpus(options: Vec<String>) -> Vec<String> {
+    let mut dropping = false;
+    let is_kept = |word: &String| {
+        if word.starts_with('-') {
+            dropping = word.starts_with("-G")
+                || word
+                    .split('=')
+                    .next()
+                    .is_some_and(|name| name.contains("gres") || name.contains("gpu"));
+        }
+        !dropping
+    };
+    options.into_iter().filter(is_kept).collect()
+}
+
+/// The script opens its own log, as Slurm would read `%` and `\` in the folder's name as patterns.
+fn script(folder: &str, log: &str, command: &str) -> String {
+    format!(
+        r#"#!/bin/sh
+cd {} || exit
+exec >>{log} 2>&1
+{command}
+status=$?
+# After a kill or a failure of the device or the disk, go on from the checkpoint.
+if [ "$status" = 137 ] || [ "$status" = 3 ]; then
+    job=${{SLURM_ARRAY_TASK_ID:+${{SLURM_ARRAY_JOB_ID}}_$SLURM_ARRAY_TASK_ID}}
+    [ "${{SLURM_RESTART_COUNT:-0}}" -ge {RESTARTS} ] || scontrol requeue "${{job:-$SLURM_JOB_ID}}"
+fi
+exit "$status"
+"#,
+        quote(folder)
+    )
+}
+
+/// Returns the job's number.
+fn sbatch(options: &[String], script: &str) -> Result<String> {
+    let failed = |error| Error::io("sbatch".as_ref(), error);
+    let mut command = Command::new("sbatch");
+    command.args(options).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut child = command.spawn().map_err(failed)?;
+    // If sbatch refuses its options it reads nothing, and its message says why.
+    let _ = child.stdin.take().map(|mut input| input.write_all(script.as_bytes()));
+    let output = child.wait_with_output().map_err(failed)?;
+    let printed = String::from_utf8_lossy(&output.stdout);
+    let number = printed.lines().last().and_then(|line| line.split(';').next());
+    let number = number.filter(|number| output.status.success() && number.parse::<u64>().is_ok());
+    let message = || String::from_utf8_lossy(&output.stderr).trim().to_owned();
+    number.map(str::to_owned).ok_or_else(|| {
+        failed(std::io::Error::other(format!("no job was submitted: {}", message())))
+    })
+}
+
+pub fn submit(matches: &ArgMatches, console: &Console) -> Result<()> {
+    let scene = super::scene("submit", matches, console)?;
+    let is_zoom = FILM_FLAGS.iter().any(|name| settings::text(matches, name).is_some());
+    let film = is_zoom.then(|| settings::film(matches)).transpose()?;
+    let task = Task { scene: &scene, origin: settings::file(matches), film };
+    let shards = settings::count(matches, "shards", Shard::MAX_COUNT as usize)?.unwrap_or(1);
+    settings::backend(matches)?;
+
+    // The plan is the same for every backend, and this machine need not have the nodes' adapter.
+    let mut options =
+        settings::options(matches)?.backend(Backend::Cpu).on_progress(console.progress());
+    options.adapter = None;
+    let (renderer, outputs) = (Renderer::new(options)?, settings::paths(matches, "output"));
+    let wants = match (is_zoom, outputs.as_slice()) {
+        (true, [output]) => renderer.film_format(&task, output).map(|_| Wants::PICTURE)?,
+        (true, _) => return Err(Error::input("a zoom has one output")),
+        (false, _) => {
+            Wants::of(renderer.formats(&scene, &outputs)?.into_iter().map(|(format, _)| format))
+        }
+    };
+    let submission = Submission::new(matches, &task, shards, wants)?;
+    if matches.get_flag("dry-run") {
+        let script = submission.dry_run(&task);
+        return console.result(script.trim_end(), &serde_json::json!({ "script": script }));
+    }
+
+    if Command::new("sbatch").arg("--version").output().is_err() {
+        return Err(Error::input(
+            "sbatch is not on the path; run this on a Slurm cluster, or add --dry-run",
+        ));
+    }
+    for output in outputs.iter().filter(|_| !is_zoom) {
+        PendingFile::create(output)?;
+    }
+    let folder = Path::new(&submission.folder);
+    std::fs::create_dir_all(folder).map_err(|error| Error::io(folder, error))?;
+    renderer.save_plan(&task, &folder.join("plan"))?;
+
+    let Submission { array, merge, .. } = &submission;
+    let array = sbatch(&array.options, &array.script)?;
+    let waits = format!("--dependency=afterok:{ARRAY}");
+    let resolved = |option: &String| {
+        if *option == waits { option.replace(ARRAY, &array) } else { option.clone() }
+    };
+    let merge = sbatch(&merge.options.iter().map(resolved).collect::<Vec<_>>(), &merge.script)
+        .inspect_err(|_| {
+            let _ = Command::new("scancel").arg(&array).output();
+        })?;
+    console.summary(
+        format!("submitted array {array} of {shards} shards and merge {merge}; the logs are in {}", folder.display()),
+        &serde_json::json!({ "array_job": array, "merge_job": merge, "shards": shards, "folder": submission.folder }),
+    )
+}

@@ -1,0 +1,116 @@
+//! What a journal says about itself. Both structs are stored as JSON, so their keys are a promise.
+
+use super::share::Shard;
+use super::{Film, Renderer, Summary, Task, Wants};
+use crate::error::{Error, Result};
+use crate::math::Forms;
+use crate::output::{Content, Heights, PendingFile};
+use crate::progress::Stage;
+use crate::scene::Scene;
+use crate::store::{Checkpoint, Journal, read_label};
+use serde::{Deserialize, Serialize};
+use std::time::Duration;
+
+/// All that decides the pixels of a job.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Label {
+    /// As TOML.
+    pub scene: String,
+    /// The CRC-32 of the image that the scene names, if it names one.
+    pub input: Option<u32>,
+    pub film: Option<Film>,
+    pub wants: Wants,
+    pub shard: Option<Shard>,
+    /// Differs between backends that may round differently.
+    pub arithmetic: String,
+}
+
+/// What planning chose, so that parts can be merged without planning again.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Planned {
+    pub scene: String,
+    pub height_range: Option<(f32, f32)>,
+    pub points: Option<u64>,
+    pub colour_fit: Option<String>,
+    /// What the cells hold.
+    pub forms: Forms,
+}
+
+/// A scene's text as this release would write it.
+pub fn normalised(scene: &str) -> Result<String> {
+    Scene::from_toml(scene).map(|scene| scene.to_toml())
+}
+
+pub fn to_json(value: &impl Serialize) -> String {
+    serde_json::to_string(value).expect("plain structs have a JSON form")
+}
+
+impl Label {
+    pub fn parse(text: &str) -> Result<Self> {
+        let label: Self = serde_json::from_str(text).map_err(|error| {
+            Error::input(format!("its label is not one that this release reads: {error}"))
+        })?;
+        Ok(Self { scene: normalised(&label.scene)?, ..label })
+    }
+}
+
+impl Planned {
+    pub fn new(summary: &Summary, colour_fit: Option<String>, forms: Forms) -> Self {
+        let (height_range, points) = (summary.height_range(), summary.points);
+        Self { scene: summary.scene.to_toml(), height_range, points, colour_fit, forms }
+    }
+
+    pub fn summary(&self) -> Result<Summary> {
+        let scene = Scene::from_toml(&self.scene)?;
+        let content = match (scene.content(), self.height_range) {
+            (Content::Heights(heights), Some(range)) => {
+                Content::Heights(Heights { range: range.into(), ..heights })
+            }
+            (content, _) => content,
+        };
+        Ok(Summary { content, points: self.points, ..Summary::of_scene(scene) })
+    }
+}
+
+impl Renderer {
+    pub(super) fn label(&self, task: &Task, wants: Wants, shard: Option<Shard>) -> Label {
+        let arithmetic = match &self.gpu {
+            Some(gpu) => format!("{} at {:?}", gpu.adapter, self.precision(true)),
+            None if self.level_name == "portable" => "a CPU without fused multiply-add".into(),
+            None => "a CPU".into(),
+        };
+        // A file that cannot be read is reported by planning.
+        let input = task.scene.input_image().and_then(|path| std::fs::read(path).ok());
+        let (scene, film) = (task.scene.to_toml(), task.film.clone());
+        Label {
+            scene,
+            input: input.as_deref().map(crc32fast::hash),
+            film,
+            wants,
+            shard,
+            arithmetic,
+        }
+    }
+
+    /// The work that was done towards an output, and the orbits of the task's plan if it has one.
+    pub(super) fn checkpoint(
+        &self,
+        task: &Task,
+        label: &Label,
+        output: &PendingFile,
+        interval: Option<Duration>,
+    ) -> Result<Checkpoint> {
+        let is_same = |text: &str| Label::parse(text).is_ok_and(|found| found == *label);
+        let mut checkpoint =
+            Checkpoint::open(&output.checkpoint_folder(), &to_json(label), is_same, interval)?;
+        if checkpoint.is_resumed() {
+            self.progress()(Stage::Resuming, 1.0);
+        }
+        let plan = task
+            .origin
+            .filter(|path| path.is_file())
+            .and_then(|path| Some((path, read_label(path).ok()?)));
+        checkpoint.plan = plan.map(|(path, label)| Journal::open(path, &label)).transpose()?;
+        Ok(checkpoint)
+    }
+}
