@@ -91,7 +91,7 @@ pub fn command() -> Command {
     .args([file(), entry_flag(), output_flag().required(true)])
     .arg(flag("shards", "N", "The tasks in the array").required(true))
     .arg(switch("dry-run", "Print a script that does the same, and do nothing").global(false))
-    .args([backend_flag(), memory_flag()])
+    .args([backend_flag(), memory_flag(), checkpoint_flag()])
     .args(device_flags())
     .args(film_flags())
     .args(SBATCH_OPTIONS.map(|name| flag(name, "VALUE", "As for sbatch").help_heading("Slurm")))

@@ -99,7 +99,8 @@ impl Submission {
             threads => quote_all(&threads),
         };
         let keep = KEEPS.iter().find(|(_, kept)| *kept == wants).map_or("both", |(name, _)| name);
-        let device = quote_all(&given(&["backend", "adapter", "precision", "memory"]));
+        let device =
+            quote_all(&given(&["backend", "adapter", "precision", "memory", "checkpoint"]));
         let shard = format!(
             r#"{} plan{} --shard="$SLURM_ARRAY_TASK_ID/{shards}" --keep={keep}{device}{threads} -o "$SLURM_ARRAY_TASK_ID.part""#,
             render[0], render[1]

@@ -10,7 +10,7 @@ use exr::meta::attribute::{AttributeValue, ChannelDescription, LineOrder, Sample
 use exr::prelude::{Compression, Vec2};
 use rayon::prelude::*;
 use std::fs::File;
-use std::io::{self, BufWriter};
+use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::sync::mpsc::{SyncSender, sync_channel};
 use std::thread::JoinHandle;
@@ -83,9 +83,10 @@ impl Exr {
         let (chunks, received) = sync_channel(4);
         let headers = [header.clone()].into_iter().collect();
         let thread = std::thread::Builder::new().spawn(move || {
-            exr::block::write(BufWriter::new(file), headers, true, |_, writer| {
+            exr::block::write(BufWriter::new(&file), headers, true, |_, writer| {
                 received.iter().try_for_each(|(index, chunk)| writer.write_chunk(index, chunk))
-            })
+            })?;
+            Ok(sort_attributes(&file)?)
         })?;
         Ok(Self {
             header,
@@ -135,6 +136,28 @@ impl Exr {
         // The thread only hangs up when it has failed.
         chunks.try_for_each(|chunk| self.chunks.send(chunk)).or_else(|_| join(self.thread.take()))
     }
+}
+
+/// The exr crate writes them in the order of a hash map, which differs from run to run.
+fn sort_attributes(mut file: &File) -> io::Result<()> {
+    const MAGIC_AND_VERSION: SeekFrom = SeekFrom::Start(8);
+    file.seek(MAGIC_AND_VERSION)?;
+    let (mut reader, mut attributes) = (BufReader::new(file), Vec::new());
+    loop {
+        // A name, a type, a length and a value. An empty name ends them.
+        let (mut bytes, mut length) = (Vec::new(), [0; 4]);
+        if reader.read_until(0, &mut bytes)? <= 1 {
+            break;
+        }
+        reader.read_until(0, &mut bytes)?;
+        reader.read_exact(&mut length)?;
+        bytes.extend(length);
+        reader.by_ref().take(u32::from_le_bytes(length).into()).read_to_end(&mut bytes)?;
+        attributes.push(bytes);
+    }
+    attributes.sort();
+    file.seek(MAGIC_AND_VERSION)?;
+    file.write_all(&attributes.concat())
 }
 
 fn join(thread: Option<JoinHandle<exr::error::UnitResult>>) -> io::Result<()> {

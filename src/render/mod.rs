@@ -163,7 +163,8 @@ impl Renderer {
             }
             Family::Escape(escape) => {
                 let raw = task.origin.filter(|path| path.is_file());
-                match raw.and_then(|path| repaint::RepaintJob::new(scene, path, wants, self.level)) {
+                match raw.and_then(|path| repaint::RepaintJob::new(scene, path, wants, self.level))
+                {
                     Some(job) => Box::new(job),
                     None => Box::new(escape::EscapeJob::new(self, scene, escape, checkpoint)?),
                 }

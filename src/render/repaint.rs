@@ -34,12 +34,14 @@ impl RepaintJob {
         let reader = ExrReader::open(path)?;
         let (stored, mut scene) = (Scene::open(path).ok()?, scene.clone());
         let (rect, held) = (scene.checked_rect().ok()?, stored.checked_rect().ok()?);
-        let (Family::Escape(now), Family::Escape(then)) = (&mut scene.family, &stored.family) else {
+        let (Family::Escape(now), Family::Escape(then)) = (&mut scene.family, &stored.family)
+        else {
             return None;
         };
         let same_view = now.params == then.params && scene.frame.size == stored.frame.size;
         let is_held = held.intersect(rect) == Some(rect) && reader.size == held.size();
-        if now.samples > 1 && now.samples == then.samples && now.style != then.style && wants.image {
+        if now.samples > 1 && now.samples == then.samples && now.style != then.style && wants.image
+        {
             now.samples = 1;
             scene.warnings.push(ONE_SAMPLE.into());
         }

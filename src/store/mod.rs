@@ -1,5 +1,5 @@
 //! Finished work on disk. Checkpoints, parts and plans are all journals of checksummed records;
-//! docs/formats.md describes them.
+//! docs/journals.md describes them.
 
 mod cell;
 mod checkpoint;

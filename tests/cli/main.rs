@@ -4,12 +4,19 @@ mod bad_input;
 mod commands;
 mod ifs;
 mod importers;
+mod large;
 mod outputs;
 mod pictures;
+#[cfg(unix)]
+mod resume;
+mod shards;
+#[cfg(target_os = "linux")]
+mod slurm;
 mod terrain;
+mod zoom;
 
 use assert_cmd::Command;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Output;
 
 /// An empty folder to run the program in.
@@ -46,6 +53,11 @@ impl Sandbox {
             .env_remove("XDG_RUNTIME_DIR")
             .args(words.split_whitespace());
         command
+    }
+
+    fn spawn(&self, words: &str) -> std::process::Child {
+        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_romanesco"));
+        command.current_dir(self.0.path()).args(words.split_whitespace()).spawn().unwrap()
     }
 
     /// Runs a command that must succeed.
@@ -91,6 +103,18 @@ impl Sandbox {
         self.run(&format!("{words} -o picture.png"));
         self.image("picture.png").into_rgb8()
     }
+}
+
+#[cfg(unix)]
+fn send(signal: &str, process: &std::process::Child) {
+    Command::new("sh")
+        .args(["-c", &format!("kill -s {signal} {}", process.id())])
+        .assert()
+        .success();
+}
+
+fn fixture(name: &str) -> Vec<u8> {
+    std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name)).unwrap()
 }
 
 fn stderr(output: &Output) -> String {

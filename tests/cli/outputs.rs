@@ -111,16 +111,13 @@ fn a_file_that_cannot_be_finished_is_an_error_and_leaves_nothing() {
 
 #[cfg(unix)]
 #[test]
-fn an_interrupted_render_leaves_nothing() {
+fn an_interrupted_render_leaves_no_unfinished_file() {
     let sandbox = Sandbox::new();
-    let mut render = std::process::Command::new(env!("CARGO_BIN_EXE_romanesco"));
-    render
-        .args("ifs --points 1e15 --size 8 --threads 1 -q -o a.png".split(' '))
-        .current_dir(sandbox.path(""));
-    let mut render = render.spawn().unwrap();
+    let mut render =
+        sandbox.spawn("ifs --points 1e15 --size 8 --threads 1 --checkpoint off -q -o a.png");
     while sandbox.files().is_empty() && render.try_wait().unwrap().is_none() {
         std::thread::sleep(std::time::Duration::from_millis(5));
     }
-    Command::new("sh").args(["-c", &format!("kill {}", render.id())]).assert().success();
+    send("TERM", &render);
     assert_eq!((render.wait().unwrap().code(), sandbox.files()), (None, vec![]));
 }

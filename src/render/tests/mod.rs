@@ -4,6 +4,7 @@
 mod chaos;
 mod escape_accuracy;
 mod escape_devices;
+mod orbits;
 #[path = "../../../tests/exact/table.rs"]
 mod table;
 mod terrain_devices;
