@@ -38,7 +38,7 @@ fn main() -> std::io::Result<()> {
     };
     for points in [POINTS, 40 * POINTS] {
         ours(points, "--backend cpu", 99);
-        process::print_peak_memory(&format!("up to {points} points"));
+        print_peak_memory(&format!("up to {points} points"));
     }
 
     std::fs::write(folder.path().join("gasket.flame"), flame())?;
@@ -69,4 +69,20 @@ fn main() -> std::io::Result<()> {
         println!("{name:26} {median:9.3} {range:>15} {rate:11.0} {ratio:6.1}x");
     }
     Ok(())
+}
+
+/// Prints the peak memory of the largest process run so far, where the system tells.
+fn print_peak_memory(label: &str) {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        // SAFETY: rusage is plain integers, and getrusage only writes to the one it is given.
+        let (status, usage) = unsafe {
+            let mut usage: libc::rusage = std::mem::zeroed();
+            (libc::getrusage(libc::RUSAGE_CHILDREN, &mut usage), usage)
+        };
+        if status == 0 {
+            return println!("peak memory {label}: {} MiB", usage.ru_maxrss / 1024);
+        }
+    }
+    println!("peak memory {label}: unknown");
 }

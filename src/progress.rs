@@ -14,6 +14,8 @@ pub enum Stage {
     Resuming,
     /// Checking the parts that are to be merged.
     Checking,
+    /// Running benchmarks.
+    Measuring,
     /// Checking pixels against the definition of the fractal.
     Settling,
 }

@@ -1,32 +1,10 @@
 // Plain iteration; the twin of src/escape/cpu/direct.rs.
 //
 // A thread runs four pixels through stretches of steps with no test. One that has escaped by the
-// end of a stretch is put back to its start, and replayed a step at a time.
+// end of a stretch is put back to its start, and replayed a step at a time. `start` runs them too,
+// so most pixels finish without their state ever being stored.
 
 alias quad = vec4<real>;
-
-fn in_cardioid_or_bulb(c: complex) -> bool {
-    let from_cusp = complex(c.x - 0.25, c.y);
-    let from_bulb = complex(c.x + 1.0, c.y);
-    let norm = dot(from_cusp, from_cusp);
-    return norm * (norm + from_cusp.x) < 0.25 * c.y * c.y || dot(from_bulb, from_bulb) < 0.0625;
-}
-
-@compute @workgroup_size(GROUP_SIZE)
-fn start(@builtin(global_invocation_id) id: vec3<u32>) {
-    let slot = locate(id.x);
-    if !slot.wanted {
-        return;
-    }
-    let offset = pieces[slot.piece].corner + slot.offset + params.jitter;
-    let z = params.z + times(offset, params.z_step);
-    let c = params.c + times(offset, params.c_step);
-    if max_part(params.c_step) > 0.0 && in_cardioid_or_bulb(c) {
-        finish_inside(id.x);
-    } else {
-        keep_alive(id.x, Pixel(z, params.z_step, c, z, vec2(0u), vec2(0u), 0u, 0, 0.0));
-    }
-}
 
 // z and its derivative for four pixels.
 struct Orbits {
@@ -36,15 +14,42 @@ struct Orbits {
     dy: quad,
 }
 
+struct Four {
+    at: Orbits,
+    cx: quad,
+    cy: quad,
+    saved_x: quad,
+    saved_y: quad,
+    // Stretches until z is next saved, and between the last two saves.
+    wait: vec4<u32>,
+    window: vec4<u32>,
+    count_low: vec4<u32>,
+    count_high: vec4<u32>,
+}
+
 fn stepped(at: Orbits, cx: quad, cy: quad) -> Orbits {
     let x2 = at.x + at.x;
     let y2 = at.y + at.y;
-    return Orbits(
-        at.x * at.x - at.y * at.y + cx,
-        x2 * at.y + cy,
-        x2 * at.dx - y2 * at.dy + params.c_step.x,
-        x2 * at.dy + y2 * at.dx + params.c_step.y,
-    );
+    var next = Orbits(at.x * at.x + (cx - at.y * at.y), x2 * at.y + cy, quad(), quad());
+    if DISTANCES == 1 {
+        next.dx = x2 * at.dx + (params.c_step.x - y2 * at.dy);
+        next.dy = x2 * at.dy + (params.c_step.y + y2 * at.dx);
+    }
+    return next;
+}
+
+fn stepped_4(at: Orbits, cx: quad, cy: quad) -> Orbits {
+    return stepped(stepped(stepped(stepped(at, cx, cy), cx, cy), cx, cy), cx, cy);
+}
+
+fn stepped_16(at: Orbits, cx: quad, cy: quad) -> Orbits {
+    return stepped_4(stepped_4(stepped_4(stepped_4(at, cx, cy), cx, cy), cx, cy), cx, cy);
+}
+
+// Written out, because a loop costs a software driver as much as a step.
+const_assert STRETCH == 32;
+fn stretched(at: Orbits, cx: quad, cy: quad) -> Orbits {
+    return stepped_16(stepped_16(at, cx, cy), cx, cy);
 }
 
 fn chosen(old: Orbits, next: Orbits, mask: vec4<bool>) -> Orbits {
@@ -63,25 +68,99 @@ fn is_inside(at: Orbits) -> vec4<bool> {
     return finite & (norm <= quad(params.radius_squared));
 }
 
+fn in_cardioid_or_bulb(x: quad, y: quad) -> vec4<bool> {
+    let norm = (x - 0.25) * (x - 0.25) + y * y;
+    let in_bulb = (x + 1.0) * (x + 1.0) + y * y < quad(0.0625);
+    return (norm * (norm + x - 0.25) < 0.25 * y * y) | in_bulb;
+}
+
 // Ends one pixel's share of a dispatch.
-fn settle(slot: u32, pixel: Pixel, escaped: bool, periodic: bool) {
+fn settle(slot: u32, pixel: Pixel, escaped: bool, interior: bool) {
     if escaped {
-        finish_escaped(slot, pixel.count, pixel.delta, pixel.derivative);
-    } else if periodic || !count_above(params.limit, pixel.count) {
-        finish_inside(slot);
+        finish_escaped(slot, pixel);
+    } else if interior || !count_above(params.limit, pixel.count) {
+        finish_inside(slot, pixel.work);
     } else {
         keep_alive(slot, pixel);
     }
+}
+
+fn run(slots: vec4<u32>, present: vec4<bool>, known_interior: vec4<bool>, first: Four) {
+    var four = first;
+    var steps = vec4(0u);
+    var interior = known_interior;
+    var running = present & !interior;
+    var overran = vec4(false);
+    for (var round = 0u; round < params.rounds && any(running); round++) {
+        let next = stretched(four.at, four.cx, four.cy);
+        let inside = is_inside(next);
+        overran |= running & !inside;
+        running &= inside;
+        four.at = chosen(four.at, next, running);
+        steps += select(vec4(0u), vec4(STRETCH), running);
+
+        let returned = max(abs(next.x - four.saved_x), abs(next.y - four.saved_y));
+        interior |= running & (returned < quad(params.cycle_tolerance));
+        let save = running & (four.wait == vec4(0u));
+        four.saved_x = select(four.saved_x, next.x, save);
+        four.saved_y = select(four.saved_y, next.y, save);
+        let wider = min(four.window + (four.window >> vec4(1u)) + 1u, vec4(1u << 30u));
+        four.window = select(four.window, wider, save);
+        four.wait = select(four.wait, four.window, save) - vec4<u32>(running);
+        running &= !interior;
+    }
+
+    // If the replay rounds differently and stays inside, the pixel simply goes on from there.
+    var escaped = vec4(false);
+    for (var turn = 0u; turn < STRETCH && any(overran); turn++) {
+        four.at = chosen(four.at, stepped(four.at, four.cx, four.cy), overran);
+        steps += vec4<u32>(overran);
+        escaped |= overran & !is_inside(four.at);
+        overran &= !escaped;
+    }
+
+    for (var k = 0u; k < PIXELS_A_THREAD; k++) {
+        var pixel: Pixel;
+        pixel.delta = complex(four.at.x[k], four.at.y[k]);
+        pixel.derivative = complex(four.at.dx[k], four.at.dy[k]);
+        pixel.offset = complex(four.cx[k], four.cy[k]);
+        pixel.saved = complex(four.saved_x[k], four.saved_y[k]);
+        pixel.due = vec2(four.wait[k], four.window[k]);
+        pixel.count = count_add(vec2(four.count_low[k], four.count_high[k]), vec2(steps[k], 0u));
+        pixel.work = pixel.count.x;
+        if present[k] {
+            settle(slots[k], pixel, escaped[k], interior[k]);
+        }
+    }
+}
+
+// A thread's four slots are side by side in a row.
+@compute @workgroup_size(GROUP_SIZE)
+fn start(@builtin(global_invocation_id) id: vec3<u32>) {
+    let slots = id.x * PIXELS_A_THREAD + vec4(0u, 1u, 2u, 3u);
+    let slot = locate(slots.x);
+    let corner = pieces[slot.piece].corner;
+    let x = corner.x + (slot.offset.x + quad(0.0, 1.0, 2.0, 3.0)) + params.jitter.x;
+    let y = quad(corner.y + slot.offset.y + params.jitter.y);
+
+    var four: Four;
+    four.at.x = params.z.x + (x * params.z_step.x - y * params.z_step.y);
+    four.at.y = params.z.y + (x * params.z_step.y + y * params.z_step.x);
+    four.at.dx = quad(params.z_step.x);
+    four.at.dy = quad(params.z_step.y);
+    four.cx = params.c.x + (x * params.c_step.x - y * params.c_step.y);
+    four.cy = params.c.y + (x * params.c_step.y + y * params.c_step.x);
+    four.saved_x = four.at.x;
+    four.saved_y = four.at.y;
+    let is_mandelbrot = vec4(max_part(params.c_step) > 0.0);
+    run(slots, slot.wanted, is_mandelbrot & in_cardioid_or_bulb(four.cx, four.cy), four);
 }
 
 @compute @workgroup_size(GROUP_SIZE)
 fn advance(@builtin(global_invocation_id) id: vec3<u32>) {
     let positions = id.x * PIXELS_A_THREAD + vec4(0u, 1u, 2u, 3u);
     let present = positions < vec4(live.count);
-    if !present.x {
-        return;
-    }
-    let listed = select(positions.xxxx, positions, present);
+    let listed = select(vec4(0u), positions, present);
     let slots = vec4(
         live.slots[listed.x],
         live.slots[listed.y],
@@ -92,67 +171,22 @@ fn advance(@builtin(global_invocation_id) id: vec3<u32>) {
     let b = pixels[slots.y];
     let c = pixels[slots.z];
     let d = pixels[slots.w];
-    let cx = quad(a.offset.x, b.offset.x, c.offset.x, d.offset.x);
-    let cy = quad(a.offset.y, b.offset.y, c.offset.y, d.offset.y);
-    var at = Orbits(
+    let at = Orbits(
         quad(a.delta.x, b.delta.x, c.delta.x, d.delta.x),
         quad(a.delta.y, b.delta.y, c.delta.y, d.delta.y),
         quad(a.derivative.x, b.derivative.x, c.derivative.x, d.derivative.x),
         quad(a.derivative.y, b.derivative.y, c.derivative.y, d.derivative.y),
     );
-    var saved_x = quad(a.saved.x, b.saved.x, c.saved.x, d.saved.x);
-    var saved_y = quad(a.saved.y, b.saved.y, c.saved.y, d.saved.y);
-    // Stretches until z is next saved, and between the last two saves.
-    var wait = vec4(a.due.x, b.due.x, c.due.x, d.due.x);
-    var window = vec4(a.due.y, b.due.y, c.due.y, d.due.y);
-
-    var steps = vec4(0u);
-    var running = present;
-    var overran = vec4(false);
-    var periodic = vec4(false);
-    for (var round = 0u; round < params.rounds && any(running); round++) {
-        var next = at;
-        for (var turn = 0u; turn < STRETCH / 4; turn++) {
-            next = stepped(stepped(stepped(stepped(next, cx, cy), cx, cy), cx, cy), cx, cy);
-        }
-        let inside = is_inside(next);
-        overran |= running & !inside;
-        running &= inside;
-        at = chosen(at, next, running);
-        steps += select(vec4(0u), vec4(STRETCH), running);
-
-        let returned = max(abs(at.x - saved_x), abs(at.y - saved_y));
-        periodic |= running & (returned < quad(params.cycle_tolerance));
-        let save = running & (wait == vec4(0u));
-        saved_x = select(saved_x, at.x, save);
-        saved_y = select(saved_y, at.y, save);
-        window = select(window, min(window + window / 2u + 1u, vec4(1u << 30u)), save);
-        wait = select(wait, window, save) - vec4<u32>(running);
-        running &= !periodic;
-    }
-
-    // If the replay rounds differently and stays inside, the pixel simply goes on from there.
-    var escaped = vec4(false);
-    for (var turn = 0u; turn < STRETCH && any(overran); turn++) {
-        at = chosen(at, stepped(at, cx, cy), overran);
-        steps += vec4<u32>(overran);
-        escaped |= overran & !is_inside(at);
-        overran &= !escaped;
-    }
-
-    var counts = array(a.count, b.count, c.count, d.count);
-    for (var k = 0u; k < PIXELS_A_THREAD && present[k]; k++) {
-        let pixel = Pixel(
-            complex(at.x[k], at.y[k]),
-            complex(at.dx[k], at.dy[k]),
-            complex(cx[k], cy[k]),
-            complex(saved_x[k], saved_y[k]),
-            vec2(wait[k], window[k]),
-            count_add(counts[k], vec2(steps[k], 0u)),
-            0u,
-            0,
-            0.0,
-        );
-        settle(slots[k], pixel, escaped[k], periodic[k]);
-    }
+    let four = Four(
+        at,
+        quad(a.offset.x, b.offset.x, c.offset.x, d.offset.x),
+        quad(a.offset.y, b.offset.y, c.offset.y, d.offset.y),
+        quad(a.saved.x, b.saved.x, c.saved.x, d.saved.x),
+        quad(a.saved.y, b.saved.y, c.saved.y, d.saved.y),
+        vec4(a.due.x, b.due.x, c.due.x, d.due.x),
+        vec4(a.due.y, b.due.y, c.due.y, d.due.y),
+        vec4(a.count.x, b.count.x, c.count.x, d.count.x),
+        vec4(a.count.y, b.count.y, c.count.y, d.count.y),
+    );
+    run(slots, present, vec4(false), four);
 }

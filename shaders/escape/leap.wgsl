@@ -1,51 +1,6 @@
 // What a pixel does when it is too small for plain steps, can skip, or meets the end of its orbit.
 // Mantissas are kept near 1, with the exponents apart. The twin of src/escape/cpu/leap.rs.
 
-// The part of the reference orbit that is bound. Pixels elsewhere wait for their page.
-struct Page {
-    first: u32,
-    length: u32,
-}
-
-struct Point {
-    z: complex,
-    // radius^2 - |z|^2.
-    gap: real,
-    // Above LINK_BITS, the biased exponent of |delta| below which a skip may hold;
-    // a positive one means that every pixel must leap.
-    // Below, 1 + the index of the station here, or 0 for none.
-    link: u32,
-}
-
-struct Station {
-    z: complex,
-    gap: real,
-    z_exponent: i32,
-    gap_exponent: i32,
-    first_skip: u32,
-    skip_count: u32,
-    // At the end of an orbit every pixel rebases, unless |delta| < 2^trap proves it interior.
-    is_end: u32,
-    trap: i32,
-}
-
-// With t = delta * (2Z + delta), delta becomes a * t + b * offset.
-// log2 of the relative error is about the larger of log2 |t| + growth and drift.
-struct Skip {
-    a: complex,
-    b: complex,
-    a_exponent: i32,
-    b_exponent: i32,
-    growth: i32,
-    drift: f32,
-    length: u32,
-}
-
-@group(0) @binding(6) var<uniform> page: Page;
-@group(0) @binding(7) var<storage> points: array<Point>;
-@group(0) @binding(8) var<storage> stations: array<Station>;
-@group(0) @binding(9) var<storage> skips: array<Skip>;
-
 const RUNNING = 0u;
 const ESCAPED = 1u;
 const INSIDE = 2u;
@@ -59,15 +14,6 @@ fn store(pixel: ptr<function, Pixel>, delta: complex, derivative: complex, expon
     (*pixel).delta = delta * factor;
     (*pixel).derivative = derivative * factor;
     (*pixel).exponent = select(max(exponent, ZERO_EXPONENT), 0, plain);
-}
-
-fn station_at(point: Point) -> Station {
-    let link = point.link & ((1u << LINK_BITS) - 1u);
-    if link != 0u {
-        return stations[link - 1u];
-    }
-    let exponent = exponent_of(max_part(point.z));
-    return Station(point.z * pow2(-exponent), point.gap, exponent, 0, 0u, 0u, 0u, 0);
 }
 
 // log2 of the larger part, at most 0.09 too low: the bits of a float are nearly its logarithm.
@@ -97,18 +43,17 @@ fn best_skip(
     var holding = 0u;
     var taken = 0.0;
     for (; holding < station.skip_count; holding++) {
-        let skip = &skips[station.first_skip + holding];
-        let error = max(f32(exponent + (*skip).growth) + size, (*skip).drift);
+        let error = skip_error(station.first_skip + holding, exponent, size);
         if error > affordable {
             break;
         }
         taken = error;
     }
     if holding == 0u {
-        return Skip(complex(1.0, 0.0), params.step_mantissa, 0, params.step_exponent, 0, 0.0, 1u);
+        return Skip(complex(1.0, 0.0), params.step_mantissa, 0, params.step_exponent, 1u);
     }
     (*pixel).credit -= exp2(max(taken + lever - 3.0, -100.0));
-    return skips[station.first_skip + holding - 1u];
+    return skip_at(station.first_skip + holding - 1u);
 }
 
 // Compares z^2 with the saved one, which is replaced when it is due or a smaller one comes.
@@ -151,10 +96,10 @@ fn leap(pixel: ptr<function, Pixel>, point: Point) -> u32 {
     // |z|^2 - |Z|^2 = delta * (2Z + delta) as a dot product, which stays exact when delta is tiny.
     let scale = pow2(min(t_exponent - station.gap_exponent, 100));
     let escaped = dot(delta, z + reference) * scale > station.gap;
-    if escaped || station.is_end != 0u || dot(z, z) < dot(aligned, aligned) {
+    if escaped || station.trap != NO_TRAP || dot(z, z) < dot(aligned, aligned) {
         store(pixel, z, derivative * alignment, z_exponent);
         (*pixel).index = 0u;
-        let trapped = station.is_end != 0u && exponent + 2 <= station.trap;
+        let trapped = station.trap != NO_TRAP && exponent + 2 <= station.trap;
         return select(select(RUNNING, INSIDE, trapped), ESCAPED, escaped);
     }
     if (*pixel).index == 0u && closes_cycle(pixel, t, t_exponent) {
@@ -170,6 +115,7 @@ fn leap(pixel: ptr<function, Pixel>, point: Point) -> u32 {
     let next_derivative = times(a, t_derivative) + b;
     store(pixel, times(a, t) + times(b, (*pixel).offset), next_derivative, next_exponent);
     (*pixel).index += skip.length;
+    (*pixel).work += 1u;
     (*pixel).count = count_add((*pixel).count, vec2(skip.length, 0u));
     return RUNNING;
 }

@@ -5,7 +5,7 @@
 @compute @workgroup_size(GROUP_SIZE)
 fn start(@builtin(global_invocation_id) id: vec3<u32>) {
     let slot = locate(id.x);
-    if !slot.wanted {
+    if !slot.wanted.x {
         return;
     }
     let piece = &pieces[slot.piece];
@@ -40,7 +40,7 @@ fn hop(pixel: ptr<function, Pixel>) -> u32 {
     var state = RUNNING;
     for (var turn = 0u; turn < HOP && state == RUNNING; turn++) {
         let on_page = index - page.first < page.length;
-        let point = points[select(0u, index - page.first, on_page)];
+        let point = point_at(select(0u, index - page.first, on_page));
         let attention = real(bitcast<f32>((point.link >> LINK_BITS) << 23u));
         let size = max_part(delta);
         let may_skip = size < attention
@@ -66,6 +66,7 @@ fn hop(pixel: ptr<function, Pixel>) -> u32 {
     (*pixel).delta = delta;
     (*pixel).derivative = derivative;
     (*pixel).index = index;
+    (*pixel).work += steps;
     (*pixel).count = count_add((*pixel).count, vec2(steps, 0u));
     return state;
 }
@@ -81,14 +82,14 @@ fn advance(@builtin(global_invocation_id) id: vec3<u32>) {
     for (var round = 0u; round < params.rounds && state == RUNNING; round++) {
         state = hop(&pixel);
         if state == WANTS_LEAP {
-            state = leap(&pixel, points[pixel.index - page.first]);
+            state = leap(&pixel, point_at(pixel.index - page.first));
         }
         state = select(state, INSIDE, count_above(pixel.count, params.limit));
     }
     if state == ESCAPED {
-        finish_escaped(slot, pixel.count, pixel.delta, pixel.derivative);
+        finish_escaped(slot, pixel);
     } else if state == INSIDE {
-        finish_inside(slot);
+        finish_inside(slot, pixel.work);
     } else {
         keep_alive(slot, pixel);
     }

@@ -60,23 +60,28 @@ struct Pixel {
     exponent: i32,
     // The share that is left of what skips may move the sample by.
     credit: f32,
+    // The steps and skips that it has executed.
+    work: u32,
 }
 
 struct Outcome {
     count: vec2<u32>,
     distance: vec2<f32>,
     fraction: f32,
-    // Lets the host see that no pixel was dropped.
-    finished: u32,
+    // 1 + the pixel's work, so that the host can also see that none was dropped.
+    work: u32,
 }
 
+// The three words after the count are the dispatch that it takes to advance them.
 struct Live {
     count: u32,
+    groups: array<u32, 3>,
     slots: array<u32>,
 }
 
 struct StillLive {
     count: atomic<u32>,
+    groups: array<atomic<u32>, 3>,
     slots: array<u32>,
 }
 
@@ -91,7 +96,8 @@ struct Slot {
     piece: u32,
     // From the piece's first pixel, with y up.
     offset: complex,
-    wanted: bool,
+    // This pixel, and the next three to its right.
+    wanted: vec4<bool>,
 }
 
 // Slots go by blocks of 8 by 8, so that the threads of a group hold pixels that behave alike.
@@ -100,33 +106,40 @@ fn locate(slot: u32) -> Slot {
     let within = slot % params.piece_slots;
     let x = (within / 64u) % (TILE / 8) * 8u + within % 8u;
     let y = within / (TILE * 8) * 8u + (within / 8u) % 8u;
-    let across = x >= pieces[piece].left && x < pieces[piece].right;
+    let columns = x + vec4(0u, 1u, 2u, 3u);
+    let across = (columns >= vec4(pieces[piece].left)) & (columns < vec4(pieces[piece].right));
     let down = y >= pieces[piece].top && y < pieces[piece].bottom;
-    return Slot(piece, complex(real(x), -real(y)), across && down);
+    return Slot(piece, complex(real(x), -real(y)), across & vec4(down));
 }
 
 fn keep_alive(slot: u32, pixel: Pixel) {
     pixels[slot] = pixel;
-    still_live.slots[atomicAdd(&still_live.count, 1u)] = slot;
+    let position = atomicAdd(&still_live.count, 1u);
+    still_live.slots[position] = slot;
+    if position % (GROUP_SIZE * PIXELS_A_THREAD) == 0u {
+        atomicAdd(&still_live.groups[0], 1u);
+    }
 }
 
-fn finish_inside(slot: u32) {
-    outcomes[slot].finished = 1u;
+fn finish_inside(slot: u32, work: u32) {
+    outcomes[slot].work = max(work + 1u, 1u);
 }
 
-fn finish_escaped(slot: u32, count: vec2<u32>, z: complex, derivative: complex) {
-    if count_above(count, params.limit) {
-        finish_inside(slot);
+// The pixel has z in place of delta.
+fn finish_escaped(slot: u32, pixel: Pixel) {
+    if count_above(pixel.count, params.limit) {
+        finish_inside(slot, pixel.work);
         return;
     }
+    let z = pixel.delta;
     let norm = dot(z, z);
     let log_norm = log2(f32(norm));
     let fraction = saturate(1.0 - log2(log_norm / log2(f32(params.radius_squared))));
     // The derivative of ln z. One that overflowed means a distance too small to tell from 0.
-    let slope = times(derivative, complex(z.x, -z.y) / norm);
+    let slope = times(pixel.derivative, complex(z.x, -z.y) / norm);
     let size = max(exponent_of(slope.x), exponent_of(slope.y));
     let capped = select(vec2<f32>(slope), vec2(1e18, 0.0), size > 60);
     let bounded = select(capped, vec2(1e-18, 0.0), size < -60);
     let distance = bounded * (0.34657359 * log_norm / dot(bounded, bounded));
-    outcomes[slot] = Outcome(count, distance, fraction, 1u);
+    outcomes[slot] = Outcome(pixel.count, distance, fraction, max(pixel.work + 1u, 1u));
 }

@@ -43,6 +43,7 @@ impl Console {
                 bar.set_message(match stage {
                     Stage::ReferenceOrbit => "reference orbit",
                     Stage::Pixels | Stage::Resuming => "pixels",
+                    Stage::Measuring => "measuring",
                     Stage::Frames => "frames",
                     Stage::Checking => "checking parts",
                     Stage::Settling => "settling",

@@ -103,6 +103,28 @@ pub fn command() -> Command {
             .help("More options for sbatch"),
     )
     .args(all_keys().iter().map(scene_flag));
+    let bench = subcommand(
+        "bench",
+        "Measure every kernel on the CPU and on each adapter",
+        "direct --quick --baseline before.json --tolerance 20",
+    )
+    .arg(
+        Arg::new("filter")
+            .value_name("NAME")
+            .num_args(1..)
+            .help("Only the workloads whose names contain one of these"),
+    )
+    .arg(switch("quick", "Fewer runs of the same work").global(false))
+    .arg(path_flag(
+        "baseline",
+        "What --json printed earlier; exit with 1 if anything is slower now",
+    ))
+    .arg(
+        flag("tolerance", "PCT", "How much lower than the baseline's a rate may be [default: 10]")
+            .requires("baseline"),
+    )
+    .arg(backend_flag().help("Only the CPU, or only the adapters [default: auto, all of them]"))
+    .args([adapter_flag(), threads_flag()]);
     Command::new("romanesco")
         .version(env!("CARGO_PKG_VERSION"))
         .about(env!("CARGO_PKG_DESCRIPTION"))
@@ -118,7 +140,7 @@ pub fn command() -> Command {
                 .args(all_keys().iter().map(scene_flag)),
         )
         .subcommands(fractals)
-        .subcommands([zoom.arg(file()), merge, submit])
+        .subcommands([zoom.arg(file()), merge, submit, bench])
         .subcommand(verify.args([file(), entry_flag()]).args(all_keys().iter().map(scene_flag)))
         .subcommand(subcommand(
             "devices",
@@ -158,11 +180,7 @@ fn ifs_flags() -> [Arg; 3] {
 
 fn device_flags() -> [Arg; 3] {
     [
-        flag(
-            "adapter",
-            "NAME",
-            "Use the adapter whose name contains this; see `romanesco devices`",
-        ),
+        adapter_flag(),
         flag(
             "precision",
             "f32|f64",
@@ -170,6 +188,10 @@ fn device_flags() -> [Arg; 3] {
         ),
         threads_flag(),
     ]
+}
+
+fn adapter_flag() -> Arg {
+    flag("adapter", "NAME", "Use the adapter whose name contains this; see `romanesco devices`")
 }
 
 fn threads_flag() -> Arg {

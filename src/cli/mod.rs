@@ -1,5 +1,6 @@
 //! The command line: flags to a scene, messages, and exit codes.
 
+mod bench;
 mod console;
 mod flags;
 mod reports;
@@ -35,6 +36,7 @@ pub fn run() -> ExitCode {
             reports::systems(&console, settings::file(matches)).map(|()| true)
         }
         "verify" => verify(matches, &console),
+        "bench" => bench::bench(matches, &console),
         "merge" => merge(matches, &console).map(|()| true),
         "submit" => slurm::submit(matches, &console).map(|()| true),
         _ => render(name, matches, &console).map(|()| true),

@@ -46,6 +46,10 @@ pub fn count(matches: &ArgMatches, name: &str, most: usize) -> Result<Option<usi
     read(matches, name, |text| whole(text, 1..=most))
 }
 
+pub fn percentage(matches: &ArgMatches, name: &str) -> Result<Option<f64>> {
+    read(matches, name, |text| number(text.trim_end_matches('%'), 0.0..=100.0))
+}
+
 pub fn apply(matches: &ArgMatches, scene: &mut Scene) -> Result<()> {
     check_rivals(|key| text(matches, key).is_some())?;
     let own = scene.kind().keys();

@@ -98,7 +98,10 @@ impl Submission {
             threads if threads.is_empty() => r#" --threads="$SLURM_CPUS_ON_NODE""#.to_owned(),
             threads => quote_all(&threads),
         };
-        let keep = KEEPS.iter().find(|(_, kept)| *kept == wants).map_or("both", |(name, _)| name);
+        let keep = KEEPS
+            .iter()
+            .find(|(_, kept)| (kept.field, kept.image) == (wants.field, wants.image))
+            .map_or("both", |(name, _)| name);
         let device =
             quote_all(&given(&["backend", "adapter", "precision", "memory", "checkpoint"]));
         let shard = format!(

@@ -7,6 +7,7 @@ pub mod cpu;
 mod direct;
 pub mod exact;
 pub mod gpu;
+mod miniature;
 mod notes;
 mod orbit;
 mod plan;

@@ -63,6 +63,26 @@ impl Plan {
         Ok(Self { view, method, level: host.level, limit, limit_is_doubtful: false })
     }
 
+    /// The same plan, in which direct iteration looks for no cycles. It is for benchmarks.
+    pub fn without_early_outs(mut self) -> Self {
+        if let Method::Direct(direct) = &mut self.method {
+            direct.cycle_tolerance = 0.0;
+        }
+        self
+    }
+
+    pub fn is_direct(&self) -> bool {
+        matches!(self.method, Method::Direct(_))
+    }
+
+    /// Direct iteration, if it keeps to the bound of this precision.
+    pub(super) fn direct(&self, precision: Precision) -> Option<Direct> {
+        let direct = Direct::new(&self.view, precision)?;
+        let looks_for_cycles =
+            !matches!(self.method, Method::Direct(own) if own.cycle_tolerance == 0.0);
+        Some(if looks_for_cycles { direct } else { Direct { cycle_tolerance: 0.0, ..direct } })
+    }
+
     /// Changes the limit if the reference orbits serve the new one, and says whether they do.
     pub(super) fn try_limit(&mut self, limit: u64) -> bool {
         if let Method::Perturbed(shared) = &mut self.method {

@@ -44,7 +44,7 @@ impl Plan {
             Method::Perturbed(reference) => Some(reference.root()),
         };
         let pieces = rect.bands(TILE / 4).map(|rect| (rect, series)).collect();
-        let (field, tally) = cpu::compute(self, rect, pieces, &grid, &|_| ());
+        let (field, tally) = cpu::compute(self, rect, pieces, &grid, true, &|_| ());
         Probe { field, tally }
     }
 }

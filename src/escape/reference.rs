@@ -1,5 +1,6 @@
 //! What the pixels of one region are perturbed from: orbits, skips and series.
 
+use super::miniature::Miniature;
 use super::orbit::Ending;
 use super::series::Series;
 use super::table::Table;
@@ -49,6 +50,7 @@ pub struct Reference {
     pub view: View,
     pub table: Table,
     pub cycles: Cycles,
+    pub miniature: Option<Miniature>,
     /// An orbit ends on a nucleus outside the view, so pixels must follow it in f64.
     pub needs_f64: bool,
     /// The most steps that were traced for an orbit.
@@ -97,10 +99,12 @@ impl Reference {
         let cut_short = orbits.iter().any(|orbit| orbit.ending == Ending::Limit);
         let table = Table::new(orbits, &view);
         let root = Series::first(&view, &table);
+        let miniature = Miniature::find(&table, view.radius(), Precision::F64);
         let mut reference = Self {
             view,
             table,
             cycles,
+            miniature,
             needs_f64,
             length,
             cut_short,

@@ -1,6 +1,7 @@
 //! An open device, with its kernels and buffers.
 
 use super::Adapter;
+use super::stopwatch::Stopwatch;
 use crate::error::{Error, Result};
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
@@ -24,6 +25,7 @@ pub struct Gpu {
     staging: Arc<Mutex<Vec<Buffer>>>,
     /// By their source and entry point.
     kernels: Arc<Mutex<HashMap<(String, String), Kernel>>>,
+    pub(super) stopwatch: Option<Arc<Mutex<Stopwatch>>>,
     pub adapter: Adapter,
     /// The largest buffer that a kernel can bind.
     pub max_binding_bytes: usize,
@@ -47,7 +49,8 @@ impl Gpu {
         let max_binding_bytes = binding_limit.min(MAX_BINDING_BYTES) as usize;
         let max_groups = limits.max_compute_workgroups_per_dimension as usize;
         let descriptor = wgpu::DeviceDescriptor {
-            required_features: adapter.handle.features() & wgpu::Features::SHADER_F64,
+            required_features: adapter.handle.features()
+                & (wgpu::Features::SHADER_F64 | wgpu::Features::TIMESTAMP_QUERY),
             required_limits: limits,
             memory_hints: wgpu::MemoryHints::MemoryUsage,
             ..Default::default()
@@ -68,6 +71,7 @@ impl Gpu {
             failure,
             staging: Arc::default(),
             kernels: Arc::default(),
+            stopwatch: None,
             adapter,
             max_binding_bytes,
             max_groups,
@@ -93,7 +97,9 @@ impl Gpu {
         let mut kernels = self.kernels.lock().unwrap_or_else(PoisonError::into_inner);
         let keys = entries.map(|entry| (source.to_owned(), entry.to_owned()));
         if !keys.iter().all(|key| kernels.contains_key(key)) {
-            kernels.extend(keys.clone().into_iter().zip(self.compile_afresh(source, entries)?));
+            let compiled =
+                self.timed(|times| &mut times.compile, || self.compile_afresh(source, entries));
+            kernels.extend(keys.clone().into_iter().zip(compiled?));
         }
         self.check().map(|()| keys.map(|key| kernels[&key].clone()))
     }
@@ -134,7 +140,13 @@ impl Gpu {
                 self.error(format!("{label} need {bytes} bytes, but it binds only {limit}"))
             );
         }
-        self.buffer(label, bytes, wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::COPY_SRC)
+        self.buffer(
+            label,
+            bytes,
+            wgpu::BufferUsages::STORAGE
+                | wgpu::BufferUsages::COPY_SRC
+                | wgpu::BufferUsages::INDIRECT,
+        )
     }
 
     /// A buffer for kernels that starts out holding `contents`.
@@ -154,7 +166,7 @@ impl Gpu {
 
     /// Takes effect before the next submission.
     pub fn write(&self, buffer: &Buffer, contents: &[u8]) {
-        self.queue.write_buffer(buffer, 0, contents);
+        self.timed(|times| &mut times.upload, || self.queue.write_buffer(buffer, 0, contents));
     }
 
     /// An unmapped buffer of at least `bytes` that the host can read.
@@ -175,7 +187,12 @@ impl Gpu {
         kept.truncate(KEPT_STAGING.0);
     }
 
-    fn buffer(&self, label: &str, bytes: usize, usage: wgpu::BufferUsages) -> Result<Buffer> {
+    pub(super) fn buffer(
+        &self,
+        label: &str,
+        bytes: usize,
+        usage: wgpu::BufferUsages,
+    ) -> Result<Buffer> {
         let buffer = self.device.create_buffer(&wgpu::BufferDescriptor {
             label: Some(label),
             size: bytes as u64,

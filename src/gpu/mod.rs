@@ -5,6 +5,8 @@ mod commands;
 mod context;
 mod pacer;
 mod record;
+mod stopwatch;
+mod table;
 #[cfg(test)]
 pub mod testing;
 
@@ -14,6 +16,8 @@ pub use context::{Buffer, Gpu, Kernel};
 pub use pacer::{Pacer, Pipeline};
 pub(crate) use record::wgsl_struct;
 pub use record::{Real, Record, pack};
+pub use stopwatch::Times;
+pub use table::{ROW_BITS, Table, layers};
 
 /// Threads in a workgroup, in every kernel.
 pub const GROUP_SIZE: usize = 64;

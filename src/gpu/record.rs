@@ -9,6 +9,8 @@ pub trait Real: Pod + Send + Sync {
     type Pair: Pod + Send + Sync;
     /// Must come first in the module.
     const PRELUDE: &'static str;
+    /// The f32 that it takes to hold one.
+    const LAYERS: usize;
 
     fn new(value: f64) -> Self;
     fn pair(value: Complex) -> Self::Pair;
@@ -25,6 +27,7 @@ pub struct PairF64([f64; 2]);
 impl Real for f32 {
     type Pair = PairF32;
     const PRELUDE: &'static str = "alias real = f32;\n";
+    const LAYERS: usize = 1;
 
     /// Subnormals become zero, as they do on some devices anyway.
     fn new(value: f64) -> Self {
@@ -39,6 +42,7 @@ impl Real for f32 {
 impl Real for f64 {
     type Pair = PairF64;
     const PRELUDE: &'static str = "enable wgpu_f64;\nalias real = f64;\n";
+    const LAYERS: usize = 3;
 
     fn new(value: f64) -> Self {
         value

@@ -1,5 +1,6 @@
 //! Checks that run a scene to learn something other than its picture.
 
+pub mod bench;
 mod verify;
 pub mod workloads;
 

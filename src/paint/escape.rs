@@ -120,6 +120,10 @@ impl Painter {
         Self { ladder: Some(Arc::clone(ladder)), ..painter }
     }
 
+    pub fn uses_distances(&self) -> bool {
+        self.shading > 0.0 || self.slope > 0.0 || self.colouring == Colouring::Distance
+    }
+
     /// Of distance, for that colouring.
     fn turns_an_octave(&self) -> f32 {
         let cycles = if let Spread::Cycles(cycles) = self.spread { cycles } else { DEFAULT_CYCLES };

@@ -81,14 +81,20 @@ impl Painter {
         samples.par_chunks_mut(width * channels).enumerate().for_each(|(y, samples)| {
             let [above, row, below] =
                 [0, 1, 2].map(|down| &heights[(y + down) * (width + 2)..][..width + 2]);
-            for (x, pixel) in samples.chunks_mut(channels).enumerate() {
-                let rise = [(row[x + 2] - row[x]) / 2.0, (below[x + 1] - above[x + 1]) / 2.0];
-                match self.paint {
-                    Paint::Height => pixel[0] = quantise(self.levels.range, row[x + 1]),
-                    Paint::Normal => pixel.copy_from_slice(&self.normal(rise)),
-                    Paint::Map => pixel.copy_from_slice(&self.map(row[x + 1], rise).map(encode)),
+            let rise = |x: usize| [(row[x + 2] - row[x]) / 2.0, (below[x + 1] - above[x + 1]) / 2.0];
+            fearless_simd::dispatch!(fearless_simd::Level::new(), _ => match self.paint {
+                Paint::Height => (samples.iter_mut().zip(&row[1..])).for_each(|(sample, &height)| *sample = quantise(self.levels.range, height)),
+                Paint::Normal => (samples.as_chunks_mut().0.iter_mut().enumerate()).for_each(|(x, pixel)| *pixel = self.normal(rise(x))),
+                Paint::Map => {
+                    let mut light = vec![[0.0; 3]; width];
+                    for (x, light) in light.iter_mut().enumerate() {
+                        *light = self.map(row[x + 1], rise(x));
+                    }
+                    for (sample, &light) in samples.iter_mut().zip(light.as_flattened()) {
+                        *sample = encode(light);
+                    }
                 }
-            }
+            });
         });
         Image { size, channels, samples }
     }
@@ -100,6 +106,7 @@ impl Painter {
         normal.map(|part| quantise([-1.0, 1.0], part / length))
     }
 
+    #[inline(always)]
     fn map(&self, height: f32, rise: [f32; 2]) -> [f32; 3] {
         let Levels { deep, shore, beach, peak, typical_rise, .. } = self.levels;
         let [right, down] = rise.map(|rise| rise / typical_rise * TYPICAL_SLOPE);

@@ -131,9 +131,18 @@ impl Job for EscapeJob<'_> {
 
     fn source(&self, gpu: Option<&Gpu>, wants: Wants) -> Result<Box<dyn Source + '_>> {
         let precision = self.renderer.precision(true);
-        let engine = gpu.map(|gpu| escape::gpu::engine(gpu, &self.plan, precision)).transpose()?;
-        let (engine, painter) = (engine.map(Mutex::new), wants.image.then(|| self.painter()));
-        Ok(Box::new(EscapeSource { job: self, engine, painter, wants_field: wants.field }))
+        let painter = wants.image.then(|| self.painter());
+        let distances = wants.field && !wants.counts_only
+            || painter.as_ref().is_some_and(Painter::uses_distances);
+        let engine = gpu.map(|gpu| escape::gpu::engine(gpu, &self.plan, precision, distances));
+        let engine = engine.transpose()?.map(Mutex::new);
+        Ok(Box::new(EscapeSource {
+            job: self,
+            engine,
+            painter,
+            wants_field: wants.field,
+            distances,
+        }))
     }
 
     fn dispute(&self, fields: [&Field; 2], index: usize) -> Option<Dispute> {
@@ -173,6 +182,7 @@ struct EscapeSource<'a> {
     engine: Option<Mutex<Box<dyn Engine>>>,
     painter: Option<Painter>,
     wants_field: bool,
+    distances: bool,
 }
 
 impl Source for EscapeSource<'_> {
@@ -189,9 +199,10 @@ impl Source for EscapeSource<'_> {
                     .lock()
                     .unwrap_or_else(PoisonError::into_inner)
                     .field(rect, jitter, *host, done),
-                None => {
-                    Ok(on_cpu.get_or_insert_with(|| cpu::Band::new(plan, rect)).field(jitter, done))
-                }
+                None => Ok(on_cpu
+                    .get_or_insert_with(|| cpu::Band::new(plan, rect))
+                    .field(jitter, self.distances, done)
+                    .0),
             }
         };
 

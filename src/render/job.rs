@@ -16,17 +16,22 @@ pub struct Wants {
     pub field: bool,
     #[serde(rename = "picture")]
     pub image: bool,
+    /// Of escape times, nothing but the counts will be read.
+    #[serde(default)]
+    pub counts_only: bool,
 }
 
 impl Wants {
-    pub const VALUES: Self = Self { field: true, image: false };
-    pub const PICTURE: Self = Self { field: false, image: true };
-    pub const BOTH: Self = Self { field: true, image: true };
+    pub const VALUES: Self = Self { field: true, image: false, counts_only: false };
+    pub const PICTURE: Self = Self { field: false, image: true, counts_only: false };
+    pub const BOTH: Self = Self { field: true, image: true, counts_only: false };
 
     pub fn of(mut formats: impl Iterator<Item = Format> + Clone) -> Self {
         Self {
             field: formats.clone().any(Format::is_raw),
-            image: formats.any(|format| !format.is_raw()),
+            image: formats.clone().any(|format| !format.is_raw()),
+            counts_only: formats.clone().any(|format| format == Format::Npy)
+                && formats.all(|format| format != Format::Exr),
         }
     }
 
@@ -78,7 +83,7 @@ impl Appetite {
 }
 
 /// A planned scene: whatever its bands share, on either backend.
-pub trait Job: Sync {
+pub trait Job: Send + Sync {
     /// The scene with the automatic choices made that should outlast a change of size.
     fn scene(&self) -> &Scene;
 

@@ -21,7 +21,7 @@ mod terrain;
 mod tests;
 mod zoom;
 
-pub(crate) use course::Film;
+pub(crate) use course::{Film, escape_of};
 pub(crate) use job::{Dispute, Job, Ruling, Source, Wants};
 pub use options::{Backend, Options};
 pub(crate) use share::Shard;
@@ -172,7 +172,7 @@ impl Renderer {
         })
     }
 
-    fn host<'a>(&'a self, checkpoint: Option<&'a Checkpoint>) -> Host<'a> {
+    pub(crate) fn host<'a>(&'a self, checkpoint: Option<&'a Checkpoint>) -> Host<'a> {
         Host {
             level: self.level,
             progress: self.progress(),

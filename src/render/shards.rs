@@ -100,7 +100,7 @@ impl Renderer {
     /// Writes the planned scene and its reference orbits. Rendering that file starts from them.
     pub(crate) fn save_plan(&self, task: &Task, path: &Path) -> Result<Summary> {
         task.check()?;
-        let (file, wants) = (PendingFile::create(path)?, Wants { field: false, image: false });
+        let (file, wants) = (PendingFile::create(path)?, Wants { image: false, ..Wants::PICTURE });
         let label = self.label(task, wants, None);
         let mut checkpoint = self.checkpoint(task, &label, &file, Some(Duration::ZERO))?;
         if checkpoint.plan.is_none()

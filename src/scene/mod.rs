@@ -24,6 +24,7 @@ pub(crate) use keys::{KeyInfo, Kind, check_rivals};
 pub(crate) use picture_file::read_image;
 pub(crate) use scatter::Scatter;
 pub(crate) use terrain::TerrainScene;
+pub(crate) use text::read_text;
 
 use crate::error::Result;
 use crate::math::{Rect, Size};

@@ -1,6 +1,7 @@
 //! Tests that drive the real program.
 
 mod bad_input;
+mod bench;
 mod commands;
 mod ifs;
 mod importers;

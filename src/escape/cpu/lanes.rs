@@ -149,18 +149,23 @@ impl<const FIELDS: usize> Cohort<FIELDS> {
 
 /// Calls `$run::<_, N>` on runs of N blocks, with N as large as the registers allow: independent
 /// vectors in flight hide the latency of a step. It also gets the index of the first sample.
+/// A `light` kernel needs half the registers.
 macro_rules! in_flight {
-    ($run:ident($simd:expr, $blocks:expr $(, $argument:expr)*)) => {{
+    ($run:ident $(::<$flag:ident>)? ($simd:expr, $blocks:expr $(, $argument:expr)*) $(, light: $light:expr)?) => {{
         let mut done = 0;
-        if S::f64s::LEN == LANES {
-            in_flight!(@each 3, done, $run($simd, $blocks $(, $argument)*));
-            in_flight!(@each 2, done, $run($simd, $blocks $(, $argument)*));
+        let (is_wide, is_light) = (S::f64s::LEN == LANES, false $(|| $light)?);
+        if is_wide && is_light {
+            in_flight!(@each 6, done, $run $(::<$flag>)? ($simd, $blocks $(, $argument)*));
         }
-        in_flight!(@each 1, done, $run($simd, $blocks $(, $argument)*));
+        if is_wide || is_light {
+            in_flight!(@each 3, done, $run $(::<$flag>)? ($simd, $blocks $(, $argument)*));
+            in_flight!(@each 2, done, $run $(::<$flag>)? ($simd, $blocks $(, $argument)*));
+        }
+        in_flight!(@each 1, done, $run $(::<$flag>)? ($simd, $blocks $(, $argument)*));
     }};
-    (@each $n:literal, $done:ident, $run:ident($simd:expr, $blocks:expr $(, $argument:expr)*)) => {
+    (@each $n:literal, $done:ident, $run:ident $(::<$flag:ident>)? ($simd:expr, $blocks:expr $(, $argument:expr)*)) => {
         while let Some(blocks) = $blocks[$done..].first_chunk_mut::<$n>() {
-            $run($simd, blocks, $done * LANES $(, $argument)*);
+            $run::<_, $n $(, $flag)?>($simd, blocks, $done * LANES $(, $argument)*);
             $done += $n;
         }
     };

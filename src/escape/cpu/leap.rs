@@ -13,7 +13,7 @@ use crate::math::{self, ZERO_EXPONENT};
 use fearless_simd::{Simd, f64x8, mask64x8, prelude::*, u64x8};
 
 /// A δ above 2^this can be squared and then shrink for a whole hop without underflow.
-const PLAIN_EXPONENT: f64 = -200.0;
+pub const PLAIN_EXPONENT: f64 = -200.0;
 
 /// Adding this leaves a small whole number in the low bits of an f64.
 const INTEGER_BITS: f64 = (1_u64 << 52) as f64;
@@ -42,7 +42,7 @@ impl Route {
 
 /// 2 to the nearest whole exponent, and 0 where it is too small to matter beside 1.
 #[inline(always)]
-fn pow2<S: Simd>(simd: S, exponent: f64x8<S>) -> f64x8<S> {
+pub fn pow2<S: Simd>(simd: S, exponent: f64x8<S>) -> f64x8<S> {
     let biased = exponent.min(1000.0) + (1023.0 + INTEGER_BITS);
     let power = f64x8::from_bits(biased.to_bits() << 52);
     exponent.simd_lt(-300.0).select(f64x8::splat(simd, 0.0), power)

@@ -8,6 +8,7 @@ mod direct;
 mod hop;
 mod lanes;
 mod leap;
+mod miniature;
 mod outcomes;
 mod perturb;
 
@@ -40,8 +41,9 @@ impl<'a> Band<'a> {
         Self { plan, rect, tiles }
     }
 
-    /// One sample in each pixel, `jitter` pixels right of and below its centre.
-    pub fn field(&self, jitter: [f64; 2], done: Share) -> EscapeField {
+    /// One sample in each pixel, `jitter` pixels right of and below its centre. Without
+    /// `distances`, those in the field may mean nothing.
+    pub fn field(&self, jitter: [f64; 2], distances: bool, done: Share) -> (EscapeField, Tally) {
         let pieces = match self.plan.method {
             Method::Direct(_) => {
                 self.rect.split(Size::new(TILE, TILE)).map(|rect| (rect, None)).collect()
@@ -50,7 +52,7 @@ impl<'a> Band<'a> {
                 self.tiles.iter().map(|tile| (tile.rect, Some(&tile.series))).collect()
             }
         };
-        compute(self.plan, self.rect, pieces, &self.plan.view.pixels(jitter), done).0
+        compute(self.plan, self.rect, pieces, &self.plan.view.pixels(jitter), distances, done)
     }
 }
 
@@ -60,6 +62,7 @@ pub(super) fn compute(
     rect: Rect,
     pieces: Vec<(Rect, Option<&Series>)>,
     grid: &Grid,
+    distances: bool,
     done: Share,
 ) -> (EscapeField, Tally) {
     let mut field = EscapeField::new(rect.area());
@@ -68,8 +71,11 @@ pub(super) fn compute(
     let compute_piece = |(piece, series): (Rect, Option<&Series>)| {
         let mut outcomes = Outcomes::new(piece, plan.limit, plan.view.escape_radius());
         match (&plan.method, series) {
+            (Method::Direct(start), _) if distances => {
+                dispatch!(plan.level, simd => direct::run::<_, true>(simd, start, grid, &mut outcomes));
+            }
             (Method::Direct(start), _) => {
-                dispatch!(plan.level, simd => direct::run(simd, start, grid, &mut outcomes));
+                dispatch!(plan.level, simd => direct::run::<_, false>(simd, start, grid, &mut outcomes));
             }
             (Method::Perturbed(reference), Some(series)) => {
                 dispatch!(plan.level, simd => perturb::run(simd, reference, series, grid, &mut outcomes));

@@ -7,6 +7,7 @@
 use super::hop::Hopper;
 use super::lanes::{Cohort, Complex8, LANES};
 use super::leap::{self, Route, Router};
+use super::miniature;
 use super::outcomes::Outcomes;
 use crate::escape::reference::Reference;
 use crate::escape::series::Series;
@@ -57,6 +58,9 @@ pub fn run<S: Simd>(
     let mut place = series.place;
     while let Some((next, mut samples)) = sweep.queue.take_from(place) {
         place = next;
+        if let Some(copy) = reference.miniature.as_ref().filter(|_| place == Place::ORIGIN) {
+            miniature::run(simd, copy, &mut samples, sweep.outcomes);
+        }
         let station = reference.table.station(place);
         let router = Router::new(reference, &station, sweep.outcomes.limit);
         let commonest = router.route(simd, &mut samples, &mut routes);

@@ -1,7 +1,7 @@
 //! Runs as many pieces as the device holds until every pixel has finished.
 
 use super::pages::Page;
-use super::records::{self, Outcome, PIXELS_A_THREAD, Params, Pixel, STRETCH};
+use super::records::{self, Outcome, Params, Pixel, STRETCH};
 use crate::error::Result;
 use crate::escape::TILE;
 use crate::gpu::{Buffer, Commands, GROUP_SIZE, Gpu, Kernel, Pacer, Readback, Real, pack};
@@ -22,6 +22,10 @@ const MAX_ROUNDS: u32 = 512;
 /// Dispatches in a submission, for each page.
 const PASSES: usize = 2;
 
+/// A list starts with its length and a dispatch's groups, and is emptied by clearing two of those.
+const EMPTY_LIST: [u32; 4] = [0, 0, 1, 1];
+const LIST_COUNTERS: usize = 8;
+
 /// Whole rows of a tile.
 pub struct Piece<R: Real> {
     pub record: records::Piece<R>,
@@ -34,6 +38,7 @@ pub struct Runner {
     gpu: Gpu,
     start: Kernel,
     advance: Kernel,
+    pixels_a_thread: usize,
     pacer: Pacer,
     /// The rows in a piece.
     pub piece_rows: u32,
@@ -51,18 +56,27 @@ struct Buffers {
 }
 
 impl Runner {
-    pub fn new<R: Real>(gpu: &Gpu, perturbed: bool) -> Result<Self> {
+    pub fn new<R: Real>(gpu: &Gpu, kernel: records::Kernel) -> Result<Self> {
         let by_size = gpu.max_binding_bytes / size_of::<Pixel<R>>();
         let slots = by_size.min(gpu.max_groups * GROUP_SIZE).min(MAX_SLOTS);
         let piece_rows = (1 << (slots as u32 / TILE).max(BLOCK).ilog2()).min(TILE);
         let capacity = (slots / (piece_rows * TILE) as usize).max(1);
-        let [start, advance] =
-            gpu.compile(&records::source::<R>(perturbed), ["start", "advance"])?;
+        let [start, advance] = gpu.compile(&records::source::<R>(kernel), ["start", "advance"])?;
         let pacer = Pacer::new(MAX_SLOTS as f64);
-        Ok(Self { gpu: gpu.clone(), start, advance, pacer, piece_rows, capacity, buffers: None })
+        Ok(Self {
+            gpu: gpu.clone(),
+            start,
+            advance,
+            pixels_a_thread: kernel.pixels_a_thread(),
+            pacer,
+            piece_rows,
+            capacity,
+            buffers: None,
+        })
     }
 
     /// Computes `pieces` into `field`, which covers `rect`. With no pages, iteration is direct.
+    /// Returns the steps and skips that were executed.
     pub fn run<R: Real>(
         &mut self,
         mut params: Params<R>,
@@ -70,7 +84,7 @@ impl Runner {
         pieces: &[Piece<R>],
         (field, rect): (&mut EscapeField, Rect),
         done: Share,
-    ) -> Result<()> {
+    ) -> Result<u64> {
         params.piece_slots = self.piece_rows * TILE;
         let slots = pieces.len() * params.piece_slots as usize;
         let buffers = match self.buffers.take().filter(|buffers| buffers.slots >= slots) {
@@ -83,22 +97,26 @@ impl Runner {
 
         let mut commands = Commands::new(gpu);
         commands.clear(&buffers.outcomes, outcome_bytes);
-        commands.clear(&buffers.lists[0], 4);
+        commands.clear(&buffers.lists[0], LIST_COUNTERS);
         let mut bindings = buffers.shared(0).to_vec();
         bindings.push((4, &records));
         // Only direct iteration can finish a pixel at the start.
         bindings.retain(|&(binding, _)| binding != 3 || pages.is_empty());
-        commands.dispatch(&self.start, &bindings, [slots / GROUP_SIZE, 1]);
+        commands.dispatch(&self.start, &bindings, [slots / (GROUP_SIZE * self.pixels_a_thread), 1]);
         let live = pieces.iter().map(|piece| piece.wanted.area()).sum();
         self.advance_all(commands, params, pages, &buffers, live, done)?;
 
         let readback = Commands::new(gpu).submit_and_read(&buffers.outcomes, outcome_bytes)?;
-        let complete = readback.wait(|outcomes: &[Outcome]| {
+        let work = readback.wait(|outcomes: &[Outcome]| {
             let outcomes = outcomes.chunks(params.piece_slots as usize);
-            pieces.iter().zip(outcomes).all(|(piece, outcomes)| piece.copy(outcomes, field, rect))
+            pieces
+                .iter()
+                .zip(outcomes)
+                .map(|(piece, outcomes)| piece.copy(outcomes, field, rect))
+                .sum::<Option<u64>>()
         })?;
         self.buffers = Some(buffers);
-        if complete { Ok(()) } else { Err(gpu.error("it left pixels unfinished")) }
+        work.ok_or_else(|| gpu.error("it left pixels unfinished"))
     }
 
     /// Keeps one submission queued behind the one whose count of live pixels is awaited.
@@ -112,27 +130,30 @@ impl Runner {
         done: Share,
     ) -> Result<()> {
         let gpu = commands.gpu;
-        let (pixels_a_thread, most_rounds) = match pages {
-            [] => (
-                PIXELS_A_THREAD,
-                params.limit.div_ceil(STRETCH.into()).min(MAX_ROUNDS.into()) as u32,
-            ),
-            _ => (1, MAX_ROUNDS),
+        let most_rounds = match pages {
+            [] => params.limit.div_ceil(STRETCH.into()).min(MAX_ROUNDS.into()) as u32,
+            _ => MAX_ROUNDS,
         };
         let mut awaited: Option<(Readback, u32)> = None;
         let (mut live, mut clock) = (pixels, Instant::now());
         while live > 0 {
             params.rounds = self.pacer.rounds(live, most_rounds);
             gpu.write(&buffers.params, &pack([params]));
-            let groups = live.div_ceil(GROUP_SIZE * pixels_a_thread);
             for turn in 0..PASSES * pages.len().max(1) {
                 let (from, to) = (turn % 2, 1 - turn % 2);
                 let mut bindings = buffers.shared(to).to_vec();
                 bindings.push((5, &buffers.lists[from]));
-                bindings
-                    .extend(pages.iter().cycle().nth(turn).into_iter().flat_map(Page::bindings));
-                commands.clear(&buffers.lists[to], 4);
-                commands.dispatch(&self.advance, &bindings, [groups, 1]);
+                let page = pages.iter().cycle().nth(turn);
+                bindings.extend(page.map(|page| (6, &page.range)));
+                let tables: Vec<_> =
+                    (7..).zip(page.into_iter().flat_map(|page| &page.tables)).collect();
+                commands.clear(&buffers.lists[to], LIST_COUNTERS);
+                commands.dispatch_indirect(
+                    &self.advance,
+                    &bindings,
+                    &tables,
+                    (&buffers.lists[from], 4),
+                );
             }
             let submitted = std::mem::replace(&mut commands, Commands::new(gpu));
             let readback = submitted.submit_and_read(&buffers.lists[0], 4)?;
@@ -150,7 +171,10 @@ impl Runner {
 
 impl Buffers {
     fn new<R: Real>(gpu: &Gpu, params: Params<R>, slots: usize) -> Result<Self> {
-        let list = || gpu.storage("live pixels", 4 * (1 + slots));
+        let list = || {
+            let list = gpu.storage("live pixels", 4 * (EMPTY_LIST.len() + slots));
+            list.inspect(|list| gpu.write(list, bytemuck::bytes_of(&EMPTY_LIST)))
+        };
         Ok(Self {
             slots,
             params: gpu.uniform("params", &pack([params]))?,
@@ -167,9 +191,9 @@ impl Buffers {
 }
 
 impl<R: Real> Piece<R> {
-    /// Copies the wanted pixels into a field of `rect`, and says whether all had finished.
-    fn copy(&self, outcomes: &[Outcome], field: &mut EscapeField, rect: Rect) -> bool {
-        let mut finished = true;
+    /// Copies the wanted pixels into a field of `rect`, and gives their work if all had finished.
+    fn copy(&self, outcomes: &[Outcome], field: &mut EscapeField, rect: Rect) -> Option<u64> {
+        let mut work = 0;
         for y in self.wanted.y..self.wanted.bottom() {
             for x in self.wanted.x..self.wanted.right() {
                 let (column, row) = (x - self.cell.x, y - self.cell.y);
@@ -179,9 +203,9 @@ impl<R: Real> Piece<R> {
                 field.counts[index] = outcome.count;
                 field.fractions[index] = outcome.fraction;
                 field.distances[index] = outcome.distance;
-                finished &= outcome.finished == 1;
+                work += u64::from(outcome.work.checked_sub(1)?);
             }
         }
-        finished
+        Some(work)
     }
 }

@@ -18,6 +18,7 @@ use crate::math::{Complex, EscapeField, Rect, Size};
 use crate::progress::Share;
 use batch::{Piece, Runner};
 use bytemuck::Zeroable;
+use records::Kernel;
 use std::sync::Arc;
 
 /// Rounding in f32 is relative to a pixel's distance from its reference, so an image larger than
@@ -43,6 +44,9 @@ pub trait Engine: Send {
         host: Host,
         done: Share,
     ) -> Result<EscapeField>;
+
+    /// The steps and skips that it has executed.
+    fn work(&self) -> u64;
 }
 
 pub fn check_precision(gpu: &Gpu, precision: Precision) -> Result<()> {
@@ -56,14 +60,20 @@ pub fn check_precision(gpu: &Gpu, precision: Precision) -> Result<()> {
     Ok(())
 }
 
-/// An engine at a precision that has passed [`check_precision`].
-pub fn engine(gpu: &Gpu, plan: &Plan, precision: Precision) -> Result<Box<dyn Engine>> {
+/// An engine at a precision that has passed [`check_precision`]. Without `distances`, those in its
+/// fields may mean nothing.
+pub fn engine(
+    gpu: &Gpu,
+    plan: &Plan,
+    precision: Precision,
+    distances: bool,
+) -> Result<Box<dyn Engine>> {
     let needs_f64 = matches!(&plan.method, Method::Perturbed(reference) if reference.needs_f64);
     let prefers_f64 = needs_f64 && plan.limit > LONG_F32_ORBIT && gpu.adapter.has_f64();
     Ok(if precision == Precision::F64 || prefers_f64 {
-        Box::new(Typed::<f64>::new(gpu, plan, Precision::F64)?)
+        Box::new(Typed::<f64>::new(gpu, plan, Precision::F64, distances)?)
     } else {
-        Box::new(Typed::<f32>::new(gpu, plan, Precision::F32)?)
+        Box::new(Typed::<f32>::new(gpu, plan, Precision::F32, distances)?)
     })
 }
 
@@ -76,6 +86,7 @@ struct Typed<R: Real> {
     /// The rectangle last asked for, which antialiasing asks for again, and the regions of its rows.
     prepared: Option<Rect>,
     regions: Vec<Region<R>>,
+    work: u64,
 }
 
 /// A part of the image whose offsets have one origin.
@@ -88,11 +99,21 @@ struct Region<R: Real> {
 }
 
 impl<R: Real> Typed<R> {
-    fn new(gpu: &Gpu, plan: &Plan, precision: Precision) -> Result<Self> {
-        let direct = Direct::new(&plan.view, precision);
-        let runner = Runner::new::<R>(gpu, direct.is_none())?;
+    fn new(gpu: &Gpu, plan: &Plan, precision: Precision, distances: bool) -> Result<Self> {
+        let direct = plan.direct(precision);
+        let kernel = direct.map_or(Kernel::Perturbed, |_| Kernel::Direct { distances });
+        let runner = Runner::new::<R>(gpu, kernel)?;
         let (gpu, plan) = (gpu.clone(), plan.clone());
-        Ok(Self { gpu, plan, precision, direct, runner, prepared: None, regions: Vec::new() })
+        Ok(Self {
+            gpu,
+            plan,
+            precision,
+            direct,
+            runner,
+            prepared: None,
+            regions: Vec::new(),
+            work: 0,
+        })
     }
 
     fn prepare(&mut self, rect: Rect, host: Host) -> Result<()> {
@@ -185,11 +206,16 @@ impl<R: Real> Engine for Typed<R> {
             for pieces in region.pieces.chunks(self.runner.capacity) {
                 let params = records::Params { jitter, ..region.params };
                 let done = &|share: f64| done((finished + share * pieces.len() as f64) / total);
-                self.runner.run(params, &region.pages, pieces, (&mut field, rect), done)?;
+                self.work +=
+                    self.runner.run(params, &region.pages, pieces, (&mut field, rect), done)?;
                 finished += pieces.len() as f64;
             }
         }
         self.gpu.check().map(|()| field)
+    }
+
+    fn work(&self) -> u64 {
+        self.work
     }
 }
 

@@ -1,25 +1,19 @@
-//! A reference's points, stations and skips on the device, cut into pages that each fit a binding.
+//! A reference's points, stations and skips on the device, cut into pages that each fit its tables.
+//! shaders/escape/orbit.wgsl reads them.
 
-use super::records::{self, LINK_BITS, MAX_SKIPS};
+use super::records::{self, LINK_BITS, MAX_SKIPS, NO_TRAP, SKIP_COUNT_BITS};
 use crate::error::Result;
 use crate::escape::table::{MAX_HOP, Skip, Station, Table};
-use crate::gpu::{Buffer, Gpu, Real, pack};
+use crate::gpu::{self, Buffer, Gpu, Real, layers, pack};
 use std::ops::Range;
 
 /// The attention of a point at which every pixel leaps.
 const ALWAYS: i32 = 127;
 
 pub struct Page {
-    range: Buffer,
-    points: Buffer,
-    stations: Buffer,
-    skips: Buffer,
-}
-
-impl Page {
-    pub fn bindings(&self) -> [(u32, &Buffer); 4] {
-        [(6, &self.range), (7, &self.points), (8, &self.stations), (9, &self.skips)]
-    }
+    pub range: Buffer,
+    /// Points, stations and skips.
+    pub tables: [gpu::Table; 3],
 }
 
 fn attention(table: &Table, station: &Station) -> i32 {
@@ -27,10 +21,9 @@ fn attention(table: &Table, station: &Station) -> i32 {
 }
 
 pub fn upload<R: Real>(gpu: &Gpu, table: &Table) -> Result<Vec<Page>> {
-    let fitting = |bytes: usize| gpu.max_binding_bytes / bytes;
-    let max_stations = fitting(size_of::<records::Station<R>>()).min((1 << LINK_BITS) - 1);
-    let max_points = fitting(size_of::<records::Point<R>>()).saturating_sub(MAX_HOP);
-    let max_skips = fitting(size_of::<records::Skip<R>>());
+    let fitting = |more: usize| gpu.max_table_entries() / (R::LAYERS + more);
+    let (max_points, max_stations, max_skips) =
+        (fitting(0).saturating_sub(MAX_HOP), fitting(1), fitting(2));
 
     let mut pages = Vec::new();
     let (mut first, mut skips) = (0, 0);
@@ -59,47 +52,41 @@ fn upload_page<R: Real>(gpu: &Gpu, table: &Table, range: Range<usize>) -> Result
 
     let link = |attention: i32, station: u32| (((attention + 127) as u32) << LINK_BITS) | station;
     let mut upcoming = stations.iter().zip(1..).peekable();
-    let points = pack((first..end).map(|index| {
+    let points = (first..end).flat_map(|index| {
         let z = table.points[index as usize];
         let link = match upcoming.next_if(|(station, _)| station.index == index) {
             Some((station, number)) => link(attention(table, station), number),
             None => link(-126, 0),
         };
-        let gap = R::new(table.escape_radius.powi(2) - z.norm());
-        records::Point::<R> { z: R::pair(z), gap, link }
-    }));
+        let gap = table.escape_radius.powi(2) - z.norm();
+        layers([z.re, z.im, gap, 0.0], R::LAYERS).map(move |[re, im, gap, _]| [re, im, gap, link])
+    });
 
-    let skips = stations.iter().flat_map(|station| skips_from(table, station));
-    let skips = pack(skips.map(|skip| records::Skip::<R> {
-        a: R::pair(skip.a.mantissa),
-        b: R::pair(skip.b.mantissa),
-        a_exponent: skip.a.exponent,
-        b_exponent: skip.b.exponent,
-        growth: skip.growth,
-        drift: skip.drift,
-        length: skip.length,
-    }));
+    let skips = stations.iter().flat_map(|station| skips_from(table, station)).flat_map(|skip| {
+        let (a, b) = (skip.a.mantissa, skip.b.mantissa);
+        let error = [skip.growth as u32, skip.drift.to_bits(), 0, 0];
+        let whole = [skip.a.exponent as u32, skip.b.exponent as u32, skip.length, 0];
+        [error, whole].into_iter().chain(layers([a.re, a.im, b.re, b.im], R::LAYERS))
+    });
 
     let mut skips_so_far = 0;
-    let stations = pack(stations.iter().map(|station| {
+    let records = stations.iter().flat_map(|station| {
+        let Station { z, gap, trap, .. } = station;
         let skip_count = skips_from(table, station).len() as u32;
+        let skips = skips_so_far << SKIP_COUNT_BITS | skip_count;
         skips_so_far += skip_count;
-        records::Station::<R> {
-            z: R::pair(station.z.mantissa),
-            gap: R::new(station.gap.mantissa),
-            z_exponent: station.z.exponent,
-            gap_exponent: station.gap.exponent,
-            first_skip: skips_so_far - skip_count,
-            skip_count,
-            is_end: station.trap.is_some().into(),
-            trap: station.trap.unwrap_or(0),
-        }
-    }));
+        let whole = [z.exponent as u32, gap.exponent as u32, skips, trap.unwrap_or(NO_TRAP) as u32];
+        [whole]
+            .into_iter()
+            .chain(layers([z.mantissa.re, z.mantissa.im, gap.mantissa, 0.0], R::LAYERS))
+    });
 
     Ok(Page {
         range: gpu.uniform("page", &pack([records::Page { first, length: end - first }]))?,
-        points: gpu.upload("orbit points", &points)?,
-        stations: gpu.upload("stations", &stations)?,
-        skips: gpu.upload("skips", &skips)?,
+        tables: [
+            gpu.table("orbit points", points.collect())?,
+            gpu.table("stations", records.collect())?,
+            gpu.table("skips", skips.collect())?,
+        ],
     })
 }

@@ -7,38 +7,61 @@ use crate::escape::table::MAX_SKIP_ERROR;
 use crate::gpu::{self, Real, wgsl_struct};
 use crate::math::ZERO_EXPONENT;
 
-/// Steps in a round of direct iteration, and the pixels that one thread takes through it.
-pub const STRETCH: u32 = 16;
-pub const PIXELS_A_THREAD: usize = 4;
+/// Steps in a round of direct iteration.
+pub const STRETCH: u32 = 32;
 
 /// The most plain steps in a round of perturbation, and the most skips it looks at.
-pub const HOP: u32 = 32;
+pub const HOP: u32 = 64;
 pub const MAX_SKIPS: usize = 30;
 
 /// A δ above 2^this can be squared well within the range of f32.
 pub const PLAIN_EXPONENT: i32 = -40;
 
 pub const LINK_BITS: u32 = 24;
+pub const SKIP_COUNT_BITS: u32 = 5;
+pub const NO_TRAP: i32 = i32::MAX;
 
-pub fn source<R: Real>(perturbed: bool) -> String {
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kernel {
+    /// With or without the derivative that distances need.
+    Direct {
+        distances: bool,
+    },
+    Perturbed,
+}
+
+impl Kernel {
+    pub fn pixels_a_thread(self) -> usize {
+        if self == Self::Perturbed { 1 } else { 4 }
+    }
+}
+
+pub fn source<R: Real>(kernel: Kernel) -> String {
     let constants = [
         ("TILE", TILE.into()),
         ("TERMS", TERMS as i64),
         ("STRETCH", STRETCH.into()),
-        ("PIXELS_A_THREAD", PIXELS_A_THREAD as i64),
+        ("PIXELS_A_THREAD", kernel.pixels_a_thread() as i64),
         ("HOP", HOP.into()),
         ("PLAIN_EXPONENT", PLAIN_EXPONENT.into()),
         ("ZERO_EXPONENT", ZERO_EXPONENT.into()),
         ("MAX_CYCLE_EXPONENT", Cycles::MAX_EXPONENT.into()),
         ("MAX_SKIP_ERROR", MAX_SKIP_ERROR.into()),
         ("LINK_BITS", LINK_BITS.into()),
+        ("SKIP_COUNT_BITS", SKIP_COUNT_BITS.into()),
+        ("NO_TRAP", NO_TRAP.into()),
+        ("ROW_BITS", gpu::ROW_BITS.into()),
+        ("LAYERS", R::LAYERS as i64),
+        ("DISTANCES", (kernel != Kernel::Direct { distances: false }).into()),
     ];
     let mut files = vec![
         include_str!("../../../shaders/common/complex.wgsl"),
         include_str!("../../../shaders/common/count.wgsl"),
         include_str!("../../../shaders/escape/pixels.wgsl"),
     ];
-    if perturbed {
+    if kernel == Kernel::Perturbed {
+        files.push(include_str!("../../../shaders/common/table.wgsl"));
+        files.push(include_str!("../../../shaders/escape/orbit.wgsl"));
         files.push(include_str!("../../../shaders/escape/leap.wgsl"));
         files.push(include_str!("../../../shaders/escape/perturb.wgsl"));
     } else {
@@ -94,6 +117,7 @@ wgsl_struct! {
         index: u32,
         exponent: i32,
         credit: f32,
+ work: u32,
     }
 
     #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
@@ -101,38 +125,11 @@ wgsl_struct! {
         count: u64,
         distance: [f32; 2],
         fraction: f32,
-        finished: u32,
+        work: u32,
     }
 
     struct Page {
         first: u32,
-        length: u32,
-    }
-
-    struct Point<R> {
-        z: R::Pair,
-        gap: R,
-        link: u32,
-    }
-
-    struct Station<R> {
-        z: R::Pair,
-        gap: R,
-        z_exponent: i32,
-        gap_exponent: i32,
-        first_skip: u32,
-        skip_count: u32,
-        is_end: u32,
-        trap: i32,
-    }
-
-    struct Skip<R> {
-        a: R::Pair,
-        b: R::Pair,
-        a_exponent: i32,
-        b_exponent: i32,
-        growth: i32,
-        drift: f32,
         length: u32,
     }
 }
@@ -144,24 +141,25 @@ mod tests {
 
     #[test]
     fn shaders_are_valid_and_translate_for_every_api() {
-        for perturbed in [false, true] {
-            assert_portable(&source::<f32>(perturbed));
-            assert_portable(&source::<f64>(perturbed));
+        for kernel in [
+            Kernel::Direct { distances: false },
+            Kernel::Direct { distances: true },
+            Kernel::Perturbed,
+        ] {
+            assert_portable(&source::<f32>(kernel));
+            assert_portable(&source::<f64>(kernel));
         }
     }
 
     #[test]
     fn host_and_shader_structs_agree() {
         fn check<R: Real>() {
-            let source = &source::<R>(true);
+            let source = &source::<R>(Kernel::Perturbed);
             assert_layout::<Params<R>>(source);
             assert_layout::<Piece<R>>(source);
             assert_layout::<Pixel<R>>(source);
             assert_layout::<Outcome>(source);
             assert_layout::<Page>(source);
-            assert_layout::<Point<R>>(source);
-            assert_layout::<Station<R>>(source);
-            assert_layout::<Skip<R>>(source);
         }
         check::<f32>();
         check::<f64>();

@@ -8,7 +8,7 @@ use crate::render::Wants;
 use crate::scene::Family;
 use rayon::prelude::*;
 
-const FIELD: Wants = Wants { field: true, image: false };
+const FIELD: Wants = Wants::VALUES;
 
 fn params(scene: &Scene) -> &Params {
     let Family::Escape(escape) = &scene.family else { panic!("not escape time") };
@@ -34,6 +34,29 @@ fn assert_matches_tables(renderer: &Renderer) {
                 row.x,
                 row.y
             );
+        }
+    }
+}
+
+#[test]
+fn a_minibrot_that_the_cpu_iterates_a_period_a_step_keeps_the_contract() {
+    for zoom in ["2e42", "3e43"] {
+        let scene = with(
+            &table_scene("minibrot-interior"),
+            &format!("size=40x24 rotate=20 zoom={zoom} iterations=30000"),
+        );
+        let field = escape_field(&cpu(), &scene);
+        for index in (0..field.counts.len()).step_by(13) {
+            let exact = iterate(&scene, scene.frame.size.rect().pixel_at(index));
+            assert!(field.counts[index] == exact.count || exact.margin < 1e-4, "{zoom}: {index}");
+            if exact.count > 0 && exact.margin >= 1e-4 {
+                let size = exact.z.abs().to_f64();
+                let [distance, expected] = [
+                    field.distances[index][0].hypot(field.distances[index][1]).into(),
+                    size * size.ln() / exact.derivative.abs().to_f64(),
+                ];
+                assert!((distance / expected - 1.0).abs() < 0.02, "{zoom}: {index}");
+            }
         }
     }
 }

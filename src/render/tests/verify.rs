@@ -27,10 +27,7 @@ pub fn verdict(scene: &Scene, corruptions: [Corruption; 2]) -> Verdict {
     let renderer = gpu();
     let job = renderer.plan(scene).unwrap();
     let source = |gpu, corruption| -> Box<dyn Source> {
-        Box::new(Corrupted(
-            job.source(gpu, Wants { field: true, image: false }).unwrap(),
-            corruption,
-        ))
+        Box::new(Corrupted(job.source(gpu, Wants::VALUES).unwrap(), corruption))
     };
     let sources = [source(None, corruptions[0]), source(renderer.gpu.as_ref(), corruptions[1])];
     judge(&renderer, &*job, sources, Some(16), None).unwrap()
