@@ -34,6 +34,7 @@ mod error;
 mod escape;
 mod gpu;
 mod host;
+mod landscape;
 mod math;
 mod measure;
 mod output;

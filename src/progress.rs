@@ -8,6 +8,8 @@ pub enum Stage {
     ReferenceOrbit,
     /// Computing the image.
     Pixels,
+    /// Eroding terrain.
+    Eroding,
     /// Making the frames of a film.
     Frames,
     /// Reported once, when there is an earlier run's work to go on from.

@@ -42,6 +42,16 @@ struct Skip {
 @group(0) @binding(8) var stations: texture_2d<u32>;
 @group(0) @binding(9) var skips: texture_2d<u32>;
 
+// Four reals, whose LAYERS of f32 start with `first` at an index.
+fn reals(table: texture_2d<u32>, index: u32, first: vec4<u32>) -> vec4<real> {
+    var sum = vec4<real>(bitcast<vec4<f32>>(first));
+    if LAYERS > 1 {
+        sum += vec4<real>(bitcast<vec4<f32>>(entry(table, index + 1u)));
+        sum += vec4<real>(bitcast<vec4<f32>>(entry(table, index + 2u)));
+    }
+    return sum;
+}
+
 // `index` is within the page.
 fn point_at(index: u32) -> Point {
     let first = entry(points, index * LAYERS);

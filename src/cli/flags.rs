@@ -30,6 +30,10 @@ pub fn command() -> Command {
             Kind::Terrain => {
                 ("Make a height field", "--hurst 0.8 --seed 7 --island -o map.png -o heights.r16")
             }
+            Kind::Clouds => (
+                "Make a sky of clouds that tiles",
+                "--cover 0.6 --background transparent -o sky.png",
+            ),
             Kind::Julia => {
                 ("Render a Julia set at any depth", "--c -0.4,0.6 --samples 9 -o julia.png")
             }
@@ -61,7 +65,7 @@ pub fn command() -> Command {
     .args(device_flags());
     let zoom = subcommand(
         "zoom",
-        "Render a zoom into a Mandelbrot or Julia scene as video or frames",
+        "Render a zoom into an escape-time scene, or a flight over a landscape, as video or frames",
         "place.kfr --seconds 60 --fps 30 -o zoom.mp4",
     )
     .args(render_flags())
@@ -70,7 +74,8 @@ pub fn command() -> Command {
     })
     .mut_arg("keep", |keep| keep.hide(true))
     .args(film_flags())
-    .args(Kind::Julia.keys().iter().map(scene_flag));
+    .visible_alias("fly")
+    .args(all_keys().iter().map(scene_flag));
     let merge =
         subcommand("merge", "Join the parts that --shard wrote", "parts/*.part -o poster.png")
             .arg(
@@ -273,6 +278,8 @@ fn scene_flag(key: &KeyInfo) -> Arg {
             .num_args(0..=1)
             .require_equals(true)
             .default_missing_value("true"),
+        // Alone, it asks for fitted lines.
+        _ if key.name == "contours" => arg.num_args(0..=1).default_missing_value("auto"),
         list if list.ends_with("...") => {
             arg.value_name(list.trim_end_matches("...")).action(ArgAction::Append)
         }

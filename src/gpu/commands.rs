@@ -31,10 +31,24 @@ impl<'a> Commands<'a> {
 
     /// Runs a kernel with each buffer at the binding number beside it.
     pub fn dispatch(&mut self, kernel: &Kernel, buffers: &[(u32, &Buffer)], groups: [usize; 2]) {
-        self.pass(kernel, buffers, &[]).dispatch_workgroups(groups[0] as u32, groups[1] as u32, 1);
+        self.dispatch_with_tables(kernel, buffers, &[], groups);
     }
 
-    /// The same with tables too, and with the groups that a buffer gives at an offset.
+    pub fn dispatch_with_tables(
+        &mut self,
+        kernel: &Kernel,
+        buffers: &[(u32, &Buffer)],
+        tables: &[(u32, &Table)],
+        groups: [usize; 2],
+    ) {
+        self.pass(kernel, buffers, tables).dispatch_workgroups(
+            groups[0] as u32,
+            groups[1] as u32,
+            1,
+        );
+    }
+
+    /// The same with the groups that a buffer gives at an offset.
     pub fn dispatch_indirect(
         &mut self,
         kernel: &Kernel,

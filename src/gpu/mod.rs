@@ -25,6 +25,9 @@ pub const GROUP_SIZE: usize = 64;
 /// The twin of `math::hash`.
 pub const HASH: &str = include_str!("../../shaders/common/hash.wgsl");
 
+/// The twin of `Table`. It needs the constant `ROW_BITS`.
+pub const TABLE: &str = include_str!("../../shaders/common/table.wgsl");
+
 /// Joins WGSL files into a module, after declarations made from host constants.
 pub fn shader(constants: &[(&str, i64)], files: &[&str]) -> String {
     let declare = |&(name, value): &(&str, i64)| format!("const {name} = {value};\n");

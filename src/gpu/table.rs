@@ -8,8 +8,8 @@ use crate::error::Result;
 
 pub type Entry = [u32; 4];
 
-/// log2 of the entries in a row. Every API has textures of this side.
-pub const ROW_BITS: u32 = 11;
+/// log2 of the entries in a row. Devices that compute have textures of at least twice this side.
+pub const ROW_BITS: u32 = 12;
 
 pub struct Table(pub(super) wgpu::TextureView);
 
@@ -23,9 +23,9 @@ pub fn layers(mut values: [f64; 4], count: usize) -> impl Iterator<Item = Entry>
 }
 
 impl Gpu {
-    /// The most entries in a table.
+    /// A size of table that suits the device, for data that can be cut into pages.
     pub fn max_table_entries(&self) -> usize {
-        (self.max_binding_bytes / size_of::<Entry>()).min(1 << (2 * ROW_BITS))
+        (self.max_binding_bytes / size_of::<Entry>()).min(1 << 22)
     }
 
     pub fn table(&self, label: &str, mut entries: Vec<Entry>) -> Result<Table> {

@@ -16,6 +16,20 @@ pub enum Values {
     Heights(Vec<f32>),
 }
 
+/// What a picture of heights shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Paint {
+    Map,
+    Height,
+    Normal,
+    /// The logarithm of the area that drains through each point.
+    Flow,
+    Rivers,
+    Clouds {
+        transparent: bool,
+    },
+}
+
 impl Field {
     /// The width in pixels.
     pub fn width(&self) -> u32 {
@@ -38,7 +52,8 @@ impl Field {
         if let Values::Hits(hits) = &self.values { Some(hits) } else { None }
     }
 
-    /// For terrain, the heights.
+    /// For terrain and clouds, the heights. For a view in three dimensions, the distance along each
+    /// pixel's ray in sides of the land, or 0 for the sky.
     pub fn heights(&self) -> Option<&[f32]> {
         if let Values::Heights(heights) = &self.values { Some(heights) } else { None }
     }

@@ -4,20 +4,28 @@ mod band;
 pub mod big_orbit;
 mod complex;
 mod decimal;
+mod drawing;
 mod field;
+#[cfg(test)]
+mod fit;
 pub mod hash;
 mod histogram;
 mod image;
 mod rect;
 pub mod simd;
 pub mod srgb;
+mod vector;
 mod wide;
 
 pub use band::{Band, Forms, PictureKind, Plane, ValueKind};
 pub use complex::Complex;
 pub use decimal::Decimal;
-pub use field::{EscapeField, Field, Values};
+pub use drawing::{Drawing, Ink, Shape};
+pub use field::{EscapeField, Field, Paint, Values};
+#[cfg(test)]
+pub use fit::LineFit;
 pub use histogram::Histogram;
 pub use image::{Image, quantise, to_byte};
 pub use rect::{Rect, Size};
+pub use vector::{Vec3, decay, smoothstep, vec3};
 pub use wide::{Wide, WideComplex, ZERO_EXPONENT, exponent_of, pow2};

@@ -1,7 +1,7 @@
 //! Renders a scene on both backends, compares them, and settles a sample by the definition.
 
 use crate::error::{Error, Result};
-use crate::math::{Band, Field, Image, Rect, hash};
+use crate::math::{Band, Image, Rect, hash};
 use crate::output::{Content, Format, Header, Writer};
 use crate::progress::Stage;
 use crate::render::{Dispute, Job, Renderer, Ruling, Source, Wants};
@@ -102,7 +102,7 @@ pub fn verify(
     let writer = difference.map(|path| difference_writer(path, scene, rect)).transpose()?;
     renderer.pool.install(|| {
         let job = renderer.plan(scene)?;
-        let wants = Wants::VALUES;
+        let wants = Wants { image: job.picture_tolerance().is_some(), ..Wants::VALUES };
         let sources = [job.source(None, wants)?, job.source(renderer.gpu.as_ref(), wants)?];
         judge(renderer, &*job, sources, settle, writer)
     })
@@ -111,7 +111,7 @@ pub fn verify(
 fn difference_writer(path: &Path, scene: &Scene, rect: Rect) -> Result<Writer> {
     let content = Content::Hits { transparent: false };
     let format = Format::choose(path, rect.size(), content)?;
-    if format.is_raw() {
+    if !format.holds_picture() {
         return Err(
             Error::input("a difference image must be a picture, such as .png").at(path.display())
         );
@@ -120,6 +120,7 @@ fn difference_writer(path: &Path, scene: &Scene, rect: Rect) -> Result<Writer> {
         size: rect.size(),
         scene: None,
         colour_fit: None,
+        drawing: None,
         bit_depth: 8,
         quality: scene.frame.quality,
         content,
@@ -142,13 +143,10 @@ pub fn judge(
     let (forms, appetite) = (Wants::VALUES.forms(job.scene()), job.appetite(true, Wants::VALUES));
     for band in rect.bands(renderer.band_rows(rect.size(), forms, appetite, 0)) {
         let done = renderer.band_progress(rect, band);
-        let field = |backend: usize| {
-            sources[backend]
-                .band(band, &|share| done((backend as f64 + share) / 2.0))?
-                .field
-                .ok_or_else(|| Error::device("a band has no values"))
+        let compute = |backend: usize| {
+            sources[backend].band(band, &|share| done((backend as f64 + share) / 2.0))
         };
-        let image = comparison.add(job, [&field(0)?, &field(1)?]);
+        let image = comparison.add(job, [&compute(0)?, &compute(1)?])?;
         if let Some(writer) = &mut difference {
             writer.write(&Band::new(band, None, Some(image)))?;
         }
@@ -167,8 +165,11 @@ pub fn judge(
         failures: Vec::new(),
     };
     if affordable == 0 {
+        let tolerated =
+            job.picture_tolerance().map_or(0.0, |(_, share)| share * rect.area() as f64);
+        let shown = if comparison.disagreements as f64 > tolerated { 100 } else { 0 };
         verdict.failures =
-            comparison.disputed.best(100).iter().map(|c| Failure::new(c, None)).collect();
+            comparison.disputed.best(shown).iter().map(|c| Failure::new(c, None)).collect();
     } else {
         comparison.settle(renderer, job, settle.unwrap_or(affordable), &mut verdict);
     }
@@ -178,13 +179,25 @@ pub fn judge(
 
 impl Comparison {
     /// Takes in one band, and gives its part of the difference image.
-    fn add(&mut self, job: &dyn Job, fields: [&Field; 2]) -> Image {
-        let rect = fields[0].rect;
+    fn add(&mut self, job: &dyn Job, bands: [&Band; 2]) -> Result<Image> {
+        let [Some(cpu), Some(gpu)] = bands.map(|band| band.field.as_ref()) else {
+            return Err(Error::device("a band has no values"));
+        };
+        let (fields, rect) = ([cpu, gpu], cpu.rect);
+        let colours_differ = |index: usize| {
+            let ((tolerance, _), [cpu, gpu]) =
+                (job.picture_tolerance()?, bands.map(|band| band.image.as_ref()));
+            let pairs = cpu?.samples[3 * index..][..3].iter().zip(&gpu?.samples[3 * index..]);
+            pairs
+                .into_iter()
+                .any(|(a, b)| a.abs_diff(*b) > tolerance)
+                .then_some(Dispute { suspicion: 1.0 })
+        };
         let mut samples = Vec::with_capacity(3 * rect.area());
         for index in 0..rect.area() {
             let (pixel, values) = (rect.pixel_at(index), fields.map(|field| field.value(index)));
             self.value_sum += values[0];
-            samples.extend(match job.dispute(fields, index) {
+            samples.extend(match job.dispute(fields, index).or_else(|| colours_differ(index)) {
                 Some(Dispute { suspicion }) => {
                     self.disagreements += 1;
                     let priority = if suspicion.is_nan() { f32::MAX } else { suspicion };
@@ -198,7 +211,7 @@ impl Comparison {
                 }
             });
         }
-        Image { size: rect.size(), channels: 3, samples }
+        Ok(Image { size: rect.size(), channels: 3, samples })
     }
 
     /// Up to three quarters of the sample are disagreements.

@@ -13,6 +13,7 @@ pub enum Format {
     Jpeg,
     TiledTiff,
     Pyramid,
+    Svg,
     Npy,
     Exr,
     R16,
@@ -35,7 +36,10 @@ impl Format {
             ("tif" | "tiff" | "btf", _) => Ok(Self::TiledTiff),
             ("dzi", _) => Ok(Self::Pyramid),
             ("npy", _) => Ok(Self::Npy),
-            ("exr", Content::EscapeTimes { .. } | Content::Heights(_)) => Ok(Self::Exr),
+            ("exr", Content::EscapeTimes { .. } | Content::Heights(_) | Content::View { .. }) => {
+                Ok(Self::Exr)
+            }
+            ("svg", Content::View { has_lines: true }) => Ok(Self::Svg),
             ("r16" | "raw", Content::Heights(_)) => Ok(Self::R16),
             ("r32", Content::Heights(_)) => Ok(Self::R32),
             ("glb", Content::Heights(_)) => mesh(MeshFormat::Glb),
@@ -45,6 +49,10 @@ impl Format {
                 let raw = match content {
                     Content::Heights(_) => ", .npy, .exr, .r16, .raw, .r32, .glb, .obj or .stl",
                     Content::EscapeTimes { .. } => ", .npy or .exr",
+                    Content::View { has_lines: true } => {
+                        ", .svg, .npy or .exr; heights need --view map"
+                    }
+                    Content::View { .. } => ", .npy or .exr; heights need --view map",
                     Content::Hits { .. } => " or .npy",
                 };
                 Err(Error::input(format!(
@@ -55,9 +63,12 @@ impl Format {
         format.map_err(|error| error.at(path.display()))
     }
 
-    /// Whether it holds a field's values rather than a picture.
-    pub fn is_raw(self) -> bool {
-        !matches!(self, Self::Png | Self::Jpeg | Self::TiledTiff | Self::Pyramid)
+    pub fn holds_picture(self) -> bool {
+        matches!(self, Self::Png | Self::Jpeg | Self::TiledTiff | Self::Pyramid)
+    }
+
+    pub fn holds_values(self) -> bool {
+        !self.holds_picture() && self != Self::Svg
     }
 
     /// The bytes that its encoder holds however thin the bands are.
@@ -70,7 +81,7 @@ impl Format {
             Self::Pyramid => pyramid::memory(size, picture.channels.into()),
             // A block, and the copies that compressing it makes.
             Self::Exr => 4 * 20 * exr::BLOCK_ROWS * width,
-            Self::Png | Self::Npy | Self::R16 | Self::R32 | Self::FloatTiff => 0,
+            Self::Png | Self::Svg | Self::Npy | Self::R16 | Self::R32 | Self::FloatTiff => 0,
         }
     }
 

@@ -12,6 +12,7 @@ mod pending;
 mod png;
 mod pyramid;
 mod strip;
+mod svg;
 mod tiff;
 
 pub use exr_reader::ExrReader;
@@ -22,7 +23,7 @@ pub use pending::PendingFile;
 pub use pending::abandon_pending_files;
 
 use crate::error::Result;
-use crate::math::{Band, Field, Image, PictureKind, Size, ValueKind};
+use crate::math::{Band, Drawing, Field, Image, Paint, PictureKind, Rect, Size, ValueKind};
 use std::fs::File;
 use std::io;
 
@@ -34,6 +35,8 @@ pub struct Header {
     pub scene: Option<String>,
     /// What the colours of escape times were fitted to.
     pub colour_fit: Option<String>,
+    /// The line work, and the part of it that is wanted.
+    pub drawing: Option<(Drawing, Rect)>,
     /// 8 or 16, for PNG and TIFF.
     pub bit_depth: u8,
     /// From 1 to 100, for JPEG and video.
@@ -49,9 +52,17 @@ impl Header {
 /// What the bands will hold.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Content {
-    EscapeTimes { iterations: u64 },
-    Hits { transparent: bool },
+    EscapeTimes {
+        iterations: u64,
+    },
+    Hits {
+        transparent: bool,
+    },
     Heights(Heights),
+    /// A view in three dimensions, whose values are distances.
+    View {
+        has_lines: bool,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -61,27 +72,27 @@ pub struct Heights {
     /// The distance between points, and the rows in the whole image.
     pub spacing: f32,
     pub rows: u32,
-    pub picture: HeightPicture,
-}
-
-/// What a picture of heights holds. Only a map is colours; the others are numbers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum HeightPicture {
-    Map,
-    Grey,
-    Normals,
+    pub picture: Paint,
 }
 
 impl Content {
-    fn height_picture(self) -> Option<HeightPicture> {
+    fn paint(self) -> Option<Paint> {
         if let Self::Heights(heights) = self { Some(heights.picture) } else { None }
     }
 
-    /// Grey heights always have 16 bits.
+    /// Whether its pictures hold colours, rather than numbers that a reader must not convert.
+    fn is_colour(self) -> bool {
+        matches!(self.paint(), None | Some(Paint::Map | Paint::Clouds { .. }))
+    }
+
+    /// Grey pictures always have 16 bits.
     pub fn picture(self, bits: u8) -> PictureKind {
-        match (self, self.height_picture()) {
-            (Self::Hits { transparent: true }, _) => PictureKind { channels: 4, bits },
-            (_, Some(HeightPicture::Grey)) => PictureKind { channels: 1, bits: 16 },
+        match (self, self.paint()) {
+            (Self::Hits { transparent: true }, _)
+            | (_, Some(Paint::Clouds { transparent: true })) => PictureKind { channels: 4, bits },
+            (_, Some(Paint::Height | Paint::Flow | Paint::Rivers)) => {
+                PictureKind { channels: 1, bits: 16 }
+            }
             _ => PictureKind { channels: 3, bits },
         }
     }
@@ -90,7 +101,7 @@ impl Content {
         match self {
             Self::EscapeTimes { .. } => ValueKind::Escape,
             Self::Hits { .. } => ValueKind::Hits,
-            Self::Heights(_) => ValueKind::Heights,
+            Self::Heights(_) | Self::View { .. } => ValueKind::Heights,
         }
     }
 }
@@ -138,6 +149,10 @@ impl Output {
             (Format::TiledTiff, ..) => Box::new(tiff::Tiled::new(handle, header)?),
             (Format::Pyramid, _, Some(companions)) => {
                 Box::new(pyramid::Pyramid::new(handle, companions, header)?)
+            }
+            (Format::Svg, ..) => {
+                let (drawing, rect) = header.drawing.as_ref().ok_or(io::ErrorKind::Unsupported)?;
+                Box::new(svg::write(handle, drawing, *rect)?)
             }
             (Format::Npy, ..) => Box::new(npy::Npy::new(handle, header)),
             (Format::Exr, ..) => Box::new(exr::Exr::new(handle, header)?),

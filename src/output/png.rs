@@ -3,7 +3,7 @@
 //! Runs of rows are filtered and deflated on all threads, and joined into one zlib stream. The runs
 //! depend on the width alone, so the file is the same however its bands were cut.
 
-use super::{Content, Encoder, Header, HeightPicture, Heights, SCENE_TAG, picture_of};
+use super::{Content, Encoder, Header, Heights, SCENE_TAG, picture_of};
 use crate::math::{Band, PictureKind, Size};
 use rayon::prelude::*;
 use std::fs::File;
@@ -46,7 +46,7 @@ pub fn encoder<W: Write>(
         png::BitDepth::Eight
     });
     // Heights and normals are not colours, and a reader must not convert them as if they were.
-    if matches!(content.height_picture(), None | Some(HeightPicture::Map)) {
+    if content.is_colour() {
         encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
     }
     encoder

@@ -1,7 +1,7 @@
 //! Frames of a zoom, resampled in linear light from keyframes of twice their size.
 
 use crate::math::simd::Level;
-use crate::math::{Image, Size, quantise, srgb, to_byte};
+use crate::math::{Image, Size, quantise, smoothstep, srgb, to_byte};
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -61,14 +61,9 @@ impl Taps {
 fn feather(pixels: u32, reach: f64) -> Vec<f32> {
     let at = |pixel: u32| {
         let outward = ((2.0 * f64::from(pixel) + 1.0) / f64::from(pixels) - 1.0).abs();
-        smoothstep((reach - outward) / (1.0 - reach).clamp(1e-9, 0.25))
+        smoothstep(0.0, (1.0 - reach).clamp(1e-9, 0.25) as f32, (reach - outward) as f32)
     };
     (0..pixels).map(at).collect()
-}
-
-fn smoothstep(share: f64) -> f32 {
-    let t = share.clamp(0.0, 1.0);
-    (t * t * (3.0 - 2.0 * t)) as f32
 }
 
 impl Keyframe {
@@ -104,7 +99,7 @@ impl Keyframe {
                 self.row(&outer_taps, y, sums, light);
                 if let Some(inner) = inner.filter(|_| inner_taps[1].range.contains(&y)) {
                     inner.row(&inner_taps, y, sums, added);
-                    let (columns, weight) = (inner_taps[0].range.clone(), down[y] * smoothstep(advance));
+                    let (columns, weight) = (inner_taps[0].range.clone(), down[y] * smoothstep(0.0, 1.0, advance as f32));
                     for ((light, added), feather) in light[columns.clone()].iter_mut().zip(&*added).zip(&across[columns]) {
                         *light = [0, 1, 2].map(|k| light[k] + (added[k] - light[k]) * (weight * feather));
                     }

@@ -1,6 +1,7 @@
 //! From fields to pixels.
 
 mod canvas;
+pub mod clouds;
 mod colour;
 pub mod density;
 pub mod escape;
@@ -15,4 +16,4 @@ pub use colour::Colour;
 pub use fit::Fit;
 pub use keyframe::Keyframe;
 pub use ladder::Ladder;
-pub use palette::Palette;
+pub use palette::{Palette, Ramp};

@@ -4,15 +4,8 @@ use super::palette::Ramp;
 use super::{Colour, Palette};
 use crate::math::simd::clamp;
 use crate::math::srgb::encode;
-use crate::math::{Complex, Image, Size, quantise};
+use crate::math::{Complex, Image, Paint, Size, quantise};
 use rayon::prelude::*;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Paint {
-    Map,
-    Height,
-    Normal,
-}
 
 /// Sand, grass, earth, rock and snow, evenly spaced from the shore to the peaks.
 const LAND: [u32; 13] = [
@@ -21,6 +14,7 @@ const LAND: [u32; 13] = [
 ];
 const SAND: Colour = Colour::hex(0xdccb9a);
 const ROCK: Colour = Colour::hex(0x7a7068);
+const CONTOUR: Colour = Colour::hex(0x2e1c0c);
 /// From the shore to the deep.
 const WATER: [u32; 5] = [0x62b7c4, 0x3588ae, 0x225f92, 0x194676, 0x14355e];
 
@@ -41,6 +35,8 @@ pub struct Levels {
     pub typical_rise: f32,
     /// The distance between pixels, in the units of the heights.
     pub spacing: f32,
+    /// The height between contour lines.
+    pub contours: Option<f32>,
 }
 
 pub struct Painter {
@@ -59,6 +55,13 @@ fn blend(from: [f32; 3], to: [f32; 3], share: f32) -> [f32; 3] {
     [0, 1, 2].map(|k| from[k] + (to[k] - from[k]) * share)
 }
 
+/// How much of a pixel a line covers, given its height and rise in intervals. Every fifth is bolder.
+fn contour(height: f32, [right, down]: [f32; 2]) -> f32 {
+    let pixels = (height - height.round()).abs() / (right * right + down * down).sqrt().max(1e-20);
+    let (half_width, strength) = if height.round() % 5.0 == 0.0 { (0.7, 0.9) } else { (0.35, 0.7) };
+    clamp(half_width + 0.5 - pixels, 0.0, 1.0) * strength
+}
+
 impl Painter {
     /// `light_angle` is in degrees anticlockwise from the right.
     pub fn new(paint: Paint, levels: Levels, palette: Option<&Palette>, light_angle: f64) -> Self {
@@ -73,8 +76,9 @@ impl Painter {
         }
     }
 
-    /// `heights` has one more pixel on every side than the picture.
-    pub fn paint(&self, heights: &[f32], size: Size) -> Image {
+    /// `heights` has one more pixel on every side than the picture. `water` is how much of each
+    /// pixel is river or lake, out of 255.
+    pub fn paint(&self, heights: &[f32], water: Option<&[u8]>, size: Size) -> Image {
         let (channels, width) =
             (if self.paint == Paint::Height { 1 } else { 3 }, size.width as usize);
         let mut samples = vec![0; size.rect().area() * channels];
@@ -85,10 +89,19 @@ impl Painter {
             fearless_simd::dispatch!(fearless_simd::Level::new(), _ => match self.paint {
                 Paint::Height => (samples.iter_mut().zip(&row[1..])).for_each(|(sample, &height)| *sample = quantise(self.levels.range, height)),
                 Paint::Normal => (samples.as_chunks_mut().0.iter_mut().enumerate()).for_each(|(x, pixel)| *pixel = self.normal(rise(x))),
-                Paint::Map => {
+                _ => {
                     let mut light = vec![[0.0; 3]; width];
                     for (x, light) in light.iter_mut().enumerate() {
                         *light = self.map(row[x + 1], rise(x));
+                    }
+                    for (light, &cover) in light.iter_mut().zip(water.map_or(&[][..], |water| &water[y * width..])) {
+                        *light = blend(*light, self.water.at(0.3), f32::from(cover) / 255.0);
+                    }
+                    if let Some(interval) = self.levels.contours {
+                        for (x, light) in light.iter_mut().enumerate() {
+                            let ink = contour(row[x + 1] / interval, rise(x).map(|rise| rise / interval));
+                            *light = blend(*light, CONTOUR.linear(), ink);
+                        }
                     }
                     for (sample, &light) in samples.iter_mut().zip(light.as_flattened()) {
                         *sample = encode(light);

@@ -88,7 +88,7 @@ impl<'a> GameJob<'a> {
         let (scatter, palette) = (&julia.scatter, &julia.style.palette);
         Ok(Self {
             checkpoint,
-            ..Self::new(renderer, scene, game, scatter, palette, Some(julia.samples))
+            ..Self::new(renderer, scene, game, scatter, palette, Some(julia.view.samples()))
         })
     }
 

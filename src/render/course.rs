@@ -24,6 +24,8 @@ impl Film {
 }
 
 pub struct Course {
+    /// A flight has no keyframes: each frame is a sheet.
+    pub is_flight: bool,
     /// The deepest keyframe.
     pub deepest: Scene,
     pub frames: u32,
@@ -44,10 +46,9 @@ pub struct Shot {
 
 impl Course {
     pub fn new(scene: &Scene, film: &Film) -> Result<Self> {
-        let escape = escape_of(scene)?;
         let Size { width, height } = scene.frame.size;
         if scene.frame.window.is_some() {
-            return Err(Error::input("window: a zoom shows whole frames; add --window none"));
+            return Err(Error::input("window: a film shows whole frames; add --window none"));
         }
         if scene.frame.size.rect().area() > MAX_FRAME_PIXELS || width.max(height) > MAX_FRAME_SIDE {
             return Err(Error::input(format!(
@@ -61,7 +62,16 @@ impl Course {
                 Film::MAX_FRAMES
             )));
         }
-        let mut start = scene.clone();
+        if scene.landscape().is_some() {
+            return Ok(Self {
+                is_flight: true,
+                deepest: scene.clone(),
+                frames: film.frames,
+                ends: [0.0; 2],
+                octaves: Vec::new(),
+            });
+        }
+        let (escape, mut start) = (escape_of(scene)?, scene.clone());
         start.set("zoom", &film.from, "".as_ref()).map_err(|error| error.at("from"))?;
         let ratio = |to: &Decimal, from: &Decimal| to.to_wide() / from.to_wide();
         let ratio = ratio(&escape.params.zoom, &escape_of(&start)?.params.zoom);
@@ -71,7 +81,8 @@ impl Course {
             if depth < 0.0 { (start, [0.0, -depth]) } else { (scene.clone(), [depth, 0.0]) };
         deepest.frame.size = Size::new(2 * width, 2 * height);
 
-        let mut course = Self { deepest, frames: film.frames, ends, octaves: Vec::new() };
+        let mut course =
+            Self { is_flight: false, deepest, frames: film.frames, ends, octaves: Vec::new() };
         let used = (0..film.frames).flat_map(|frame| course.keyframes(frame).0);
         let mut octaves: Vec<u32> = used.flatten().collect();
         octaves.sort_unstable_by_key(|&octave| course.order(octave));
@@ -96,6 +107,9 @@ impl Course {
     }
 
     pub fn shot(&self, frame: u32) -> Shot {
+        if self.is_flight {
+            return Shot { outer: frame.into(), inner: None, advance: 0.0 };
+        }
         let (keyframes, advance) = self.keyframes(frame);
         let sheet = |octave| {
             self.octaves.partition_point(|&other| self.order(other) < self.order(octave)) as u64
@@ -105,7 +119,7 @@ impl Course {
     }
 
     pub fn sheets(&self) -> u64 {
-        self.octaves.len() as u64
+        if self.is_flight { self.frames.into() } else { self.octaves.len() as u64 }
     }
 
     pub fn sheet_rect(&self) -> Rect {
@@ -125,6 +139,8 @@ impl Course {
 pub fn escape_of(scene: &Scene) -> Result<&EscapeScene> {
     match &scene.family {
         Family::Escape(escape) if !escape.backward => Ok(escape),
-        _ => Err(Error::input("a zoom needs an escape-time scene: mandelbrot or julia")),
+        _ => Err(Error::input(
+            "a zoom needs an escape-time scene, and a flight --view perspective or wireframe",
+        )),
     }
 }

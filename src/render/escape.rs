@@ -7,10 +7,11 @@ use crate::escape::gpu::Engine;
 use crate::escape::{self, Plan, TILE, cpu, exact};
 use crate::gpu::Gpu;
 use crate::host::Host;
+use crate::landscape::{Land, relief};
 use crate::math::{Band, EscapeField, Field, Rect, Size, Values};
 use crate::paint::escape::Painter;
 use crate::paint::{Canvas, Fit, Ladder, sample_positions};
-use crate::progress::Share;
+use crate::progress::{Share, Stage};
 use crate::scene::{EscapeScene, Family, Scene};
 use crate::store::Checkpoint;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
@@ -87,6 +88,17 @@ impl<'a> EscapeJob<'a> {
         })
     }
 
+    /// The whole view as land. It is made on the CPU, so that every backend looks at the same one.
+    pub fn relief(&self) -> Land {
+        let (size, fit) = (self.scene.frame.size, self.fit());
+        let done = |share| (self.host.progress)(Stage::Pixels, share);
+        let (field, _) = cpu::Band::new(&self.plan, size.rect()).field(CENTRE, true, &done);
+        let steps = |index: usize| {
+            field.counts[index].wrapping_sub(fit.origin) as i64 as f32 + field.fractions[index]
+        };
+        relief::land(&field, size, |index| fit.position(steps(index)))
+    }
+
     fn fit(&self) -> Fit {
         self.fit.get().copied().unwrap_or_else(|| {
             let fit = Fit::new(&self.plan.probe().field);
@@ -123,7 +135,7 @@ impl Job for EscapeJob<'_> {
             return Appetite::new(Pieces::Paced { most: GPU_PIECE_PIXELS }, WORKING_BYTES);
         }
         // A piece is what a crash may cost, so with very many samples it is less than a tile.
-        let samples = if wants.image { self.escape.samples.next_power_of_two() } else { 1 };
+        let samples = if wants.image { self.escape.view.samples().next_power_of_two() } else { 1 };
         let width = (CPU_PIECE_SAMPLES / TILE / samples).max(TILE);
         let height = (16 * CPU_PIECE_SAMPLES / TILE / samples).clamp(4, TILE);
         Appetite::new(Pieces::Parallel(Size::new(width, height)), WORKING_BYTES)
@@ -188,7 +200,7 @@ struct EscapeSource<'a> {
 impl Source for EscapeSource<'_> {
     fn band(&self, rect: Rect, done: Share) -> Result<Band> {
         let EscapeJob { renderer, plan, escape, host, .. } = self.job;
-        let passes = if self.painter.is_some() { escape.samples } else { 1 };
+        let passes = if self.painter.is_some() { escape.view.samples() } else { 1 };
         let (mut on_cpu, mut pass) = (None, 0);
         let mut sample = |jitter: [f64; 2]| {
             let before = f64::from(pass);
@@ -209,7 +221,7 @@ impl Source for EscapeSource<'_> {
         let (mut image, mut centres) = (None, None);
         if let Some(painter) = &self.painter {
             let mut canvas = Canvas::new(rect.size(), renderer.level);
-            for jitter in sample_positions(escape.samples) {
+            for jitter in sample_positions(escape.view.samples()) {
                 let field = sample(jitter)?;
                 painter.paint(&field, &mut canvas);
                 if jitter == CENTRE && self.wants_field {

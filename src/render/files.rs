@@ -4,7 +4,8 @@ use super::assembler::{Assembler, Store};
 use super::job::Appetite;
 use super::{Renderer, Source, Summary, Task, Wants};
 use crate::error::{Error, Result};
-use crate::output::{Format, Output, Writer};
+use crate::math::Forms;
+use crate::output::{Format, Header, Output, Writer};
 use crate::scene::Scene;
 use rayon::prelude::*;
 use std::path::Path;
@@ -16,6 +17,10 @@ pub(super) struct Outputs {
 }
 
 impl Outputs {
+    pub fn has(&self, format: Format) -> bool {
+        self.outputs.iter().any(|output| output.format == format)
+    }
+
     pub fn wants(&self) -> Wants {
         Wants::of(self.outputs.iter().map(|output| output.format))
     }
@@ -47,14 +52,18 @@ impl Renderer {
             let job = self.plan_task(task, wants, Some(&checkpoint))?;
             let appetite = job.appetite(gpu.is_some(), wants);
             self.check_memory(outputs.held_bytes + appetite.held_bytes, "this method")?;
-            let (source, summary) = (job.source(gpu, wants)?, Summary::of(&*job));
+            let summary = Summary::of(&*job);
+            let mut header = summary.header(wants.field.then(|| job.colour_fit()).flatten())?;
+            if outputs.has(Format::Svg) {
+                header.drawing = job.drawing()?.zip(Some(task.scene.checked_rect()?));
+            }
+            let source = job.source(gpu, wants)?;
             let store =
                 Store { journal: &checkpoint.work, sheet: 0, checkpoint: Some(&checkpoint) };
             let store = (!summary.repainted).then_some(store);
             let assembler =
                 Assembler::new(&*source, appetite.pieces, wants.forms(task.scene), store);
-            let colour_fit = wants.field.then(|| job.colour_fit()).flatten();
-            self.fill(outputs, &summary, colour_fit, &assembler, appetite).map(|()| summary)
+            self.fill(outputs, &summary, &header, &assembler, appetite).map(|()| summary)
         })?;
         Ok(summary.after(checkpoint))
     }
@@ -92,18 +101,19 @@ impl Renderer {
         &self,
         outputs: Outputs,
         summary: &Summary,
-        colour_fit: Option<String>,
+        header: &Header,
         source: &dyn Source,
         appetite: Appetite,
     ) -> Result<()> {
         let (rect, forms) = (summary.scene.checked_rect()?, outputs.wants().forms(&summary.scene));
         let rows = self.band_rows(rect.size(), forms, appetite, outputs.held_bytes);
-        let header = summary.header(colour_fit)?;
-        let writers = outputs.outputs.into_iter().map(|output| Writer::new(output, &header));
+        let writers = outputs.outputs.into_iter().map(|output| Writer::new(output, header));
         let mut writers: Vec<Writer> = writers.collect::<Result<_>>()?;
-        self.stream(source, rect, rows, |band| {
-            writers.par_iter_mut().try_for_each(|writer| writer.write(&band))
-        })?;
+        if forms != Forms::default() {
+            self.stream(source, rect, rows, |band| {
+                writers.par_iter_mut().try_for_each(|writer| writer.write(&band))
+            })?;
+        }
         let complete: Vec<_> = writers.into_iter().map(Writer::finish).collect::<Result<_>>()?;
         complete.into_iter().try_for_each(Output::commit)
     }

@@ -3,7 +3,7 @@
 use super::share::Shard;
 use crate::error::Result;
 use crate::gpu::Gpu;
-use crate::math::{Band, Field, Forms, Rect, Size};
+use crate::math::{Band, Drawing, Field, Forms, Rect, Size};
 use crate::output::{Content, Format};
 use crate::progress::Share;
 use crate::scene::Scene;
@@ -28,8 +28,8 @@ impl Wants {
 
     pub fn of(mut formats: impl Iterator<Item = Format> + Clone) -> Self {
         Self {
-            field: formats.clone().any(Format::is_raw),
-            image: formats.clone().any(|format| !format.is_raw()),
+            field: formats.clone().any(Format::holds_values),
+            image: formats.clone().any(Format::holds_picture),
             counts_only: formats.clone().any(|format| format == Format::Npy)
                 && formats.all(|format| format != Format::Exr),
         }
@@ -99,6 +99,17 @@ pub trait Job: Send + Sync {
 
     /// What its colours were fitted to, for raw outputs to keep.
     fn colour_fit(&self) -> Option<String> {
+        None
+    }
+
+    /// Its line work, for the contents that can be SVG.
+    fn drawing(&self) -> Result<Option<Drawing>> {
+        Ok(None)
+    }
+
+    /// If the backends each paint the picture: by how much a sample of it may differ, and the share
+    /// of pixels that may be in dispute all the same.
+    fn picture_tolerance(&self) -> Option<(u16, f64)> {
         None
     }
 

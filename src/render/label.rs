@@ -16,7 +16,7 @@ use std::time::Duration;
 pub struct Label {
     /// As TOML.
     pub scene: String,
-    /// The CRC-32 of the image that the scene names, if it names one.
+    /// The CRC-32 of the images that the scene names, if it names any.
     pub input: Option<u32>,
     pub film: Option<Film>,
     pub wants: Wants,
@@ -80,7 +80,8 @@ impl Renderer {
             None => "a CPU".into(),
         };
         // A file that cannot be read is reported by planning.
-        let input = task.scene.input_image().and_then(|path| std::fs::read(path).ok());
+        let inputs = task.scene.input_images().filter_map(|path| std::fs::read(path).ok());
+        let input = inputs.reduce(|first, second| [first, second].concat());
         let (scene, film) = (task.scene.to_toml(), task.film.clone());
         Label {
             scene,

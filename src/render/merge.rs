@@ -8,6 +8,7 @@ use super::share::{Division, Shard};
 use super::{Renderer, Summary, Task};
 use crate::error::{Error, Result};
 use crate::math::{Band, Forms, Rect};
+use crate::output::Format;
 use crate::progress::{Share, Stage};
 use crate::scene::Scene;
 use crate::store::{Journal, Kind, read_label};
@@ -209,17 +210,21 @@ impl Renderer {
                 "these parts hold {kept}; render them with --keep both"
             )));
         }
-        let (forms, colour_fit) = (wants.forms(&summary.scene), planned.colour_fit.clone());
+        if outputs.has(Format::Svg) {
+            return Err(Error::input("parts hold no lines; render an SVG without shards"));
+        }
+        let (forms, header) =
+            (wants.forms(&summary.scene), summary.header(planned.colour_fit.clone())?);
         let job = is_sum.then(|| self.plan(&summary.scene)).transpose()?;
         let Some((job, sum)) = job.as_ref().and_then(|job| Some((job, job.sum()?))) else {
             let appetite = Appetite { band_pixels: BAND_PIXELS, ..Appetite::new(Pieces::Whole, 0) };
             let source = |rect| parts.band(0, rect, forms);
-            return self.fill(outputs, &summary, colour_fit, &source, appetite).map(|()| summary);
+            return self.fill(outputs, &summary, &header, &source, appetite).map(|()| summary);
         };
         let bins = |rect| parts.band(0, rect, planned.forms);
         let source = |rect| sum.develop(rect, wants, &bins);
         let appetite = Appetite { band_pixels: BAND_PIXELS, ..job.appetite(false, label.wants) };
-        self.fill(outputs, &summary, colour_fit, &source, appetite).map(|()| summary)
+        self.fill(outputs, &summary, &header, &source, appetite).map(|()| summary)
     }
 
     fn merge_film(&self, parts: &Parts, summary: Summary, path: &Path) -> Result<Summary> {

@@ -8,6 +8,7 @@ mod escape;
 mod files;
 mod job;
 mod label;
+mod landscape;
 mod memory;
 mod merge;
 mod options;
@@ -15,11 +16,11 @@ mod reel;
 mod repaint;
 mod shards;
 mod share;
+mod sheets;
 mod summary;
 mod terrain;
 #[cfg(test)]
 mod tests;
-mod zoom;
 
 pub(crate) use course::{Film, escape_of};
 pub(crate) use job::{Dispute, Job, Ruling, Source, Wants};
@@ -152,6 +153,9 @@ impl Renderer {
         checkpoint: Option<&'a Checkpoint>,
     ) -> Result<Box<dyn Job + 'a>> {
         let scene = task.scene;
+        if let Some(view) = scene.landscape() {
+            return Ok(Box::new(landscape::LandscapeJob::new(self, scene, view, checkpoint)?));
+        }
         Ok(match &scene.family {
             Family::Ifs(ifs) if ifs.method == IfsMethod::Copy => {
                 Box::new(copy::CopyJob::new(self, scene, ifs)?)

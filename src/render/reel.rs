@@ -67,13 +67,19 @@ impl Reel {
         let mut frame = |index: u32| {
             renderer.progress()(Stage::Frames, f64::from(index) / f64::from(course.frames));
             let shot = course.shot(index);
+            let picture = |number| {
+                sheet(number, checkpoint)?
+                    .image
+                    .ok_or_else(|| Error::input("a sheet has no picture"))
+            };
+            if course.is_flight {
+                return picture(shot.outer);
+            }
             let needed = [Some(shot.outer), shot.inner];
             held.retain(|(number, _)| needed.contains(&Some(*number)));
             for number in needed.into_iter().flatten() {
                 if !held.iter().any(|(other, _)| *other == number) {
-                    let image = sheet(number, checkpoint)?.image;
-                    let image = image.ok_or_else(|| Error::input("a keyframe has no picture"))?;
-                    held.push((number, Keyframe::new(image, self.bit_depth)));
+                    held.push((number, Keyframe::new(picture(number)?, self.bit_depth)));
                 }
             }
             held.sort_by_key(|(number, _)| *number != shot.outer);

@@ -40,14 +40,18 @@ impl RepaintJob {
         };
         let same_view = now.params == then.params && scene.frame.size == stored.frame.size;
         let is_held = held.intersect(rect) == Some(rect) && reader.size == held.size();
-        if now.samples > 1 && now.samples == then.samples && now.style != then.style && wants.image
+        if now.view.samples() > 1
+            && now.view.samples() == then.view.samples()
+            && now.style != then.style
+            && wants.image
         {
-            now.samples = 1;
+            now.view.set_samples(1);
             scene.warnings.push(ONE_SAMPLE.into());
         }
         let fit = serde_json::from_str(&reader.colour_fit).ok()?;
         let painter = Painter::new(&now.style, fit, scene.frame.size.height);
-        let serves = same_view && is_held && !now.backward && (now.samples == 1 || !wants.image);
+        let serves =
+            same_view && is_held && !now.backward && (now.view.samples() == 1 || !wants.image);
         serves.then_some(Self { scene, reader, held, painter, level })
     }
 }

@@ -4,7 +4,7 @@ use super::assembler::{Assembler, Store};
 use super::label::{Label, Planned, to_json};
 use super::merge::Part;
 use super::share::{Division, Shard};
-use super::zoom::Keyframes;
+use super::sheets::Sheets;
 use super::{Renderer, Summary, Task, Wants};
 use crate::error::Result;
 use crate::math::{Forms, Rect};
@@ -40,7 +40,7 @@ impl Renderer {
             checkpoint.salvage(path)?;
         }
         let summary = self.pool.install(|| match task.film {
-            Some(_) => self.zoom_share(task, shard, &checkpoint),
+            Some(_) => self.film_share(task, shard, &checkpoint),
             None => self.still_share(task, shard, wants, &checkpoint),
         })?;
         checkpoint.work.close()?;
@@ -76,11 +76,11 @@ impl Renderer {
         Ok(summary)
     }
 
-    fn zoom_share(&self, task: &Task, shard: Shard, checkpoint: &Checkpoint) -> Result<Summary> {
-        let keyframes = Keyframes::new(self, task, Some(checkpoint))?;
-        let summary = keyframes.summary();
-        save_planned(checkpoint, &summary, None, keyframes.forms())?;
-        let (rect, sheets) = (keyframes.course.sheet_rect(), keyframes.course.sheets());
+    fn film_share(&self, task: &Task, shard: Shard, checkpoint: &Checkpoint) -> Result<Summary> {
+        let film = Sheets::new(self, task, Some(checkpoint))?;
+        let summary = film.summary();
+        save_planned(checkpoint, &summary, None, film.forms())?;
+        let (rect, sheets) = (film.course.sheet_rect(), film.course.sheets());
         let division = Division::new(rect, sheets, shard.count);
         for sheet in 0..sheets {
             let (own, covered) =
@@ -90,8 +90,7 @@ impl Renderer {
                 let done = |share: f64| {
                     self.progress()(Stage::Pixels, (sheet as f64 + share) / sheets as f64)
                 };
-                keyframes
-                    .with_assembler(store, |assembler| assembler.complete(rect, &own, &done))?;
+                film.with_assembler(store, |assembler| assembler.complete(rect, &own, &done))?;
             }
         }
         Ok(summary)
@@ -109,9 +108,7 @@ impl Renderer {
             checkpoint.plan = Some(Journal::open(path, &earlier)?);
         }
         let summary = self.pool.install(|| match task.film {
-            Some(_) => {
-                Keyframes::new(self, task, Some(&checkpoint)).map(|keyframes| keyframes.summary())
-            }
+            Some(_) => Sheets::new(self, task, Some(&checkpoint)).map(|film| film.summary()),
             None => self.plan_task(task, wants, Some(&checkpoint)).map(|job| Summary::of(&*job)),
         })?;
 

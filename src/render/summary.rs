@@ -55,6 +55,7 @@ impl Summary {
             size: self.scene.checked_rect()?.size(),
             scene: Some(self.scene.to_toml()),
             colour_fit,
+            drawing: None,
             bit_depth: self.scene.frame.bit_depth,
             quality: self.scene.frame.quality,
             content: self.content,

@@ -1,15 +1,20 @@
-//! Terrain as a job.
+//! Terrain and clouds as a job.
 
 use super::job::{Appetite, Pieces};
 use super::{Dispute, Job, Renderer, Source, Wants};
 use crate::error::Result;
 use crate::gpu::Gpu;
-use crate::math::{Band, Field, Rect, Size, Values, hash};
+use crate::landscape::Land;
+use crate::math::simd::log2;
+use crate::math::{Band, Field, Image, Paint, Rect, Size, Values, hash, quantise};
 use crate::output::{Content, Heights};
-use crate::paint::terrain::{Levels, Paint, Painter};
-use crate::progress::Share;
+use crate::paint::clouds;
+use crate::paint::terrain::{Levels, Painter};
+use crate::progress::{Progress, Share, Stage};
 use crate::scene::{Scene, TerrainScene, read_image};
-use crate::terrain::{Area, Generator, Method, Params, Plan, Shaper};
+use crate::terrain::erosion::{self, Cells, Waters};
+use crate::terrain::{Area, Generator, Method, Params, Plan, Relief, Shaper, Shaping};
+use std::sync::Arc;
 
 /// A piece on the CPU, which should stay in a core's cache, and the most points in one on a GPU.
 const CPU_PIECE: Size = Size::new(2048, 64);
@@ -18,30 +23,63 @@ const GPU_PIECE_POINTS: usize = 1 << 22;
 /// How far, in scales, the backends' FFTs may differ before any shaping.
 const FOURIER_TOLERANCE: f64 = 1e-4;
 
-/// The share of a map that is water when no sea level is given.
-const DEFAULT_WATER: f32 = 0.25;
+/// The share of the land that is water when no sea level is given: as made, and when eroded.
+const DEFAULT_WATER: [f32; 2] = [0.25, 0.08];
 
 /// The share of a map's land that is sand.
 const BEACH: f32 = 0.05;
 
-pub struct TerrainJob {
+/// The slope of the steeper ground in a view, unless that would make its peaks too high.
+const STEEP_SLOPE: f32 = 0.8;
+
+/// About how many contours are fitted between the shore and the peaks.
+const CONTOURS: f32 = 16.0;
+
+pub struct TerrainJob<'a> {
     scene: Scene,
     terrain: TerrainScene,
     /// The landscape, and the one to multiply it by.
     plans: Vec<Plan>,
     shaper: Shaper,
+    shore: f32,
+    /// As the renderer's own backend made it, which says whether that is a GPU.
+    eroded: Option<(Arc<Eroded>, bool)>,
+    progress: Progress<'a>,
 }
 
-impl TerrainJob {
-    pub fn new(renderer: &Renderer, scene: &Scene, terrain: &TerrainScene) -> Result<Self> {
-        let (params, size) = (&terrain.effective_params(), scene.frame.size);
+/// A whole land after erosion.
+struct Eroded {
+    cells: Cells,
+    heights: Vec<f32>,
+    waters: Waters,
+    /// Knows the statistics of these heights.
+    survey: Shaper,
+}
+
+impl Eroded {
+    /// The values of an area, which repeat or stay as at the edge beyond the land.
+    fn gather<T: Copy>(&self, values: &[T], area: Area) -> Vec<T> {
+        let Cells { size, wraps } = self.cells;
+        let along = |at: i32, side: u32| if wraps { at.rem_euclid(side as i32) } else { at.clamp(0, side as i32 - 1) } as u32;
+        let row = |y| {
+            area.columns().map(move |x| {
+                values[size.rect().index_of(along(x, size.width), along(y, size.height))]
+            })
+        };
+        area.rows().flat_map(row).collect()
+    }
+}
+
+impl<'a> TerrainJob<'a> {
+    pub fn new(renderer: &'a Renderer, scene: &Scene, terrain: &TerrainScene) -> Result<Self> {
+        let (params, size, erodes) =
+            (&terrain.effective_params(), scene.frame.size, terrain.erosion.steps > 0);
+        if erodes {
+            renderer.check_memory(erosion::BYTES_A_POINT * size.rect().area(), "erosion")?;
+        }
         let guide = terrain.guide.as_deref().map(read_image).transpose()?;
-        let mut plans = vec![Plan::new(
-            params,
-            size,
-            guide.as_ref().map(|guide| (guide, terrain.guide_levels)),
-            renderer.level,
-        )?];
+        let guide = guide.as_ref().map(|guide| (guide, terrain.guide_levels));
+        let mut plans = vec![Plan::new(params, size, guide, renderer.level)?];
         if let Some(hurst) = terrain.shaping.multiply {
             let seed = params.seed ^ u64::from(hash::key(params.seed, u32::MAX.into())) << 32;
             plans.push(Plan::new(
@@ -53,7 +91,98 @@ impl TerrainJob {
         }
         let second = plans.get(1).map(Plan::probe).transpose()?;
         let shaper = Shaper::new(&terrain.shaping, size, plans[0].probe()?, second);
-        Ok(Self { scene: scene.clone(), terrain: terrain.clone(), plans, shaper })
+        let unflooded = if terrain.shaping.island {
+            0.0
+        } else {
+            shaper.quantile(DEFAULT_WATER[usize::from(erodes)])
+        };
+        let (shore, progress) = (shaper.sea_level.unwrap_or(unflooded), renderer.progress());
+        let mut job = Self {
+            scene: scene.clone(),
+            terrain: terrain.clone(),
+            plans,
+            shaper,
+            shore,
+            eroded: None,
+            progress,
+        };
+        if erodes {
+            job.eroded = Some((job.erode(renderer.gpu.as_ref())?, renderer.gpu.is_some()));
+        }
+        Ok(job)
+    }
+
+    fn generators(&self, gpu: Option<&Gpu>) -> Result<Ground> {
+        self.plans
+            .iter()
+            .map(|plan| Generator::new(plan, gpu))
+            .collect::<Result<_>>()
+            .map(Ground::Made)
+    }
+
+    fn erode(&self, gpu: Option<&Gpu>) -> Result<Arc<Eroded>> {
+        let period = self.plans[0].period();
+        let cells =
+            Cells { size: period.unwrap_or(self.scene.frame.size), wraps: period.is_some() };
+        // Erosion would turn the rounding of a device's FFT into other rivers.
+        let made =
+            self.generators(gpu.filter(|_| self.terrain.params.method != Method::Fourier))?;
+        let mut heights = self.heights(&made, cells.size.rect().into())?;
+        drop(made);
+        let done = |share| (self.progress)(Stage::Eroding, share);
+        let waters =
+            erosion::erode(self.terrain.erosion, cells, (&mut heights, self.shore), gpu, &done)?;
+        let survey = Shaper::new(
+            &Shaping::default(),
+            cells.size,
+            Relief::new(cells.size, heights.clone(), 0.0, 1.0),
+            None,
+        );
+        Ok(Arc::new(Eroded { cells, heights, waters, survey }))
+    }
+
+    fn ground(&self, gpu: Option<&Gpu>) -> Result<Ground> {
+        match &self.eroded {
+            Some((eroded, on_gpu)) if *on_gpu == gpu.is_some() => {
+                Ok(Ground::Eroded(Arc::clone(eroded)))
+            }
+            Some(_) => self.erode(gpu).map(Ground::Eroded),
+            None => self.generators(gpu),
+        }
+    }
+
+    /// Shaped, but not flooded, so that a map can still show the depth of the water.
+    fn heights(&self, ground: &Ground, area: Area) -> Result<Vec<f32>> {
+        let generators = match ground {
+            Ground::Made(generators) => generators,
+            Ground::Eroded(eroded) => return Ok(eroded.gather(&eroded.heights, area)),
+        };
+        let second = generators.get(1).map(|second| second.heights(area)).transpose()?;
+        let mut heights = generators[0].heights(area)?;
+        self.shaper.shape(area, &mut heights, second.as_deref());
+        Ok(heights)
+    }
+
+    /// All of it, scaled so that its highest ground is at most `peak` above the sea.
+    pub fn land(&self, gpu: Option<&Gpu>, peak: f32) -> Result<Land> {
+        let period = self.plans[0].period();
+        let size = period
+            .map_or(self.scene.frame.size, |period| Size::new(period.width + 1, period.height + 1));
+        let (ground, area) = (self.ground(gpu)?, size.rect().into());
+        let [low, high] = self.survey().range;
+        let factor = peak / (high - self.shore).max((high - low) / 4.0).max(f32::MIN_POSITIVE);
+        let side = size.width.max(size.height) as f32;
+        let factor = factor.min(STEEP_SLOPE / (self.survey().typical_rise * side));
+        let heights = self
+            .heights(&ground, area)?
+            .into_iter()
+            .map(|height| (height - self.shore) * factor)
+            .collect();
+        Ok(Land { size, heights, water: ground.water(area), wraps: period.is_some() })
+    }
+
+    fn survey(&self) -> &Shaper {
+        self.eroded.as_ref().map_or(&self.shaper, |(eroded, _)| &eroded.survey)
     }
 
     fn flood(&self, heights: &mut [f32]) {
@@ -64,30 +193,45 @@ impl TerrainJob {
 
     /// What the ends of a quantised output stand for.
     fn range(&self) -> [f32; 2] {
-        let mut range = self.shaper.range;
+        let mut range = self.survey().range;
         self.flood(&mut range);
         let [low, high] = self.terrain.range.map_or(range, |range| range.map(|end| end as f32));
         [low, if high > low { high } else { low + low.abs().max(1.0) }]
     }
 
     fn painter(&self) -> Painter {
-        let TerrainScene { paint, palette, light_angle, shaping, spacing, .. } = &self.terrain;
-        let unflooded = if shaping.island { 0.0 } else { self.shaper.quantile(DEFAULT_WATER) };
-        let shore = self.shaper.sea_level.unwrap_or(unflooded);
+        let TerrainScene { paint, palette, light_angle, spacing, contours, .. } = &self.terrain;
+        let (survey, shore) = (self.survey(), self.shore);
+        let (peak, beach) =
+            (survey.quantile(0.999), if self.eroded.is_some() { BEACH / 5.0 } else { BEACH });
+        let fitted =
+            || round_interval((peak - shore).max((peak - survey.range[0]) / 4.0) / CONTOURS);
         let levels = Levels {
             range: self.range(),
-            deep: self.shaper.range[0],
+            deep: survey.range[0],
             shore,
-            beach: self.shaper.quantile(BEACH + (1.0 - BEACH) * self.shaper.share_below(shore)),
-            peak: self.shaper.quantile(0.999),
-            typical_rise: self.shaper.typical_rise.max(f32::MIN_POSITIVE),
+            beach: survey.quantile(beach + (1.0 - beach) * survey.share_below(shore)),
+            peak,
+            typical_rise: survey.typical_rise.max(f32::MIN_POSITIVE),
             spacing: *spacing as f32,
+            contours: contours
+                .map(|interval| interval.map_or_else(fitted, |interval| interval as f32)),
         };
         Painter::new(*paint, levels, palette.as_ref(), *light_angle)
     }
 }
 
-impl Job for TerrainJob {
+/// 1, 2 or 5 times a power of ten.
+fn round_interval(interval: f32) -> f32 {
+    let decade = libm::exp10f(libm::log10f(interval.max(1e-30)).floor());
+    [5.0, 2.0]
+        .into_iter()
+        .map(|factor| factor * decade)
+        .find(|&round| round <= interval)
+        .unwrap_or(decade)
+}
+
+impl Job for TerrainJob<'_> {
     fn scene(&self) -> &Scene {
         &self.scene
     }
@@ -115,18 +259,21 @@ impl Job for TerrainJob {
     }
 
     fn source(&self, gpu: Option<&Gpu>, wants: Wants) -> Result<Box<dyn Source + '_>> {
-        let generators =
-            self.plans.iter().map(|plan| Generator::new(plan, gpu)).collect::<Result<_>>()?;
-        let painter = wants.image.then(|| self.painter());
-        Ok(Box::new(TerrainSource { job: self, generators, painter, wants_field: wants.field }))
+        Ok(Box::new(TerrainSource {
+            job: self,
+            ground: self.ground(gpu)?,
+            painter: self.painter(),
+            wants,
+        }))
     }
 
     fn dispute(&self, fields: [&Field; 2], index: usize) -> Option<Dispute> {
         let Params { method, scale, .. } = self.terrain.params;
-        let tolerance = if method == Method::Fourier {
-            FOURIER_TOLERANCE * scale * self.terrain.shaping.steepest()
-        } else {
+        let is_exact = method != Method::Fourier || self.eroded.is_some();
+        let tolerance = if is_exact {
             0.0
+        } else {
+            FOURIER_TOLERANCE * scale * self.terrain.shaping.steepest()
         };
         let difference = (fields[0].value(index) - fields[1].value(index)).abs();
         (difference > tolerance || difference.is_nan())
@@ -134,21 +281,30 @@ impl Job for TerrainJob {
     }
 }
 
+/// Where one backend's heights come from.
+enum Ground {
+    Made(Vec<Generator>),
+    Eroded(Arc<Eroded>),
+}
+
+impl Ground {
+    fn water(&self, area: Area) -> Option<Vec<u8>> {
+        if let Self::Eroded(eroded) = self {
+            Some(eroded.gather(&eroded.waters.cover, area))
+        } else {
+            None
+        }
+    }
+}
+
 struct TerrainSource<'a> {
-    job: &'a TerrainJob,
-    generators: Vec<Generator>,
-    painter: Option<Painter>,
-    wants_field: bool,
+    job: &'a TerrainJob<'a>,
+    ground: Ground,
+    painter: Painter,
+    wants: Wants,
 }
 
 impl TerrainSource<'_> {
-    fn shaped(&self, area: Area) -> Result<Vec<f32>> {
-        let second = self.generators.get(1).map(|second| second.heights(area)).transpose()?;
-        let mut heights = self.generators[0].heights(area)?;
-        self.job.shaper.shape(area, &mut heights, second.as_deref());
-        Ok(heights)
-    }
-
     /// Past the edge of an image that does not wrap, continues the slope that leads up to it.
     fn extrapolate(&self, heights: &mut [f32], area: Area) {
         let size = self.job.scene.frame.size;
@@ -168,32 +324,57 @@ impl TerrainSource<'_> {
             extend(x, height, (0, -1));
         }
     }
+
+    fn picture(&self, rect: Rect) -> Result<Image> {
+        let (job, area, size) = (self.job, Area::from(rect), rect.size());
+        let grey = |samples| Image { size, channels: 1, samples };
+        match (&job.terrain.clouds, job.terrain.paint, &self.ground) {
+            (Some(style), ..) => {
+                let offset = clouds::Painter::offset(job.scene.frame.size);
+                let [heights, sunward] = [0, offset].map(|by| {
+                    job.heights(&self.ground, Area { x: area.x - by, y: area.y - by, ..area })
+                });
+                Ok(clouds::Painter::new(style, |share| job.shaper.quantile(share))
+                    .paint(&heights?, &sunward?, size))
+            }
+            (_, Paint::Flow, Ground::Eroded(eroded)) => {
+                let level = |area: u32| {
+                    quantise([0.0, log2(eroded.heights.len().max(2) as f32)], log2(area as f32))
+                };
+                Ok(grey(eroded.gather(&eroded.waters.areas, area).into_iter().map(level).collect()))
+            }
+            (_, Paint::Rivers, Ground::Eroded(eroded)) => Ok(grey(
+                eroded
+                    .gather(&eroded.waters.cover, area)
+                    .into_iter()
+                    .map(|cover| u16::from(cover) * 257)
+                    .collect(),
+            )),
+            (_, paint, _) => {
+                // Slopes need a point on every side.
+                let padded = area.grown(1, 1);
+                let mut heights = job.heights(&self.ground, padded)?;
+                if paint != Paint::Map {
+                    job.flood(&mut heights);
+                }
+                if job.plans[0].period().is_none() {
+                    self.extrapolate(&mut heights, padded);
+                }
+                Ok(self.painter.paint(&heights, self.ground.water(area).as_deref(), size))
+            }
+        }
+    }
 }
 
 impl Source for TerrainSource<'_> {
     fn band(&self, rect: Rect, _: Share) -> Result<Band> {
-        let job = self.job;
-        let field = |mut heights: Vec<f32>| {
-            job.flood(&mut heights);
-            Values::Heights(heights)
-        };
-        if self.painter.is_none() {
-            return Ok(Band::new(rect, Some(field(self.shaped(rect.into())?)), None));
-        }
-
-        // Slopes need a point on every side.
-        let area = Area::from(rect).grown(1, 1);
-        let mut heights = self.shaped(area)?;
-        let padded = Rect::new(0, 0, rect.width + 2, rect.height + 2);
-        let field =
-            self.wants_field.then(|| field(padded.crop(&heights, Rect { x: 1, y: 1, ..rect })));
-        if job.terrain.paint != Paint::Map {
-            job.flood(&mut heights);
-        }
-        if !job.plans[0].wraps() {
-            self.extrapolate(&mut heights, area);
-        }
-        let image = self.painter.as_ref().map(|painter| painter.paint(&heights, rect.size()));
-        Ok(Band::new(rect, field, image))
+        let mut heights =
+            self.wants.field.then(|| self.job.heights(&self.ground, rect.into())).transpose()?;
+        heights.iter_mut().for_each(|heights| self.job.flood(heights));
+        Ok(Band::new(
+            rect,
+            heights.map(Values::Heights),
+            self.wants.image.then(|| self.picture(rect)).transpose()?,
+        ))
     }
 }

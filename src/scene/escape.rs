@@ -1,12 +1,11 @@
 //! The keys of `mandelbrot` and `julia`.
 
-use super::Scatter;
 use super::keys::Key;
 use super::palette_file::{PALETTE_HELP, palette_value, read_palette};
 use super::values::{
-    MAX_SAMPLES, choice, complex, count_value, degrees, name_of, number, or_auto, switch, unless,
-    whole,
+    choice, complex, count_value, degrees, name_of, number, or_auto, switch, unless, whole,
 };
+use super::{Scatter, ViewScene};
 use crate::error::{Error, Result, quoted};
 use crate::escape::Params;
 use crate::math::Decimal;
@@ -32,8 +31,7 @@ const COLOURINGS: &[(&str, Colouring)] = &[
 pub struct EscapeScene {
     pub params: Params,
     pub style: Style,
-    /// Samples in each pixel of a picture.
-    pub samples: u32,
+    pub view: ViewScene,
     /// Draws a Julia set by backward iteration, with the settings in `scatter`.
     pub backward: bool,
     pub scatter: Scatter,
@@ -89,7 +87,7 @@ impl EscapeScene {
         Self {
             params,
             style: Style::default(),
-            samples: 1,
+            view: ViewScene::default(),
             backward: false,
             scatter: Scatter::default(),
         }
@@ -104,7 +102,10 @@ impl EscapeScene {
                 "escape-radius: it must be at least |c|, or orbits can come back",
             ));
         }
-        Ok(())
+        if self.backward && !self.view.is_flat() {
+            return Err(Error::input("view: only escape times can be seen as a landscape"));
+        }
+        self.view.check(false)
     }
 
     pub const JULIA_KEYS: &[Key<Self>] = &[
@@ -185,15 +186,6 @@ impl EscapeScene {
                     .map(|radius| scene.params.escape_radius = radius)
             },
             get: |scene| Some(scene.params.escape_radius.into()),
-        },
-        Key {
-            name: "samples",
-            value: "N",
-            help: "Samples in each pixel, averaged in linear light; raw outputs keep the centre's [default: 1]",
-            set: |scene, input| {
-                whole(input.text, 1..=MAX_SAMPLES).map(|samples| scene.samples = samples)
-            },
-            get: |scene| unless(1, scene.samples),
         },
         Key {
             name: "palette",

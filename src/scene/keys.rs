@@ -1,6 +1,8 @@
 //! The table of keys that flags and scene files share.
 
-use super::{EscapeScene, Family, Frame, IfsScene, Scatter, Scene, TerrainScene};
+use super::{
+    EscapeScene, Family, Frame, IfsScene, Scatter, Scene, TerrainScene, ViewScene, clouds,
+};
 use crate::error::{Error, Result};
 use std::path::{Path, PathBuf};
 
@@ -11,10 +13,12 @@ pub enum Kind {
     Julia,
     Ifs,
     Terrain,
+    Clouds,
 }
 
 impl Kind {
-    pub const ALL: [Self; 4] = [Self::Mandelbrot, Self::Julia, Self::Ifs, Self::Terrain];
+    pub const ALL: [Self; 5] =
+        [Self::Mandelbrot, Self::Julia, Self::Ifs, Self::Terrain, Self::Clouds];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -22,18 +26,28 @@ impl Kind {
             Self::Julia => "julia",
             Self::Ifs => "ifs",
             Self::Terrain => "terrain",
+            Self::Clouds => "clouds",
         }
     }
 
     /// Its keys, in the order in which they are applied and written.
     pub fn keys(self) -> Vec<KeyInfo> {
         let own = match self {
-            Self::Mandelbrot => infos(EscapeScene::KEYS),
-            Self::Julia => {
-                [infos(EscapeScene::JULIA_KEYS), infos(EscapeScene::KEYS), infos(Scatter::KEYS)]
-                    .concat()
+            Self::Mandelbrot => [infos(EscapeScene::KEYS), infos(ViewScene::KEYS)].concat(),
+            Self::Julia => [
+                infos(EscapeScene::JULIA_KEYS),
+                infos(EscapeScene::KEYS),
+                infos(Scatter::KEYS),
+                infos(ViewScene::KEYS),
+            ]
+            .concat(),
+            Self::Terrain => [infos(TerrainScene::KEYS), infos(ViewScene::KEYS)].concat(),
+            Self::Clouds => {
+                let shared = infos(TerrainScene::KEYS)
+                    .into_iter()
+                    .filter(|key| clouds::SHARED_KEYS.contains(&key.name));
+                infos(clouds::KEYS).into_iter().chain(shared).collect()
             }
-            Self::Terrain => infos(TerrainScene::KEYS),
             Self::Ifs => [infos(IfsScene::KEYS), infos(Scatter::KEYS)].concat(),
         };
         [own, infos(Frame::KEYS)].concat()
@@ -122,8 +136,18 @@ impl Scene {
             _ if !known.clone().any(|key| key == name) => None,
             Family::Escape(escape) => set_in(EscapeScene::KEYS, escape, &name, input)
                 .or_else(|| set_in(EscapeScene::JULIA_KEYS, escape, &name, input))
-                .or_else(|| set_in(Scatter::KEYS, &mut escape.scatter, &name, input)),
-            Family::Terrain(terrain) => set_in(TerrainScene::KEYS, terrain, &name, input),
+                .or_else(|| set_in(Scatter::KEYS, &mut escape.scatter, &name, input))
+                .or_else(|| set_in(ViewScene::KEYS, &mut escape.view, &name, input)),
+            Family::Terrain(terrain) => {
+                let (before, size) = (terrain.default_size(), &mut self.frame.size);
+                let outcome = (terrain.clouds.as_mut())
+                    .and_then(|style| set_in(clouds::KEYS, style, &name, input))
+                    .or_else(|| set_in(TerrainScene::KEYS, terrain, &name, input))
+                    .or_else(|| set_in(ViewScene::KEYS, &mut terrain.view, &name, input));
+                // A picture of a view has another shape than a map.
+                *size = if *size == before { terrain.default_size() } else { *size };
+                outcome
+            }
             Family::Ifs(ifs) => set_in(IfsScene::KEYS, ifs, &name, input)
                 .or_else(|| set_in(Scatter::KEYS, &mut ifs.scatter, &name, input)),
         };
@@ -145,12 +169,20 @@ impl Scene {
                 entries_of(EscapeScene::JULIA_KEYS, escape),
                 entries_of(EscapeScene::KEYS, escape),
                 entries_of(Scatter::KEYS, &escape.scatter),
+                entries_of(ViewScene::KEYS, &escape.view),
             ],
-            Family::Terrain(terrain) => vec![entries_of(TerrainScene::KEYS, terrain)],
+            Family::Terrain(terrain) => vec![
+                terrain.clouds.as_ref().map_or(Vec::new(), |style| entries_of(clouds::KEYS, style)),
+                entries_of(TerrainScene::KEYS, terrain),
+                entries_of(ViewScene::KEYS, &terrain.view),
+            ],
             Family::Ifs(ifs) => {
                 vec![entries_of(IfsScene::KEYS, ifs), entries_of(Scatter::KEYS, &ifs.scatter)]
             }
         };
-        [own.concat(), entries_of(Frame::KEYS, &self.frame)].concat()
+        let (mut entries, keys) =
+            ([own.concat(), entries_of(Frame::KEYS, &self.frame)].concat(), self.kind().keys());
+        entries.retain(|(name, _)| keys.iter().any(|key| key.name == *name));
+        entries
     }
 }

@@ -3,6 +3,7 @@
 //! Flags, TOML keys and importers all set a scene through one table of keys, so a value is checked
 //! the same way wherever it comes from.
 
+mod clouds;
 mod escape;
 mod frame;
 mod ifs;
@@ -15,6 +16,7 @@ mod terrain;
 mod text;
 mod toml_form;
 pub(crate) mod values;
+mod view;
 
 pub(crate) use escape::EscapeScene;
 pub(crate) use frame::Frame;
@@ -25,6 +27,7 @@ pub(crate) use picture_file::read_image;
 pub(crate) use scatter::Scatter;
 pub(crate) use terrain::TerrainScene;
 pub(crate) use text::read_text;
+pub(crate) use view::{Projection, ViewScene};
 
 use crate::error::Result;
 use crate::math::{Rect, Size};
@@ -82,6 +85,11 @@ impl Scene {
         Self::new(Kind::Terrain)
     }
 
+    /// A sky of clouds that tiles.
+    pub fn clouds() -> Self {
+        Self::new(Kind::Clouds)
+    }
+
     /// Reads a scene file, an image that Romanesco wrote, a location file of Kalles Fraktaler,
     /// Fraktaler 3 or rust-fractal, or the first entry of a Fractint `.ifs` file.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
@@ -124,7 +132,10 @@ impl Scene {
             Kind::Mandelbrot => (Family::Escape(EscapeScene::mandelbrot()), Size::new(1920, 1080)),
             Kind::Julia => (Family::Escape(EscapeScene::julia()), Size::new(1920, 1080)),
             Kind::Ifs => (Family::Ifs(IfsScene::default()), Size::new(1200, 1200)),
-            Kind::Terrain => (Family::Terrain(TerrainScene::default()), Size::new(1025, 1025)),
+            Kind::Clouds => (Family::Terrain(clouds::scene()), Size::new(1024, 1024)),
+            Kind::Terrain => {
+                (Family::Terrain(TerrainScene::default()), TerrainScene::default().default_size())
+            }
         };
         Self { frame: Frame::new(size), family, warnings: Vec::new() }
     }
@@ -138,13 +149,29 @@ impl Scene {
         }
     }
 
-    /// The picture that it reads, if any.
-    pub(crate) fn input_image(&self) -> Option<&Path> {
+    /// Its camera, if it is seen in three dimensions.
+    pub(crate) fn landscape(&self) -> Option<&ViewScene> {
         match &self.family {
+            Family::Escape(EscapeScene { view, .. })
+            | Family::Terrain(TerrainScene { view, .. }) => {
+                Some(view).filter(|view| !view.is_flat())
+            }
+            Family::Ifs(_) => None,
+        }
+    }
+
+    pub(crate) fn is_terrain(&self) -> bool {
+        matches!(self.family, Family::Terrain(_))
+    }
+
+    /// The pictures that it reads.
+    pub(crate) fn input_images(&self) -> impl Iterator<Item = &Path> {
+        let own = match &self.family {
             Family::Escape(_) => None,
             Family::Ifs(ifs) => ifs.start.as_deref(),
             Family::Terrain(terrain) => terrain.guide.as_deref(),
-        }
+        };
+        own.into_iter().chain(self.landscape().and_then(|view| view.texture.as_deref()))
     }
 
     pub(crate) fn iterations(&self) -> Option<u64> {
@@ -156,6 +183,9 @@ impl Scene {
 
     /// What its bands hold. Automatic choices count as 0 until the scene is planned.
     pub(crate) fn content(&self) -> Content {
+        if let Some(view) = self.landscape() {
+            return Content::View { has_lines: view.projection == Projection::Wireframe };
+        }
         if let Family::Terrain(terrain) = &self.family {
             return Content::Heights(terrain.heights(self.frame.size));
         }
@@ -170,6 +200,7 @@ impl Scene {
             Family::Escape(escape) if escape.params.c.is_some() => Kind::Julia,
             Family::Escape(_) => Kind::Mandelbrot,
             Family::Ifs(_) => Kind::Ifs,
+            Family::Terrain(terrain) if terrain.clouds.is_some() => Kind::Clouds,
             Family::Terrain(_) => Kind::Terrain,
         }
     }
@@ -179,8 +210,13 @@ impl Scene {
         match &self.family {
             Family::Escape(escape) => escape.check()?,
             Family::Ifs(ifs) => ifs.check()?,
-            Family::Terrain(terrain) => terrain.check()?,
+            Family::Terrain(terrain) => terrain.check(self.frame.size)?,
         }
         self.frame.rect()
     }
+}
+
+/// What the sky of a landscape is made with.
+pub(crate) fn cloud_params() -> crate::terrain::Params {
+    clouds::scene().params
 }

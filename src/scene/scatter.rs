@@ -1,7 +1,7 @@
 //! The keys of anything drawn by scattering points: `ifs`, and `julia --method backward`.
 
 use super::keys::Key;
-use super::values::{count_value, number, or_auto, unless, whole};
+use super::values::{background, background_value, count_value, number, or_auto, unless, whole};
 use crate::paint::density::{NEUTRAL_GAMMA, Style};
 
 /// The sum of the points' colours in one bin must fit 63 bits.
@@ -48,17 +48,13 @@ impl Scatter {
             value: "COLOUR|transparent",
             help: "What is behind the points [default: #000000]",
             set: |scene, input| {
-                let clear = ["transparent", "none"]
-                    .iter()
-                    .any(|word| word.eq_ignore_ascii_case(input.text));
-                scene.style.background = if clear { None } else { Some(input.text.parse()?) };
-                Ok(())
+                background(input.text).map(|colour| scene.style.background = colour)
             },
             get: |scene| {
-                let name = |style: &Style| {
-                    style.background.map_or("transparent".into(), |colour| colour.to_string())
-                };
-                unless(name(&Style::default()), name(&scene.style))
+                unless(
+                    background_value(Style::default().background),
+                    background_value(scene.style.background),
+                )
             },
         },
         Key {

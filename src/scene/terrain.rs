@@ -1,15 +1,16 @@
 //! The keys of `terrain`.
 
+use super::ViewScene;
 use super::keys::Key;
 use super::palette_file::{palette_value, read_palette};
 use super::values::{
     choice, count_value, degrees, name_of, number, numbers, or_auto, or_none, switch, unless, whole,
 };
 use crate::error::{Error, Result, quoted};
-use crate::math::Size;
-use crate::output::{HeightPicture, Heights};
-use crate::paint::Palette;
-use crate::paint::terrain::Paint;
+use crate::math::{Paint, Size};
+use crate::output::Heights;
+use crate::paint::{Palette, clouds};
+use crate::terrain::erosion::{self, Erosion};
 use crate::terrain::{Method, Noise, Params, SeaLevel, Shaping};
 use std::path::PathBuf;
 
@@ -31,12 +32,18 @@ const NOISES: &[(&str, Noise)] = &[
     ("down", Noise::Down),
 ];
 const INTERPOLATIONS: &[(&str, bool)] = &[("linear", false), ("cubic", true)];
-const PAINTS: &[(&str, Paint)] =
-    &[("map", Paint::Map), ("height", Paint::Height), ("normal", Paint::Normal)];
+const PAINTS: &[(&str, Paint)] = &[
+    ("map", Paint::Map),
+    ("height", Paint::Height),
+    ("normal", Paint::Normal),
+    ("flow", Paint::Flow),
+    ("rivers", Paint::Rivers),
+];
 
 const DEFAULT_HURST: f64 = 0.8;
 const DEFAULT_FAULTS: u32 = 20_000;
 const DEFAULT_LIGHT: f64 = 135.0;
+const DEFAULT_CONCAVITY: f64 = 0.45;
 const MAX_HEIGHT: f64 = 1e12;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -45,7 +52,13 @@ pub struct TerrainScene {
     pub guide: Option<PathBuf>,
     pub guide_levels: Option<u32>,
     pub shaping: Shaping,
+    pub erosion: Erosion,
     pub paint: Paint,
+    /// The height between contour lines, if there are any; `Some(None)` is fitted.
+    pub contours: Option<Option<f64>>,
+    pub view: ViewScene,
+    /// Makes it a sky rather than land.
+    pub clouds: Option<clouds::Style>,
     /// The heights of the ends of a quantised output; `None` holds the whole world.
     pub range: Option<[f64; 2]>,
     /// The distance between points, in the units of the heights.
@@ -73,7 +86,11 @@ impl Default for TerrainScene {
             guide: None,
             guide_levels: None,
             shaping: Shaping::default(),
+            erosion: Erosion { steps: 0, concavity: DEFAULT_CONCAVITY },
             paint: Paint::Map,
+            contours: None,
+            view: ViewScene::default(),
+            clouds: None,
             range: None,
             spacing: 1.0,
             palette: None,
@@ -105,12 +122,13 @@ fn range(text: &str) -> Result<[f64; 2]> {
 impl TerrainScene {
     /// What an output needs to know about the heights of an image of this size, but for their range.
     pub fn heights(&self, size: Size) -> Heights {
-        let picture = match self.paint {
-            Paint::Map => HeightPicture::Map,
-            Paint::Height => HeightPicture::Grey,
-            Paint::Normal => HeightPicture::Normals,
-        };
+        let sky = |style: &clouds::Style| Paint::Clouds { transparent: style.background.is_none() };
+        let picture = self.clouds.as_ref().map_or(self.paint, sky);
         Heights { range: [0.0; 2], spacing: self.spacing as f32, rows: size.height, picture }
+    }
+
+    pub fn default_size(&self) -> Size {
+        if self.view.is_flat() { Size::new(1025, 1025) } else { Size::new(1920, 1080) }
     }
 
     /// The Hurst exponent of faults is not a setting.
@@ -120,10 +138,30 @@ impl TerrainScene {
     }
 
     /// Refuses a setting that the method would ignore.
-    pub fn check(&self) -> Result<()> {
+    pub fn check(&self, size: Size) -> Result<()> {
         let Params { method, hurst, wrap, noise, cubic, faults, anisotropy, .. } = self.params;
         let is = |methods: &[Method]| methods.contains(&method);
+        let (erodes, is_flat) = (self.erosion.steps > 0, self.view.is_flat());
+        self.view.check(wrap)?;
         let misfits = [
+            (
+                erodes && is_flat && size.rect().area() > erosion::MAX_POINTS,
+                "erode: erosion works on the whole land at once, and is limited to 8193x8193 points",
+            ),
+            (
+                erodes && size.width.min(size.height) < 4 && is_flat
+                    || erodes && self.view.grid.is_some_and(|grid| grid.width.min(grid.height) < 4),
+                "erode: the land must have at least 4 points a side",
+            ),
+            (
+                !erodes && matches!(self.paint, Paint::Flow | Paint::Rivers),
+                "paint: flow and rivers come from --erode",
+            ),
+            (
+                !is_flat && (self.paint != Paint::Map || self.contours.is_some()),
+                "paint and contours are for --view map",
+            ),
+            (is_flat && self.view.samples() > 1, "samples: a map has one for each point"),
             (
                 noise.is_constant() && is(&[Method::SquareSquare, Method::Hexagon]),
                 "noise: this method moves every point, so a constant leaves it flat",
@@ -149,7 +187,10 @@ impl TerrainScene {
                 "faults: they are for the fault method",
             ),
             (
-                is(&[Method::Fault]) && hurst != DEFAULT_HURST && hurst != 0.5,
+                is(&[Method::Fault])
+                    && hurst != DEFAULT_HURST
+                    && hurst != 0.5
+                    && self.clouds.is_none(),
                 "hurst: faults always give 0.5",
             ),
             (is(&[Method::Fault]) && wrap, "wrap: straight faults cannot wrap; try patches"),
@@ -174,7 +215,7 @@ impl TerrainScene {
         Key {
             name: "hurst",
             value: "H",
-            help: "Displacement shrinks by 2^-H a level; higher is smoother [default: 0.8]",
+            help: "Displacement shrinks by 2^-H a level; higher is smoother [default: 0.8; clouds 0.55]",
             set: |scene, input| hurst(input.text).map(|hurst| scene.params.hurst = hurst),
             get: |scene| (scene.params.method != Method::Fault).then(|| scene.params.hurst.into()),
         },
@@ -325,9 +366,37 @@ impl TerrainScene {
             },
         },
         Key {
+            name: "erode",
+            value: "STEPS",
+            help: "Let rivers cut the land into valleys and ridges; 50 steps are plenty",
+            set: |scene, input| {
+                whole(input.text, 0..=100_000).map(|steps| scene.erosion.steps = steps)
+            },
+            get: |scene| unless(0, scene.erosion.steps),
+        },
+        Key {
+            name: "concavity",
+            value: "M",
+            help: "An eroded river's slope falls as its drainage area to this power [default: 0.45]",
+            set: |scene, input| {
+                number(input.text, 0.2..=0.7).map(|power| scene.erosion.concavity = power)
+            },
+            get: |scene| unless(DEFAULT_CONCAVITY, scene.erosion.concavity),
+        },
+        Key {
+            name: "contours",
+            value: "HEIGHT|auto|none",
+            help: "Draw a map's contour lines this far apart",
+            set: |scene, input| {
+                let interval = |text: &str| or_auto(text, |text| number(text, 1e-12..=MAX_HEIGHT));
+                or_none(input.text, interval).map(|contours| scene.contours = contours)
+            },
+            get: |scene| scene.contours.map(|interval| interval.map_or("auto".into(), Into::into)),
+        },
+        Key {
             name: "paint",
-            value: "map|height|normal",
-            help: "What a picture shows: a shaded map, 16-bit grey heights, or normals [default: map]",
+            value: "map|height|normal|flow|rivers",
+            help: "What a picture shows: a shaded map, normals, or in 16-bit grey the heights, the drainage or the rivers [default: map]",
             set: |scene, input| choice(input.text, PAINTS).map(|paint| scene.paint = paint),
             get: |scene| name_of(&scene.paint, PAINTS),
         },

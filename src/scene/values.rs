@@ -3,6 +3,7 @@
 use super::keys::suggestion;
 use crate::error::{Error, Result, quoted};
 use crate::math::{Decimal, Rect, Size};
+use crate::paint::Colour;
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
@@ -44,6 +45,15 @@ pub fn or_auto<T>(text: &str, read: impl FnOnce(&str) -> Result<T>) -> Result<Op
 /// `None` for the word `none`, which lets a flag undo what a file sets.
 pub fn or_none<T>(text: &str, read: impl FnOnce(&str) -> Result<T>) -> Result<Option<T>> {
     if text.eq_ignore_ascii_case("none") { Ok(None) } else { read(text).map(Some) }
+}
+
+/// `None` is transparent.
+pub fn background(text: &str) -> Result<Option<Colour>> {
+    if text.eq_ignore_ascii_case("transparent") { Ok(None) } else { or_none(text, str::parse) }
+}
+
+pub fn background_value(colour: Option<Colour>) -> String {
+    colour.map_or("transparent".into(), |colour| colour.to_string())
 }
 
 pub fn switch(text: &str) -> Result<bool> {

@@ -72,8 +72,9 @@ impl Plan {
         if self.params.method == Method::Fourier { fourier::memory(&self.world) } else { 0 }
     }
 
-    pub fn wraps(&self) -> bool {
-        self.world.period.is_some()
+    /// If it wraps, the pixels after which it repeats.
+    pub fn period(&self) -> Option<Size> {
+        self.world.image_period.map(|[width, height]| Size::new(width, height))
     }
 
     /// The landscape on a coarse grid, made on the CPU whatever the backend, so that all windows

@@ -3,6 +3,7 @@
 //! All methods but Fourier synthesis work in integers, on noise hashed from (seed, level,
 //! position). So every device gives the same bytes, and any rectangle can be made by itself.
 
+pub mod erosion;
 mod fault;
 mod fourier;
 mod generator;
@@ -16,7 +17,7 @@ mod world;
 
 pub use generator::{Generator, Plan};
 pub use noise::Noise;
-pub use shape::{SeaLevel, Shaper, Shaping};
+pub use shape::{Relief, SeaLevel, Shaper, Shaping};
 pub use world::Area;
 
 use crate::gpu;

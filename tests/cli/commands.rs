@@ -42,8 +42,10 @@ fn every_example_renders_on_both_backends() {
         .filter(|path| path.extension() == Some("toml".as_ref()))
     {
         sandbox.write("scene.toml", std::fs::read(&path).unwrap());
+        let is_view = std::fs::read_to_string(&path).unwrap().contains("view =");
+        let small = if is_view { "--size 96x54 --grid 129" } else { "--size 96x54" };
         let [cpu, gpu] = ["cpu", "gpu"].map(|backend| {
-            sandbox.picture(&format!("render scene.toml --size 96x54 --backend {backend}"))
+            sandbox.picture(&format!("render scene.toml {small} --backend {backend}"))
         });
         let difference: u32 =
             cpu.iter().zip(gpu.iter()).map(|(a, b)| u32::from(a.abs_diff(*b))).sum();

@@ -5,6 +5,7 @@ mod bench;
 mod commands;
 mod ifs;
 mod importers;
+mod landscapes;
 mod large;
 mod outputs;
 mod pictures;

@@ -60,7 +60,7 @@ pub fn source<R: Real>(kernel: Kernel) -> String {
         include_str!("../../../shaders/escape/pixels.wgsl"),
     ];
     if kernel == Kernel::Perturbed {
-        files.push(include_str!("../../../shaders/common/table.wgsl"));
+        files.push(gpu::TABLE);
         files.push(include_str!("../../../shaders/escape/orbit.wgsl"));
         files.push(include_str!("../../../shaders/escape/leap.wgsl"));
         files.push(include_str!("../../../shaders/escape/perturb.wgsl"));

@@ -88,6 +88,7 @@ impl Trial for Png {
             content,
             scene: None,
             colour_fit: None,
+            drawing: None,
             bit_depth: 8,
             quality: 100,
         };

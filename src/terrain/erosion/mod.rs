@@ -1,0 +1,329 @@
+//! Erosion: rivers cut into land that keeps rising, slopes creep, and valleys silt up.
+//!
+//! A step routes the flow, solves dh/dt = U - K·A^m·S implicitly along it (Braun and Willett's
+//! method), cuts cliffs back to the talus slope, and diffuses the hillslopes.
+//! The uplift U follows the land's first shape, so ranges stay
+//! where they were. Erosion is chaotic, so it uses only arithmetic that every machine rounds alike.
+
+mod creep;
+mod flow;
+mod water;
+
+pub use flow::Flow;
+pub use water::Waters;
+
+use crate::error::Result;
+use crate::gpu::Gpu;
+use crate::math::simd::{exp2, log2};
+use crate::math::{Size, hash};
+use crate::progress::Share;
+use creep::Creep;
+use rayon::prelude::*;
+
+pub const MAX_POINTS: usize = 8193 * 8193;
+pub const BYTES_A_POINT: usize = 48;
+
+/// K times the step's length. A river of a hundred cells then adjusts within a few steps.
+const INCISION: f32 = 0.5;
+
+/// U/K where the land was highest, in units of that height for each side of the land.
+const UPLIFT: f32 = 1200.0;
+
+/// The steepest ground that rock can hold, in the same units, and the octaves by which that varies.
+const TALUS: f32 = 9.0;
+const TALUS_OCTAVES: f32 = 0.8;
+
+/// Where debris flows rather than rivers set the slope, it falls as the area to this power.
+const GULLY_CONCAVITY: f32 = 0.13;
+
+/// In 256ths.
+const CREEP: i32 = 30;
+
+/// The cells along a side for which the constants are meant.
+const NOMINAL_SIDE: f32 = 1024.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Erosion {
+    pub steps: u32,
+    /// m: at steady state, slope falls as the drainage area to this power.
+    pub concavity: f64,
+}
+
+/// The cells that are eroded, which for a wrapped land are one period of it.
+#[derive(Clone, Copy, Debug)]
+pub struct Cells {
+    pub size: Size,
+    pub wraps: bool,
+}
+
+/// The rates of one landscape, in cells and in heights above the sea.
+pub struct Rates {
+    /// For each cell, what it rises by in a step.
+    pub uplift: Vec<f32>,
+    pub incision: f32,
+    pub concavity: f32,
+    /// For each cell, the greatest drop over its length.
+    pub talus: Vec<f32>,
+    /// The share of its differences from its neighbours that a cell loses in a step, in 256ths.
+    pub creep: i32,
+}
+
+/// Land that is being eroded. Heights are above the sea, which takes in whatever reaches it.
+pub struct Landscape {
+    pub heights: Vec<f32>,
+    pub flow: Flow,
+    rates: Rates,
+    creep: Creep,
+    /// For each cell, K·A^m and the share of the talus slope that its gully can have.
+    power: Vec<[f32; 2]>,
+}
+
+impl Landscape {
+    /// `relief` is at least the greatest height that there will be.
+    pub fn new(
+        cells: Cells,
+        heights: Vec<f32>,
+        rates: Rates,
+        relief: f32,
+        gpu: Option<&Gpu>,
+    ) -> Result<Self> {
+        let (flow, creep) =
+            (Flow::new(cells, &heights), Creep::new(cells, rates.creep, relief, gpu)?);
+        Ok(Self { power: vec![[0.0; 2]; heights.len()], heights, flow, rates, creep })
+    }
+
+    pub fn step(&mut self) -> Result<()> {
+        self.flow.route(&self.heights);
+        self.incise();
+        self.slide();
+        self.creep.apply(&mut self.heights, &self.flow.sea)
+    }
+
+    /// Cuts back every cliff to the talus slope, in one sweep down the rows and one up.
+    fn slide(&mut self) {
+        const BEFORE: [(i32, i32); 4] = [(-1, 0), (0, -1), (-1, -1), (1, -1)];
+        let Self { heights, flow, rates, .. } = self;
+        let Size { width, height } = flow.cells.size;
+        for sign in [1, -1] {
+            let turned = |at: u32, side: u32| if sign > 0 { at } else { side - 1 - at };
+            for (y, x) in (0..height).flat_map(|y| (0..width).map(move |x| (y, x))) {
+                let (x, y) = (turned(x, width), turned(y, height));
+                let cell = flow.cells.size.rect().index_of(x, y);
+                let talus = rates.talus[cell];
+                for (right, down) in BEFORE {
+                    let Some(other) = flow.cells.neighbour((x, y), (sign * right, sign * down))
+                    else {
+                        continue;
+                    };
+                    let most = heights[other].max(0.0)
+                        + if right * down == 0 { talus } else { talus * std::f32::consts::SQRT_2 };
+                    if heights[cell] > most {
+                        heights[cell] = most;
+                    }
+                }
+            }
+        }
+    }
+
+    /// From the mouths upstream, so that each cell's receiver already has its new height.
+    fn incise(&mut self) {
+        let Self { heights, flow, rates, power, .. } = self;
+
+        let runs = power.par_chunks_mut(1 << 14).zip(flow.areas.par_chunks(1 << 14));
+        runs.for_each(|(power, areas)| {
+            for (power, &area) in power.iter_mut().zip(areas) {
+                let octaves = log2(area as i32 as f32);
+                *power = [
+                    rates.incision * exp2(rates.concavity * octaves),
+                    exp2(-GULLY_CONCAVITY * octaves),
+                ];
+            }
+        });
+        // A river that leaves by the edge meets the sea this many cells further on.
+        let to_the_sea = flow.cells.size.width.max(flow.cells.size.height) as f32 / 8.0;
+        for &cell in flow.order.iter().rev().filter(|&&cell| !flow.sea[cell as usize]) {
+            let (cell, receiver) = (cell as usize, flow.receivers[cell as usize] as usize);
+            let (base, distance) = if receiver == cell {
+                (0.0, to_the_sea)
+            } else {
+                (heights[receiver].max(0.0), flow.distance(cell))
+            };
+            // Below its receiver a cell is in a lake, and the same sum silts it up.
+            let (raised, pull) = (heights[cell] + rates.uplift[cell], power[cell][0] / distance);
+            heights[cell] = ((raised + pull * base) / (1.0 + pull))
+                .min(base + rates.talus[cell] * power[cell][1] * distance);
+        }
+    }
+}
+
+/// Smooth noise from about -1 to 1 that tiles: beds of harder and softer rock, which make crags.
+fn hardness(size: Size, cell: usize) -> f32 {
+    let (x, y) = size.rect().pixel_at(cell);
+    let layer = |(beds, weight): (u32, f32)| {
+        let along = |at: u32, side: u32| {
+            let beds = (beds * side / size.width.max(size.height)).max(1);
+            (
+                at * beds / side,
+                (at * beds / side + 1) % beds,
+                (at * beds % side) as f32 / side as f32,
+            )
+        };
+        let ((left, right, across), (top, bottom, down)) =
+            (along(x, size.width), along(y, size.height));
+        let at = |x, y| (hash::at(beds, x, y) >> 8) as f32 / (1 << 23) as f32 - 1.0;
+        let row = |y| at(left, y) + (at(right, y) - at(left, y)) * across;
+        weight * (row(top) + (row(bottom) - row(top)) * down)
+    };
+    [(11, 0.35), (29, 0.45), (73, 0.55), (179, 0.6), (431, 0.5)].into_iter().map(layer).sum()
+}
+
+/// Erodes heights in place, down to a sea at `shore`, and says where the water then is.
+pub fn erode(
+    erosion: Erosion,
+    cells: Cells,
+    (heights, shore): (&mut Vec<f32>, f32),
+    gpu: Option<&Gpu>,
+    done: Share,
+) -> Result<Waters> {
+    let side = cells.size.width.max(cells.size.height) as f32;
+    let peak = heights.iter().fold(f32::MIN_POSITIVE, |peak, height| peak.max(height - shore));
+    let concavity = erosion.concavity as f32;
+    // A finer grid has more cells in the same area, and their rivers must be no stronger for it.
+
+    let incision = INCISION * exp2((1.0 - 2.0 * concavity) * log2(side / NOMINAL_SIDE));
+
+    let lift = |(cell, height): (usize, &f32)| {
+        // A little unevenness keeps rivers from running straight along the grid.
+        let grain = 0.9 + 0.2 * (hash::mix(cell as u32) >> 8) as f32 / (1 << 24) as f32;
+        let share = (height - shore).max(0.0) / peak;
+        UPLIFT * INCISION * peak / side
+            * share
+            * (0.1 + 0.9 * share)
+            * grain
+            * exp2(12.0 * (concavity - 0.5))
+    };
+    let uplift = heights.par_iter().enumerate().map(lift).collect();
+
+    let talus = (0..heights.len())
+        .into_par_iter()
+        .map(|cell| TALUS * peak / side * exp2(TALUS_OCTAVES * hardness(cells.size, cell)))
+        .collect();
+    let rates = Rates { uplift, incision, concavity, talus, creep: CREEP };
+
+    heights.par_iter_mut().for_each(|height| *height -= shore);
+    let mut land = Landscape::new(cells, std::mem::take(heights), rates, 8.0 * peak, gpu)?;
+    for step in 0..erosion.steps {
+        land.step()?;
+        done(f64::from(step + 1) / f64::from(erosion.steps));
+    }
+    land.flow.route(&land.heights);
+    let relief = land.heights.iter().copied().fold(0.0, f32::max);
+    let waters = Waters::settle(&land.flow, &mut land.heights, relief);
+    *heights = land.heights;
+    heights.par_iter_mut().for_each(|height| *height += shore);
+    Ok(waters)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gpu::testing;
+
+    fn rough(cells: Cells, seed: u32) -> Vec<f32> {
+        let height = |cell| {
+            let (x, y) = cells.size.rect().pixel_at(cell);
+            let hills = (x as f32 * 0.21).sin() * (y as f32 * 0.13).cos();
+            1.0 + hills + (hash::at(seed, x, y) >> 8) as f32 / (1 << 24) as f32
+        };
+        (0..cells.size.rect().area()).map(height).collect()
+    }
+
+    #[test]
+    fn every_land_cell_drains_and_no_area_is_lost() {
+        for (seed, wraps, level) in
+            [(1, false, -1.0), (2, false, 0.7), (3, true, 0.4), (4, true, -1.0)]
+        {
+            let cells = Cells { size: Size::new(67, 45), wraps };
+            let heights: Vec<f32> =
+                rough(cells, seed).iter().map(|height| height - level).collect();
+            let mut flow = Flow::new(cells, &heights);
+            flow.route(&heights);
+            let mut through = vec![0; heights.len()];
+            for start in 0..heights.len() {
+                let mut cell = start;
+                for _ in 0..heights.len() {
+                    through[cell] += 1;
+                    let next = flow.receivers[cell] as usize;
+                    let [(x, y), (to_x, to_y)] =
+                        [cell, next].map(|at| cells.size.rect().pixel_at(at));
+                    let apart = |a: u32, b: u32, side: u32| {
+                        a.abs_diff(b) <= 1 || wraps && a.abs_diff(b) == side - 1
+                    };
+                    assert!(apart(x, to_x, 67) && apart(y, to_y, 45));
+                    if std::mem::replace(&mut cell, next) == next {
+                        break;
+                    }
+                }
+                let (x, y) = cells.size.rect().pixel_at(cell);
+                let at_edge = !wraps && (x == 0 || y == 0 || x == 66 || y == 44);
+                assert!(flow.receivers[cell] as usize == cell && (flow.sea[cell] || at_edge));
+            }
+            assert_eq!(through, flow.areas);
+            let mouths = (0..heights.len()).filter(|&cell| flow.receivers[cell] as usize == cell);
+            assert_eq!(mouths.map(|cell| flow.areas[cell] as usize).sum::<usize>(), heights.len());
+        }
+    }
+
+    #[test]
+    fn at_steady_state_slope_falls_with_area_as_the_concavity_says() {
+        for concavity in [0.35, 0.6] {
+            let cells = Cells { size: Size::new(80, 80), wraps: true };
+            let mut heights = rough(cells, 9);
+            heights[..80].fill(-1.0);
+            let rates = Rates {
+                uplift: vec![0.3; 6400],
+                incision: 0.5,
+                concavity,
+                talus: vec![9.0; 6400],
+                creep: 1,
+            };
+            let mut land = Landscape::new(cells, heights, rates, 100.0, None).unwrap();
+            (0..400).for_each(|_| land.step().unwrap());
+            let Landscape { heights, flow, .. } = land;
+            let rivers = (0..6400)
+                .filter(|&cell| flow.areas[cell] >= 8 && !flow.sea[flow.receivers[cell] as usize]);
+            let point = |cell: usize| {
+                let slope =
+                    (heights[cell] - heights[flow.receivers[cell] as usize]) / flow.distance(cell);
+                (f64::from(flow.areas[cell]).ln(), f64::from(slope).ln())
+            };
+            let fit = crate::math::LineFit::new(&rivers.map(point).collect::<Vec<_>>());
+            assert!(
+                (fit.slope + f64::from(concavity)).abs() < 0.03 && fit.r_squared > 0.9,
+                "{fit:?}"
+            );
+            assert!(
+                (fit.intercept.exp() / 0.6 - 1.0).abs() < 0.15,
+                "the steepness is U/K: {fit:?}"
+            );
+        }
+    }
+
+    #[test]
+    fn every_device_erodes_to_the_same_bytes() {
+        for wraps in [false, true] {
+            let cells = Cells { size: Size::new(200, 131), wraps };
+            let on = |gpu: Option<Gpu>| {
+                let (mut heights, erosion) =
+                    (rough(cells, 5), Erosion { steps: 6, concavity: 0.45 });
+                erode(erosion, cells, (&mut heights, 0.6), gpu.as_ref(), &|_| ()).unwrap();
+                heights
+            };
+            assert!(on(None) != rough(cells, 5));
+            assert!(
+                on(None) == on(Some(testing::gpu()))
+                    && on(None) == on(Some(testing::cramped_gpu()))
+            );
+        }
+    }
+}
