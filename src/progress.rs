@@ -16,6 +16,8 @@ pub enum Stage {
     Resuming,
     /// Checking the parts that are to be merged.
     Checking,
+    /// Looking for a place to zoom.
+    Searching,
     /// Running benchmarks.
     Measuring,
     /// Checking pixels against the definition of the fractal.

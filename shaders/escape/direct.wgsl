@@ -5,13 +5,17 @@
 // so most pixels finish without their state ever being stored.
 
 alias quad = vec4<real>;
+alias lanes = quad;
+const QUADRATIC = POWER == 2 && FUNCTION == 0 && !SKEWED;
 
-// z and its derivative for four pixels.
+// z and its slope for four pixels. The last two are only for a skewed one.
 struct Orbits {
     x: quad,
     y: quad,
     dx: quad,
     dy: quad,
+    ux: quad,
+    uy: quad,
 }
 
 struct Four {
@@ -28,12 +32,22 @@ struct Four {
 }
 
 fn stepped(at: Orbits, cx: quad, cy: quad) -> Orbits {
-    let x2 = at.x + at.x;
-    let y2 = at.y + at.y;
-    var next = Orbits(at.x * at.x + (cx - at.y * at.y), x2 * at.y + cy, quad(), quad());
+    let z = Pair(at.x, at.y);
+    let step = image(z, Pair(cx, cy));
+    var next = Orbits(step.z.x, step.z.y, quad(), quad(), quad(), quad());
     if DISTANCES == 1 {
-        next.dx = x2 * at.dx + (params.c_step.x - y2 * at.dy);
-        next.dy = x2 * at.dy + (params.c_step.y + y2 * at.dx);
+        var by_c = Pair(quad(params.c_step.x), quad(params.c_step.y));
+        if FUNCTION != 0 {
+            by_c = product(by_c, step.by_c);
+        }
+        let across = product_plus(step.factor, folded(z, Pair(at.dx, at.dy)), by_c);
+        next.dx = across.x;
+        next.dy = across.y;
+        if SKEWED {
+            let up = product_plus(step.factor, folded(z, Pair(at.ux, at.uy)), Pair(-by_c.y, by_c.x));
+            next.ux = up.x;
+            next.uy = up.y;
+        }
     }
     return next;
 }
@@ -46,10 +60,17 @@ fn stepped_16(at: Orbits, cx: quad, cy: quad) -> Orbits {
     return stepped_4(stepped_4(stepped_4(stepped_4(at, cx, cy), cx, cy), cx, cy), cx, cy);
 }
 
-// Written out, because a loop costs a software driver as much as a step.
+// Written out for z^2 + c, because a loop costs a software driver as much as one of its steps.
 const_assert STRETCH == 32;
 fn stretched(at: Orbits, cx: quad, cy: quad) -> Orbits {
-    return stepped_16(stepped_16(at, cx, cy), cx, cy);
+    if QUADRATIC {
+        return stepped_16(stepped_16(at, cx, cy), cx, cy);
+    }
+    var next = at;
+    for (var steps = 0u; steps < STRETCH; steps += 2u) {
+        next = stepped(stepped(next, cx, cy), cx, cy);
+    }
+    return next;
 }
 
 fn chosen(old: Orbits, next: Orbits, mask: vec4<bool>) -> Orbits {
@@ -58,12 +79,14 @@ fn chosen(old: Orbits, next: Orbits, mask: vec4<bool>) -> Orbits {
         select(old.y, next.y, mask),
         select(old.dx, next.dx, mask),
         select(old.dy, next.dy, mask),
+        select(quad(), select(old.ux, next.ux, mask), SKEWED),
+        select(quad(), select(old.uy, next.uy, mask), SKEWED),
     );
 }
 
 // The bits are tested too, because a compiler may assume that z has not overflowed to NaN.
 fn is_inside(at: Orbits) -> vec4<bool> {
-    let norm = at.x * at.x + at.y * at.y;
+    let norm = extent_squared(Pair(at.x, at.y));
     let finite = (bitcast<vec4<u32>>(vec4<f32>(norm)) & vec4(0x7f800000u)) != vec4(0x7f800000u);
     return finite & (norm <= quad(params.radius_squared));
 }
@@ -123,6 +146,7 @@ fn run(slots: vec4<u32>, present: vec4<bool>, known_interior: vec4<bool>, first:
         var pixel: Pixel;
         pixel.delta = complex(four.at.x[k], four.at.y[k]);
         pixel.derivative = complex(four.at.dx[k], four.at.dy[k]);
+        pixel.up = complex(four.at.ux[k], four.at.uy[k]);
         pixel.offset = complex(four.cx[k], four.cy[k]);
         pixel.saved = complex(four.saved_x[k], four.saved_y[k]);
         pixel.due = vec2(four.wait[k], four.window[k]);
@@ -140,19 +164,22 @@ fn start(@builtin(global_invocation_id) id: vec3<u32>) {
     let slots = id.x * PIXELS_A_THREAD + vec4(0u, 1u, 2u, 3u);
     let slot = locate(slots.x);
     let corner = pieces[slot.piece].corner;
-    let x = corner.x + (slot.offset.x + quad(0.0, 1.0, 2.0, 3.0)) + params.jitter.x;
-    let y = quad(corner.y + slot.offset.y + params.jitter.y);
+    let columns = quad(0.0, 1.0, 2.0, 3.0);
+    let x = corner.x + (slot.offset.x + columns * params.across.x) + params.jitter.x;
+    let y = corner.y + (slot.offset.y + columns * params.across.y) + params.jitter.y;
 
     var four: Four;
     four.at.x = params.z.x + (x * params.z_step.x - y * params.z_step.y);
     four.at.y = params.z.y + (x * params.z_step.y + y * params.z_step.x);
     four.at.dx = quad(params.z_step.x);
     four.at.dy = quad(params.z_step.y);
+    four.at.ux = -four.at.dy;
+    four.at.uy = four.at.dx;
     four.cx = params.c.x + (x * params.c_step.x - y * params.c_step.y);
     four.cy = params.c.y + (x * params.c_step.y + y * params.c_step.x);
     four.saved_x = four.at.x;
     four.saved_y = four.at.y;
-    let is_mandelbrot = vec4(max_part(params.c_step) > 0.0);
+    let is_mandelbrot = vec4(QUADRATIC && max_part(params.c_step) > 0.0);
     run(slots, slot.wanted, is_mandelbrot & in_cardioid_or_bulb(four.cx, four.cy), four);
 }
 
@@ -176,6 +203,8 @@ fn advance(@builtin(global_invocation_id) id: vec3<u32>) {
         quad(a.delta.y, b.delta.y, c.delta.y, d.delta.y),
         quad(a.derivative.x, b.derivative.x, c.derivative.x, d.derivative.x),
         quad(a.derivative.y, b.derivative.y, c.derivative.y, d.derivative.y),
+        quad(a.up.x, b.up.x, c.up.x, d.up.x),
+        quad(a.up.y, b.up.y, c.up.y, d.up.y),
     );
     let four = Four(
         at,

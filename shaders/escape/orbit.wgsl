@@ -18,6 +18,9 @@ struct Point {
 
 struct Station {
     z: complex,
+    // The parts of z again, each times 2^-its exponent.
+    parts: complex,
+    part_exponents: vec2<i32>,
     gap: real,
     z_exponent: i32,
     gap_exponent: i32,
@@ -28,13 +31,14 @@ struct Station {
     trap: i32,
 }
 
-// With t = delta * (2Z + delta), delta becomes a * t + b * offset.
+// With t = f(z) - f(Z), or its conjugate if the skip mirrors, delta becomes a * t + b * offset.
 struct Skip {
     a: complex,
-    b: complex,
+    b: Slope,
     a_exponent: i32,
     b_exponent: i32,
     length: u32,
+    mirrors: bool,
 }
 
 @group(0) @binding(6) var<uniform> page: Page;
@@ -63,25 +67,38 @@ fn station_at(point: Point) -> Station {
     let link = point.link & ((1u << LINK_BITS) - 1u);
     if link == 0u {
         let exponent = exponent_of(max_part(point.z));
-        return Station(point.z * pow2(-exponent), point.gap, exponent, 0, 0u, 0u, NO_TRAP);
+        let exponents = vec2(exponent_of(point.z.x), exponent_of(point.z.y));
+        let parts = point.z * complex(pow2(-exponents.x), pow2(-exponents.y));
+        let z = point.z * pow2(-exponent);
+        return Station(z, parts, exponents, point.gap, exponent, 0, 0u, 0u, NO_TRAP);
     }
     let index = (link - 1u) * (LAYERS + 1);
     let whole = entry(stations, index);
     let parts = reals(stations, index + 1u, entry(stations, index + 1u));
     let skip_count = whole.z & ((1u << SKIP_COUNT_BITS) - 1u);
     let signs = bitcast<vec4<i32>>(whole);
-    return Station(parts.xy, parts.z, signs.x, signs.y, whole.z >> SKIP_COUNT_BITS, skip_count, signs.w);
+    // With creases each part has its own exponent, and the last real is their difference.
+    let lead = select(0, i32(f32(parts.w)), FOLD_X >= 2);
+    let lags = min(vec2(lead, -lead), vec2(0));
+    let z = parts.xy * complex(pow2(lags.x), pow2(lags.y));
+    let first_skip = whole.z >> SKIP_COUNT_BITS;
+    return Station(z, parts.xy, signs.x + lags, parts.z, signs.x, signs.y, first_skip, skip_count, signs.w);
 }
 
 // log2 of a skip's relative error, where log2 |t| is exponent + size.
 fn skip_error(skip: u32, exponent: i32, size: f32) -> f32 {
-    let bounds = entry(skips, skip * (LAYERS + 2));
+    let bounds = entry(skips, skip * SKIP_ENTRIES);
     return max(f32(exponent + bitcast<i32>(bounds.x)) + size, bitcast<f32>(bounds.y));
 }
 
 fn skip_at(skip: u32) -> Skip {
-    let index = skip * (LAYERS + 2);
+    let index = skip * SKIP_ENTRIES;
     let whole = entry(skips, index + 1u);
     let parts = reals(skips, index + 2u, entry(skips, index + 2u));
-    return Skip(parts.xy, parts.zw, bitcast<i32>(whole.x), bitcast<i32>(whole.y), whole.z);
+    var up = complex();
+    if SKEWED {
+        up = reals(skips, index + 2u + LAYERS, entry(skips, index + 2u + LAYERS)).xy;
+    }
+    let exponents = bitcast<vec2<i32>>(whole.xy);
+    return Skip(parts.xy, slope_from(parts.zw, up), exponents.x, exponents.y, whole.z, whole.w != 0u);
 }

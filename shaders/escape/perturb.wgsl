@@ -17,7 +17,7 @@ fn start(@builtin(global_invocation_id) id: vec3<u32>) {
         delta = times(delta, v) + (*piece).coefficients[term - 1u];
     }
     var pixel: Pixel;
-    store(&pixel, delta, derivative * (*piece).per_pixel, (*piece).exponent);
+    store(&pixel, delta, slope_of(derivative * (*piece).per_pixel), (*piece).exponent);
     pixel.offset = (*piece).corner + slot.offset + params.jitter;
     pixel.saved = complex(1e30);
     pixel.credit = 1.0;
@@ -34,7 +34,7 @@ fn hop(pixel: ptr<function, Pixel>) -> u32 {
     let skip_price = pow2(MAX_SKIP_ERROR - params.skip_allowance);
     let is_plain = (*pixel).exponent == 0;
     var delta = (*pixel).delta;
-    var derivative = (*pixel).derivative;
+    var slope = slope_in(pixel);
     var index = (*pixel).index;
     var steps = 0u;
     var state = RUNNING;
@@ -44,27 +44,29 @@ fn hop(pixel: ptr<function, Pixel>) -> u32 {
         let attention = real(bitcast<f32>((point.link >> LINK_BITS) << 23u));
         let size = max_part(delta);
         let may_skip = size < attention
-            && size * size * skip_price < attention * max_part(derivative);
-        let is_small = size < select(pow2(PLAIN_EXPONENT), near_origin, index == 0u);
+            && size * size * skip_price < attention * slope_size(slope);
         let z = point.z + delta;
-        let sum = z + point.z;
-        state = select(state, ESCAPED, dot(sum, delta) > point.gap);
+        let is_small = size < select(pow2(PLAIN_EXPONENT), near_origin, index == 0u)
+            || (POWER > 2 && max_part(z) < pow2(PLAIN_EXPONENT / (POWER - 1)));
+        state = select(state, ESCAPED, dot(z + point.z, delta) > point.gap);
         state = select(state, WANTS_LEAP, !is_plain || is_small || may_skip || attention > 1.0);
         state = select(state, OFF_PAGE, !on_page);
 
         let running = state == RUNNING;
-        let rebase = running && dot(z, z) < dot(delta, delta);
+        let rebase = running && must_rebase(z, point.z, delta);
         delta = select(delta, z, rebase || state == ESCAPED);
         index = select(index, 0u, rebase);
         // Z is 0 at the origin, so the step from there needs no load, unless it may be a leap.
         let step = running && !(rebase && max_part(z) < pow2(MAX_SKIP_ERROR / 2 + 1));
-        derivative = select(derivative, times(z + z, derivative) + c_step, step);
-        delta = select(delta, times(select(sum, z, rebase), delta) + c, step);
+        let reference = select(point.z, complex(0.0), rebase);
+        let t = difference(z, reference, reference, delta, slope);
+        slope = select(slope, t.slope + slope_of(c_step), step);
+        delta = select(delta, t.t + c, step);
         index += u32(step);
         steps += u32(step);
     }
     (*pixel).delta = delta;
-    (*pixel).derivative = derivative;
+    set_slope(pixel, slope);
     (*pixel).index = index;
     (*pixel).work += steps;
     (*pixel).count = count_add((*pixel).count, vec2(steps, 0u));

@@ -9,7 +9,10 @@ struct Params {
     c_step: complex,
     // For perturbation, c_step times 2^-step_exponent.
     step_mantissa: complex,
-    // Added to every offset, in pixels.
+    // The offsets of one pixel to the right and one down.
+    across: complex,
+    down: complex,
+    // Added to every offset.
     jitter: complex,
     radius_squared: real,
     cycle_tolerance: real,
@@ -23,6 +26,9 @@ struct Params {
     // Slots in a piece.
     piece_slots: u32,
     rounds: u32,
+    // 1 / log2 of the factor by which ln |z| can grow in a step, and log2 of the radius.
+    per_growth: f32,
+    log_radius: f32,
 }
 
 // Whole rows of a tile.
@@ -49,6 +55,8 @@ struct Pixel {
     // z itself for direct iteration. This and the derivative are times 2^-exponent.
     delta: complex,
     derivative: complex,
+    // The second half of a skewed slope.
+    up: complex,
     // c for direct iteration.
     offset: complex,
     // An earlier value to compare with for a cycle, and when to replace it.
@@ -94,7 +102,7 @@ struct StillLive {
 
 struct Slot {
     piece: u32,
-    // From the piece's first pixel, with y up.
+    // From the piece's first pixel.
     offset: complex,
     // This pixel, and the next three to its right.
     wanted: vec4<bool>,
@@ -109,7 +117,7 @@ fn locate(slot: u32) -> Slot {
     let columns = x + vec4(0u, 1u, 2u, 3u);
     let across = (columns >= vec4(pieces[piece].left)) & (columns < vec4(pieces[piece].right));
     let down = y >= pieces[piece].top && y < pieces[piece].bottom;
-    return Slot(piece, complex(real(x), -real(y)), across & vec4(down));
+    return Slot(piece, params.across * real(x) + params.down * real(y), across & vec4(down));
 }
 
 fn keep_alive(slot: u32, pixel: Pixel) {
@@ -131,15 +139,21 @@ fn finish_escaped(slot: u32, pixel: Pixel) {
         finish_inside(slot, pixel.work);
         return;
     }
-    let z = pixel.delta;
-    let norm = dot(z, z);
-    let log_norm = log2(f32(norm));
-    let fraction = saturate(1.0 - log2(log_norm / log2(f32(params.radius_squared))));
-    // The derivative of ln z. One that overflowed means a distance too small to tell from 0.
-    let slope = times(pixel.derivative, complex(z.x, -z.y) / norm);
+    // |z|^2 need not fit an f32.
+    let scale = max_part(pixel.delta);
+    let z = pixel.delta / scale;
+    let log_size = log2(f32(scale)) + 0.5 * log2(f32(dot(z, z)));
+    let fraction = saturate(1.0 - log2(log_size / params.log_radius) * params.per_growth);
+    // The gradient of ln |z|, with y down. One that overflowed means a distance too small to tell
+    // from 0.
+    let outwards = z / dot(z, z) / scale;
+    let up = slope_up(slope_from(pixel.derivative, pixel.up));
+    let slope = complex(dot(pixel.derivative, outwards), -dot(up, outwards));
     let size = max(exponent_of(slope.x), exponent_of(slope.y));
     let capped = select(vec2<f32>(slope), vec2(1e18, 0.0), size > 60);
     let bounded = select(capped, vec2(1e-18, 0.0), size < -60);
-    let distance = bounded * (0.34657359 * log_norm / dot(bounded, bounded));
-    outcomes[slot] = Outcome(pixel.count, distance, fraction, max(pixel.work + 1u, 1u));
+    let distance = bounded * (0.69314718 * log_size / dot(bounded, bounded));
+    // A z_0 beyond the radius is still beyond it after a step.
+    let count = select(vec2(1u, 0u), pixel.count, any(pixel.count != vec2(0u)));
+    outcomes[slot] = Outcome(count, distance, fraction, max(pixel.work + 1u, 1u));
 }

@@ -44,6 +44,7 @@ impl Console {
                     Stage::ReferenceOrbit => "reference orbit",
                     Stage::Pixels | Stage::Resuming => "pixels",
                     Stage::Measuring => "measuring",
+                    Stage::Searching => "searching",
                     Stage::Eroding => "eroding",
                     Stage::Frames => "frames",
                     Stage::Checking => "checking parts",

@@ -26,6 +26,10 @@ pub fn command() -> Command {
                 "Render the Mandelbrot set at any depth",
                 "--re -0.74364388703715870 --im 0.13182590420531197 --zoom 1e12 -o spiral.png",
             ),
+            Kind::Atlas => (
+                "Show the Mandelbrot set as a catalogue of Julia sets",
+                "--c -0.12,0.75 --c -1,0 --c 0.28,0.01 -o atlas.png",
+            ),
             Kind::Ifs => ("Render an iterated function system", "fern --points 1e8 -o fern.png"),
             Kind::Terrain => {
                 ("Make a height field", "--hurst 0.8 --seed 7 --island -o map.png -o heights.r16")
@@ -145,13 +149,50 @@ pub fn command() -> Command {
                 .args(all_keys().iter().map(scene_flag)),
         )
         .subcommands(fractals)
-        .subcommands([zoom.arg(file()), merge, submit, bench])
+        .subcommands([
+            orbit_command(),
+            find_command().arg(file().required(false)),
+            zoom.arg(file()),
+            merge,
+            submit,
+            bench,
+        ])
         .subcommand(verify.args([file(), entry_flag()]).args(all_keys().iter().map(scene_flag)))
         .subcommand(subcommand(
             "devices",
             "List the adapters and the CPU's vector instructions",
             "--json",
         ))
+}
+
+fn orbit_command() -> Command {
+    subcommand(
+        "orbit",
+        "Print the orbit of a point and what becomes of it",
+        "--z 0.3,0.1 --c -0.12,0.75 --steps 30 -o orbit.png",
+    )
+    .arg(flag("format", "table|csv", "How to print the orbit; see also --json [default: table]"))
+    .arg(output_flag().help("Draw the orbit over its Julia set, or write that scene as .toml"))
+    .args([backend_flag()].into_iter().chain(device_flags()))
+    .args(Kind::Julia.keys().iter().map(scene_flag))
+    .mut_arg("z", |z| z.help("The first point [default: 0,0]"))
+}
+
+fn find_command() -> Command {
+    subcommand(
+        "find",
+        "Find the minibrot in a view, or wander to a new deep place",
+        "--depth 1e300 --seed 7 -o place.toml -o place.png",
+    )
+    .arg(flag("part", "0..1", "How far to go towards the minibrot, in powers of ten [default: 1]"))
+    .arg(
+        flag("depth", "ZOOM", "Wander from the view to about this zoom instead")
+            .conflicts_with("part"),
+    )
+    .arg(flag("seed", "N", "Chooses the way [default: 0]").requires("depth"))
+    .arg(output_flag().help("A scene (.toml) or a picture of the place; may be repeated"))
+    .args([backend_flag()].into_iter().chain(device_flags()))
+    .args(Kind::Mandelbrot.keys().iter().map(scene_flag))
 }
 
 fn subcommand(name: &'static str, about: &'static str, example: &str) -> Command {

@@ -6,6 +6,7 @@ mod flags;
 mod reports;
 mod settings;
 mod slurm;
+mod studies;
 
 use crate::error::{Error, Result};
 use crate::output::PendingFile;
@@ -38,6 +39,8 @@ pub fn run() -> ExitCode {
         "verify" => verify(matches, &console),
         "bench" => bench::bench(matches, &console),
         "merge" => merge(matches, &console).map(|()| true),
+        "orbit" => studies::orbit(matches, &console).map(|()| true),
+        "find" => studies::find(matches, &console).map(|()| true),
         "submit" => slurm::submit(matches, &console).map(|()| true),
         _ => render(name, matches, &console).map(|()| true),
     };
@@ -92,7 +95,7 @@ fn scene(command: &str, matches: &ArgMatches, console: &Console) -> Result<Scene
             scene.kind().name()
         )));
     }
-    settings::apply(matches, &mut scene)?;
+    settings::apply(matches, &mut scene, if command == "find" { &["seed", "depth"] } else { &[] })?;
     scene.checked_rect()?;
     console.warn(scene.warnings());
     Ok(scene)

@@ -26,7 +26,7 @@ pub fn text(matches: &ArgMatches, name: &str) -> Option<String> {
     Some(values.map(String::as_str).collect::<Vec<_>>().join(";"))
 }
 
-fn read<T>(
+pub fn read<T>(
     matches: &ArgMatches,
     name: &str,
     read: impl FnOnce(&str) -> Result<T>,
@@ -50,11 +50,12 @@ pub fn percentage(matches: &ArgMatches, name: &str) -> Result<Option<f64>> {
     read(matches, name, |text| number(text.trim_end_matches('%'), 0.0..=100.0))
 }
 
-pub fn apply(matches: &ArgMatches, scene: &mut Scene) -> Result<()> {
+/// Sets the keys that have flags, but for those that the command has its own use for.
+pub fn apply(matches: &ArgMatches, scene: &mut Scene, except: &[&str]) -> Result<()> {
     check_rivals(|key| text(matches, key).is_some())?;
     let own = scene.kind().keys();
     let foreign = all_keys().into_iter().filter(|key| !own.iter().any(|own| own.name == key.name));
-    for key in foreign.chain(own.iter().copied()) {
+    for key in foreign.chain(own.iter().copied()).filter(|key| !except.contains(&key.name)) {
         read(matches, key.name, |text| scene.set(key.name, text, Path::new("")))?;
     }
     Ok(())

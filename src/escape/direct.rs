@@ -1,12 +1,16 @@
-//! Plain iteration of z² + c, and when it is accurate enough.
+//! Plain iteration, and when it is accurate enough.
 
-use super::Precision;
 use super::view::View;
+use super::{Formula, Precision};
 use crate::math::Complex;
+
+/// A step of sin, cos or exp rounds this many times as badly as one of a polynomial.
+const FUNCTION_SENSITIVITY: f64 = 4.0;
 
 /// What a direct kernel needs: a sample has z_0 = z + offset · z_step and c = c + offset · c_step.
 #[derive(Clone, Copy, Debug)]
 pub struct Direct {
+    pub formula: Formula,
     pub z: Complex,
     pub z_step: Complex,
     pub c: Complex,
@@ -21,23 +25,30 @@ impl Direct {
         let [z, c] = view.rounded_start();
         let (step, c_step) = (view.step.to_complex(), view.c_step().to_complex());
         // Each rounding is as if c had moved by that much, which these units turn into pixels.
-        let pixel = view.resolution().to_f64() / if view.is_julia() { sensitivity(c) } else { 1.0 };
+        let formula = view.formula();
+        let pixel = match view.is_julia() {
+            _ if !formula.is_polynomial() => step.abs() / FUNCTION_SENSITIVITY,
+            true => view.resolution().to_f64() / sensitivity(formula, c),
+            false => view.resolution().to_f64(),
+        };
         let cycle_tolerance = pixel * precision.allowance();
-        let largest = 1.0_f64.max(z.abs() / 2.0).max(c.abs() / 2.0);
-        let direct = Self { z, z_step: step - c_step, c, c_step, cycle_tolerance };
+        let reach = if formula.is_polynomial() { 0.0 } else { step.abs() * view.radius() };
+        let largest = 1.0_f64.max((z.abs().max(c.abs()) + reach) / 2.0);
+        let direct = Self { formula, z, z_step: step - c_step, c, c_step, cycle_tolerance };
         (precision.rounding() * largest <= cycle_tolerance).then_some(direct)
     }
 }
 
 /// How much the Julia set for `c` magnifies rounding errors: the sum of 1 / |dz_n/dz_1| along the
 /// critical orbit. It is large where orbits crawl through a near-parabolic gap.
-fn sensitivity(c: Complex) -> f64 {
+fn sensitivity(formula: Formula, c: Complex) -> f64 {
     const STEPS: u32 = 100_000;
     let (mut z, mut derivative, mut sum) = (c, 1.0, 1.0);
     let (mut saved, mut since_saved) = (z, 1.0);
     for step in 1..=STEPS {
-        let factor = 2.0 * z.abs();
-        z = z * z + c;
+        let (raised, turn) = formula.raise(z);
+        let factor = turn.factor.abs();
+        z = raised + c;
         (derivative, since_saved) = (derivative * factor, since_saved * factor);
         if derivative > 1e30 {
             break;

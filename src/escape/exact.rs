@@ -1,19 +1,81 @@
-//! The definition: z² + c in plain big integers, one sample at a time.
+//! The definition: the formula in plain big integers, one sample at a time.
 
 use super::Params;
+use super::formula::{Formula, Map, Slope, Turn, stretch};
 use super::view::View;
 use crate::math::{Size, Wide, WideComplex};
 use dashu_int::IBig;
+use dashu_int::ops::BitTest;
+
+/// (re, im) times 2^bits.
+pub type Big = [IBig; 2];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Exact {
-    /// The first n ≥ 1 with |z_n| above the escape radius, or 0 for none.
+    /// The first n ≥ 1 with z_n beyond the escape radius, or 0 for none.
     pub count: u64,
     /// How far, in pixels, the sample may move before its count changes.
     pub margin: f64,
-    /// The last z, and how much it changes for one pixel to the right.
+    /// The last z, and how much it changes for one pixel to the right and one up.
     pub z: WideComplex,
-    pub derivative: WideComplex,
+    pub slope: Slope,
+}
+
+pub fn times([a, b]: &Big, [x, y]: &Big, bits: usize) -> Big {
+    [(a * x - b * y) >> bits, (a * y + b * x) >> bits]
+}
+
+fn squared([x, y]: &Big, bits: usize) -> Big {
+    [((x + y) * (x - y)) >> bits, (x * y) >> (bits - 1)]
+}
+
+/// The series of a small part of z, squared back up with as many more bits.
+fn exp(z: &Big, bits: usize) -> Big {
+    let halvings = z[0].bit_len().max(z[1].bit_len()).saturating_sub(bits) + 16;
+    let fine = bits + halvings + 128;
+    let small = z.each_ref().map(|part| part << 128);
+    let mut sum = [IBig::ONE << fine, IBig::ZERO];
+    for k in (1..=fine / 16).rev() {
+        let [re, im] = times(&sum, &small, fine);
+        sum = [re / k + (IBig::ONE << fine), im / k];
+    }
+    (0..halvings).fold(sum, |power, _| squared(&power, fine)).map(|part| part >> (fine - bits))
+}
+
+/// One step, from a z that has not escaped.
+pub fn step(formula: Formula, z: &Big, c: &Big, bits: usize) -> Big {
+    let [x, y] = z;
+    if formula.is_polynomial() {
+        let negates = formula.negates([x, y].map(|part| *part < IBig::ZERO));
+        let folded = [0, 1].map(|k| if negates[k] { -&z[k] } else { z[k].clone() });
+        let [re, im] = (2..formula.power)
+            .fold(squared(&folded, bits), |power, _| times(&power, &folded, bits));
+        return [re + &c[0], im + &c[1]];
+    }
+    if formula.map == Map::Exp {
+        return times(c, &exp(z, bits), bits);
+    }
+    let ([a, b], [p, q]) = (exp(&[-y, x.clone()], bits), exp(&[y.clone(), -x], bits));
+    let value =
+        if formula.map == Map::Cos { [a + p, b + q] } else { [b - q, p - a] }.map(|part| part >> 1);
+    times(c, &value, bits)
+}
+
+pub fn rounded([re, im]: &Big, bits: usize) -> WideComplex {
+    WideComplex::from_parts(Wide::from_big(re, -(bits as i32)), Wide::from_big(im, -(bits as i32)))
+}
+
+/// How far z is beyond the escape radius, exactly where the two are too close for f64.
+pub fn excess(formula: Formula, z: &Big, radius: f64, bits: usize) -> Wide {
+    let rough = formula.extent(rounded(z, bits).to_complex()) - radius;
+    if rough.abs() > 1e-6 * radius || !formula.is_polynomial() {
+        return rough.into();
+    }
+    let Wide { mantissa, exponent } = Wide::from(radius);
+    let exact_radius =
+        IBig::from((mantissa * (1_u64 << 52) as f64) as u64) << (bits + exponent as usize - 52);
+    Wide::from_big(&(z[0].pow(2) + z[1].pow(2) - exact_radius.pow(2)), -2 * bits as i32)
+        * (0.5 / radius)
 }
 
 /// The fraction bits that [`iterate`] works with.
@@ -25,42 +87,51 @@ pub fn bits(params: &Params, size: Size) -> usize {
 /// Iterates the centre of pixel (x, y) at most `limit` times.
 pub fn iterate(params: &Params, size: Size, limit: u64, (x, y): (u32, u32)) -> Exact {
     let (view, bits) = (View::new(params, size), bits(params, size));
-    let [[mut re, mut im], c] = view.start(view.pixels([0.0; 2]).offset(x, y), bits);
-    let round = |value: &IBig| Wide::from_big(value, -(bits as i32));
-    let radius = Wide::from(params.escape_radius);
-    let radius_mantissa = IBig::from((radius.mantissa * (1_u64 << 52) as f64) as u64);
-    let radius_squared = (radius_mantissa << (bits + radius.exponent as usize - 52)).pow(2);
+    let (formula, radius) = (view.formula(), params.escape_radius);
+    let [mut big, c] = view.start(view.pixels([0.0; 2]).offset(x, y), bits);
+    let (mut z, rounded_c) = (rounded(&big, bits), rounded(&c, bits));
 
-    // The change in z for one pixel, and the largest it has been.
-    let mut derivative = if view.is_julia() { view.step } else { WideComplex::ZERO };
-    let mut steepest = derivative.abs();
-    let mut margin = Wide::from(1e300);
-    let mut z = WideComplex::from_parts(round(&re), round(&im));
-    let (mut re_squared, mut im_squared) = (re.pow(2), im.pow(2));
+    // The changes in z and in c for one pixel to the right and one up, and the most that z's has been.
+    let [mut slope, c_slope] =
+        [view.step - view.c_step(), view.c_step()].map(|step| view.axes.map(|axis| step * axis));
+    let (mut steepest, mut margin) = (stretch(slope), Wide::from(1e300));
     for count in 1..=limit {
-        derivative = z * derivative * 2.0 + view.c_step();
-        im = ((re * im) >> (bits - 1)) + &c[1];
-        re = ((re_squared - im_squared) >> bits) + &c[0];
-        (re_squared, im_squared) = (re.pow(2), im.pow(2));
-        z = WideComplex::from_parts(round(&re), round(&im));
-
-        let excess = &re_squared + &im_squared - &radius_squared;
-        let size = z.abs().to_f64();
-        if size >= 2.0 {
-            // |ln(|z| / R)|, from the exact excess where the two are too close for f64.
-            let mut log = Wide::from((size / params.escape_radius).ln());
-            if log.exponent < -20 {
-                log = Wide::from_big(&excess, -2 * bits as i32) / (radius * radius * 2.0);
+        let (turn, by_c) = if formula.is_polynomial() {
+            big = step(formula, &big, &c, bits);
+            (formula.turn(z), WideComplex::ONE)
+        } else {
+            let [value, derivative] = formula.function(z.to_complex());
+            // In the plane of c, z_1 is the singular value. A z_0 beyond the radius stays there.
+            if count == 1 && !view.is_julia() {
+                big = c.clone();
+            } else if formula.extent(z.to_complex()) <= radius {
+                big = step(formula, &big, &c, bits);
             }
-            margin = margin.min(log * (size * log.mantissa.signum()) / derivative.abs());
+            // These maps fold the plane over within a distance of about 1.
+            margin = margin.min(Wide::from(1.0 / 16.0) / steepest);
+            let first = count == 1 && !view.is_julia();
+            (
+                Turn { factor: rounded_c * derivative, mirrors: false },
+                if first { WideComplex::ONE } else { value.into() },
+            )
+        };
+        slope = [0, 1].map(|k| turn.of(slope[k]) + c_slope[k] * by_c);
+        z = rounded(&big, bits);
+
+        let (size, excess) = (formula.extent(z.to_complex()), excess(formula, &big, radius, bits));
+        if size >= 2.0 {
+            // |z|·|ln(|z| / R)|, which near R is the excess.
+            let is_far = excess.exponent > -20 && formula.is_polynomial();
+            let gap = if is_far { Wide::from(size * (size / radius).ln()) } else { excess };
+            margin = margin.min(gap * gap.mantissa.signum() / stretch(slope));
         }
-        if excess > IBig::ZERO {
-            return Exact { count, margin: margin.to_f64(), z, derivative };
+        if excess > Wide::ZERO {
+            return Exact { count, margin: margin.to_f64(), z, slope };
         }
-        if derivative.abs() > steepest {
-            steepest = derivative.abs();
+        if stretch(slope) > steepest {
+            steepest = stretch(slope);
         }
     }
-    let margin = margin.min(Wide::from(1.0 / 16.0) / steepest).to_f64();
-    Exact { count: 0, margin, z, derivative }
+    let margin = margin.min(Wide::from(0.125 / f64::from(formula.power)) / steepest).to_f64();
+    Exact { count: 0, margin, z, slope }
 }

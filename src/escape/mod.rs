@@ -1,4 +1,4 @@
-//! Escape time of z² + c: for each sample, the first n with |z_n| above the escape radius.
+//! Escape time: for each sample, the first n with z_n beyond the escape radius under a [`Formula`].
 //!
 //! [`exact`] is the definition. Everything else computes the exact count of some point within a
 //! small fraction of a pixel of the sample, faster; docs/accuracy.md gives the reasoning.
@@ -6,6 +6,8 @@
 pub mod cpu;
 mod direct;
 pub mod exact;
+pub mod find;
+mod formula;
 pub mod gpu;
 mod miniature;
 mod notes;
@@ -16,8 +18,10 @@ mod reference;
 mod series;
 mod table;
 mod tracer;
+pub mod trajectory;
 mod view;
 
+pub use formula::{Formula, Map};
 pub use plan::Plan;
 
 use crate::math::{Complex, Decimal, Size, exponent_of};
@@ -27,6 +31,7 @@ pub const TILE: u32 = 64;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Params {
+    pub formula: Formula,
     /// The Julia set's constant, or `None` for the Mandelbrot set.
     pub c: Option<[Decimal; 2]>,
     pub re: Decimal,
@@ -35,6 +40,9 @@ pub struct Params {
     pub zoom: Decimal,
     /// Degrees by which the picture is turned anticlockwise, after any flip.
     pub rotate: f64,
+    /// Pixels are this many times as far apart along a direction of the picture, in degrees
+    /// anticlockwise from the right, and as many times as close across it.
+    pub stretch: [f64; 2],
     /// The imaginary axis points down.
     pub flip: bool,
     /// `None` asks for a limit that resolves the view.
@@ -47,6 +55,22 @@ pub fn rounded_view(params: &Params, size: Size) -> [Complex; 3] {
     let view = view::View::new(params, size);
     let [centre, c] = view.rounded_start();
     [centre, c, view.step.to_complex()]
+}
+
+/// The point at (x, y) pixels from the top left corner of the image, to a millionth of a pixel.
+pub fn point_at(params: &Params, size: Size, [x, y]: [f64; 2]) -> [Decimal; 2] {
+    let view = view::View::new(params, size);
+    let offset = view.pixels([x - 0.5, y - 0.5]).corner;
+    let depth = (-view.step.exponent).max(0) as usize;
+    let places = (depth as f64 * std::f64::consts::LOG10_2) as usize + 7;
+    view.to_decimals(&view.sample(offset, depth + 64), depth + 64, places)
+}
+
+/// The inverse of [`point_at`].
+pub fn pixel_of(params: &Params, size: Size, point: &[Decimal; 2]) -> Complex {
+    let view = view::View::new(params, size);
+    let bits = (-view.step.exponent).max(0) as usize + 64;
+    view.pixel_of(&view.to_fixed(point.each_ref(), bits), bits)
 }
 
 /// How far from its sample the point may be whose exact count a pixel shows.

@@ -68,8 +68,9 @@ impl<'a> Notes<'a> {
             let [from, to] =
                 [first, last].map(|at| orbit.landmarks.partition_point(|mark| mark.index < at));
             note.push((to - from) as u64);
-            for Landmark { index, z, gap } in &orbit.landmarks[from..to] {
-                note.extend([&[*index as u64][..], &wide_complex(*z), &wide(*gap)].concat());
+            for &Landmark { index, parts: [re, im], gap } in &orbit.landmarks[from..to] {
+                note.push(index as u64);
+                note.extend([re, im, gap].into_iter().flat_map(wide));
             }
             if last == end {
                 note.extend(state_words(state).into_iter().chain(big.to_words()));
@@ -87,7 +88,11 @@ fn read_stretch(words: &mut Words, limit: u64, orbit: &mut Orbit) -> Option<usiz
     let end = first.checked_add(count).filter(|&end| first <= known && end as u64 <= limit)?;
     let points: Vec<_> = (0..count).map(|_| words.complex()).collect::<Option<_>>()?;
     let landmarks = (0..words.index()?).map(|_| {
-        Some(Landmark { index: words.index()?, z: words.wide_complex()?, gap: words.wide()? })
+        Some(Landmark {
+            index: words.index()?,
+            parts: [words.wide()?, words.wide()?],
+            gap: words.wide()?,
+        })
     });
     let landmarks: Vec<_> = landmarks.collect::<Option<_>>()?;
     orbit.points.extend(points.into_iter().skip(known - first));
@@ -107,11 +112,11 @@ fn wide_complex(value: WideComplex) -> [u64; 3] {
     [value.mantissa.re.to_bits(), value.mantissa.im.to_bits(), value.exponent as u64]
 }
 
-fn state_words(&State { z, derivative, linear, nearest, cycles }: &State) -> Vec<u64> {
+fn state_words(&State { z, slope: [across, up], linear, nearest, cycles }: &State) -> Vec<u64> {
     let (start, saved) = cycles.checkpoint.unwrap_or((0, WideComplex::ZERO));
     let flags = [linear, cycles.checkpoint.is_some(), cycles.reported].map(u64::from);
     let indices = [nearest.0, start, cycles.due].map(|index| index as u64);
-    let points = [z, derivative, saved].map(wide_complex);
+    let points = [z, across, up, saved].map(wide_complex);
     [&flags[..], &indices, points.as_flattened(), &wide(nearest.1), &[nearest.2.to_bits()]].concat()
 }
 
@@ -142,13 +147,17 @@ impl Words {
         let [linear, has_checkpoint, reported] =
             [self.index()?, self.index()?, self.index()?].map(|flag| flag != 0);
         let [nearest, start, due] = [self.index()?, self.index()?, self.index()?];
-        let [z, derivative, saved] =
-            [self.wide_complex()?, self.wide_complex()?, self.wide_complex()?];
+        let [z, across, up, saved] = [
+            self.wide_complex()?,
+            self.wide_complex()?,
+            self.wide_complex()?,
+            self.wide_complex()?,
+        ];
         let cycles =
             CycleFinder { checkpoint: has_checkpoint.then_some((start, saved)), due, reported };
         Some(State {
             z,
-            derivative,
+            slope: [across, up],
             linear,
             nearest: (nearest, self.wide()?, self.float()?),
             cycles,

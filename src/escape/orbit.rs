@@ -1,22 +1,41 @@
 //! A reference orbit: its points rounded to f64, and how it ends.
 
+use super::Formula;
 use crate::error::{Error, Result};
-use crate::math::big_orbit::MAX_PART;
-use crate::math::{Complex, Wide, WideComplex};
+use crate::math::{Complex, Wide, WideComplex, pow2};
 
 /// The longest orbit there may be. With its skips it takes about 30 bytes a point.
 const MAX_POINTS: usize = 1 << 28;
 
-/// A point that an f64 does not describe well enough: it is tiny, or almost on the escape circle.
+/// A point that an f64 does not describe well enough: it is tiny, or almost on the escape circle or
+/// on a crease.
 #[derive(Clone, Copy, Debug)]
 pub struct Landmark {
     pub index: usize,
-    pub z: WideComplex,
+    /// re and im, each with its own exponent.
+    pub parts: [Wide; 2],
     /// radius² - |z|².
     pub gap: Wide,
 }
 
+impl Landmark {
+    pub fn z(&self) -> WideComplex {
+        WideComplex::from_parts(self.parts[0], self.parts[1])
+    }
+}
+
+/// What is known of the latest point beyond its rounded value.
+pub trait Details {
+    /// radius² - |z|², without cancellation.
+    fn gap_to(&self, radius: f64) -> Wide;
+
+    fn parts(&self) -> [Wide; 2];
+}
+
 pub const TINY_EXPONENT: i32 = -30;
+
+/// A part above 2^this keeps all its digits in the f32 layers of a device's tables.
+const CREASE_EXPONENT: i32 = -60;
 
 /// Relative to radius², the gap below which rounding z could misplace the escape circle.
 pub const NARROW_GAP: f64 = 1.0 / 65536.0;
@@ -47,12 +66,12 @@ pub struct Orbit {
 }
 
 impl Orbit {
-    /// `exact_gap` gives radius² - |z|² without cancellation.
     pub fn push(
         &mut self,
         z: WideComplex,
+        formula: Formula,
         escape_radius: f64,
-        exact_gap: impl FnOnce() -> Wide,
+        details: &impl Details,
     ) -> Result<()> {
         let index = self.points.len();
         if index >= MAX_POINTS {
@@ -70,10 +89,14 @@ impl Orbit {
         self.traced = index as u64;
         self.points.push(Complex::new(flush(point.re), flush(point.im)));
         let gap = escape_radius.powi(2) - point.norm();
-        if gap.abs() < NARROW_GAP * escape_radius.powi(2) && escape_radius < MAX_PART {
-            self.landmarks.push(Landmark { index, z, gap: exact_gap() });
-        } else if z.exponent < TINY_EXPONENT {
-            self.landmarks.push(Landmark { index, z, gap: gap.into() });
+        let is_narrow = gap.abs() < NARROW_GAP * escape_radius.powi(2);
+        let is_near_crease = formula.has_creases()
+            && gap > 0.0
+            && point.re.abs().min(point.im.abs()) < pow2(CREASE_EXPONENT)
+            && details.parts().iter().all(|part| *part != Wide::ZERO);
+        if is_narrow || is_near_crease || z.exponent < TINY_EXPONENT {
+            let gap = if is_narrow { details.gap_to(escape_radius) } else { gap.into() };
+            self.landmarks.push(Landmark { index, parts: details.parts(), gap });
         }
         Ok(())
     }
@@ -95,25 +118,26 @@ impl Orbit {
 
     /// The point at `index`, however tiny.
     pub fn wide(&self, index: usize) -> WideComplex {
-        self.landmark(index).map_or(self.points[index].into(), |landmark| landmark.z)
+        self.landmark(index).map_or(self.points[index].into(), Landmark::z)
     }
 
     /// Whether the steps since `start` draw nearby orbits closer.
-    pub fn attracts(&self, start: usize) -> bool {
-        let factors = (start..self.points.len() - 1).map(|index| self.wide(index).abs() * 2.0);
+    pub fn attracts(&self, formula: Formula, start: usize) -> bool {
+        let factors =
+            (start..self.points.len() - 1).map(|index| formula.turn(self.wide(index)).factor.abs());
         factors.fold(Wide::from(1.0), |product, factor| product * factor).exponent < 0
     }
 
     /// Looks for a disc around the point at `start` that the steps since then map into itself,
     /// for every c within `c_radius`. Returns the exponent of a radius that is safely inside.
-    pub fn trap(&self, start: usize, c_radius: Wide) -> Option<i32> {
+    pub fn trap(&self, formula: Formula, start: usize, c_radius: Wide) -> Option<i32> {
         let end = self.points.len() - 1;
         let (first, last) = (self.wide(start), self.wide(end));
         let miss = (last - first).abs() + first.abs() * 1e-15;
         (0..=20).step_by(2).find_map(|halvings| {
             let radius = Wide::new(1.0, first.exponent - halvings);
             let image = (start..end).try_fold(radius, |r, index| {
-                (r.exponent < 2).then(|| r * (self.wide(index).abs() * 2.0 + r) + c_radius)
+                (r.exponent < 2).then(|| formula.spread(self.wide(index).abs(), r) + c_radius)
             })?;
             (image + miss < radius).then_some(radius.exponent - 1)
         })

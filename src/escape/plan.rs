@@ -4,7 +4,7 @@ use super::direct::Direct;
 use super::reference::Reference;
 use super::view::View;
 use super::{Params, Precision, probe};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::host::Host;
 use crate::math::Size;
 use crate::math::simd::Level;
@@ -55,6 +55,12 @@ impl Plan {
     ) -> Result<Self> {
         let method = match Direct::new(&view, Precision::F64) {
             Some(direct) => Method::Direct(direct),
+            None if !view.formula().is_polynomial() => {
+                return Err(Error::input(
+                    "zoom: sin, cos and exp are iterated in 64-bit floats, which cannot place pixels this \
+                     close together; lower the zoom or the size. Only polynomials zoom deeply",
+                ));
+            }
             None => {
                 let reference = Reference::new(view.clone(), limit, Precision::F64, deeper, host);
                 Method::Perturbed(Arc::new(reference?))

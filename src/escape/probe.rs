@@ -6,7 +6,7 @@ use super::view::{Grid, View};
 use super::{TILE, cpu};
 use crate::error::Result;
 use crate::host::Host;
-use crate::math::{Complex, EscapeField, Size};
+use crate::math::{EscapeField, Size};
 
 const SIDE: u32 = 64;
 
@@ -35,9 +35,10 @@ pub struct Probe {
 impl Plan {
     pub fn probe(&self) -> Probe {
         let Size { width, height } = self.view.size;
-        let pitch = [width, height].map(|pixels| f64::from(pixels) / f64::from(SIDE));
-        let half = f64::from(SIDE - 1) / 2.0;
-        let grid = Grid { corner: Complex::new(-half * pitch[0], half * pitch[1]), pitch };
+        let [across, down] = self.view.pixels([0.0; 2]).pitch;
+        let pitch = [(across, width), (down, height)]
+            .map(|(axis, pixels)| axis * (f64::from(pixels) / f64::from(SIDE)));
+        let grid = Grid { corner: (pitch[0] + pitch[1]) * (-f64::from(SIDE - 1) / 2.0), pitch };
         let rect = Size::new(SIDE, SIDE).rect();
         let series = match &self.method {
             Method::Direct(_) => None,

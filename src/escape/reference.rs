@@ -22,23 +22,24 @@ const BRANCHING: u32 = 4;
 /// Enough squares for all levels across the widest image.
 const KEPT_SQUARES: usize = 1 << 13;
 
-/// How pixels are found to be periodic: by comparing z², each time they rebase near 0, with an
+/// How pixels are found to be periodic: by comparing z^n, each time they rebase near 0, with an
 /// earlier value. A difference within the tolerance is one that moving the sample could close.
 #[derive(Clone, Copy, Debug)]
 pub struct Cycles {
-    /// z² is compared in units of 2^this, about a pixel.
+    /// z^n is compared in units of 2^this, about a pixel.
     pub unit_exponent: i32,
     /// False for a Julia set that is known to have no interior.
     possible: bool,
+    power: i32,
 }
 
 impl Cycles {
-    /// Above 2^this units, z² is too coarse to compare.
+    /// Above 2^this units, z^n is too coarse to compare.
     pub const MAX_EXPONENT: i32 = 40;
 
-    /// The exponent of |z| below which z² can be compared.
+    /// The exponent of |z| below which z^n can be compared.
     pub fn attention(&self) -> i32 {
-        (self.unit_exponent + Self::MAX_EXPONENT) / 2
+        (self.unit_exponent + Self::MAX_EXPONENT) / self.power
     }
 
     pub fn tolerance(&self, precision: Precision) -> f64 {
@@ -92,14 +93,22 @@ impl Reference {
         }
         progress(Stage::ReferenceOrbit, 1.0);
 
-        let possible = !(view.is_julia() && orbits[0].ending == Ending::Escaped);
-        let cycles = Cycles { unit_exponent: view.resolution().exponent, possible };
+        // Creases can hold orbits although that of 0 escapes.
+        let formula = view.formula();
+        let possible =
+            formula.has_creases() || !(view.is_julia() && orbits[0].ending == Ending::Escaped);
+        let cycles = Cycles {
+            unit_exponent: view.resolution().exponent,
+            possible,
+            power: formula.power as i32,
+        };
         let needs_f64 = orbits.iter().any(|orbit| orbit.ending == Ending::FarNucleus);
         let length = orbits.iter().map(|orbit| orbit.traced).max().unwrap_or(0);
         let cut_short = orbits.iter().any(|orbit| orbit.ending == Ending::Limit);
         let table = Table::new(orbits, &view);
         let root = Series::first(&view, &table);
-        let miniature = Miniature::find(&table, view.radius(), Precision::F64);
+        let miniature = Miniature::find(&table, view.radius(), Precision::F64)
+            .filter(|_| formula.is_quadratic());
         let mut reference = Self {
             view,
             table,

@@ -2,7 +2,7 @@
 //!
 //! δ is a polynomial in v = (offset - centre) / radius. It advances while the terms it drops move
 //! no sample by more than its allowance. A smaller disc then goes on from there with the same
-//! polynomial about its own centre, and pixels go on from their tile's.
+//! polynomial about its own centre, and pixels go on from their tile's. Only z² + c advances.
 
 use super::Precision;
 use super::reference::Cycles;
@@ -138,7 +138,8 @@ pub struct Series {
 }
 
 impl Series {
-    /// The series of a view's whole region after the first step, which drops nothing.
+    /// The series of a view's whole region after the first step, which drops nothing. The Julia
+    /// sets of other formulas start before that step.
     pub fn first(view: &View, table: &Table) -> Self {
         let disc = view.disc(view.region);
         let zero = Polynomial::new([0.0; TERMS], [0.0; TERMS], ZERO_EXPONENT);
@@ -148,6 +149,9 @@ impl Series {
         let station = table.station(series.place);
         if station.trap.is_some() {
             series.rebase(&station);
+        }
+        if view.is_julia() && !table.formula.is_quadratic() {
+            return series;
         }
         let (t, _) = series.delta.times_sum(table.station(series.place).z);
         let step = table.single_step(series.place);
@@ -178,7 +182,7 @@ impl Series {
     pub fn advance(&mut self, table: &Table, cycles: &Cycles, limit: u64) {
         let mut allowance = Precision::F64.allowance();
         let mut checkpoint = Checkpoint::default();
-        while !self.interior {
+        while !self.interior && table.formula.is_quadratic() {
             let station = table.station(self.place);
             if self.count <= limit && !self.stays_inside(&station, table.escape_radius) {
                 return;

@@ -1,13 +1,16 @@
 //! The reference orbits of a view, and linear skips along them.
 //!
 //! A pixel is kept as its difference δ from the point Z of an orbit. One step is
-//! t = δ·(2Z + δ), δ' = t + offset·step. A *skip* takes that step exactly and the ones after it
+//! t = f(Z + δ) - f(Z), δ' = t + offset·step. A *skip* takes that step exactly and the ones after it
 //! linearly: δ' = a·t + b·offset. Skips run between *stations*, which are the points nearest 0 at
 //! every scale, so the nonlinear step falls where it matters and a period costs one skip.
+//!
+//! Under a fold, a may also mirror, and b is any 2x2 matrix.
 //!
 //! A skip carries a bound on its relative error. What a pixel can afford depends on the pixel: a
 //! relative error ε in δ moves its sample by ε·|δ| / |dδ/doffset| pixels.
 
+use super::formula::{Formula, Slope, Turn, stretch};
 use super::orbit::{Ending, NARROW_GAP, Orbit};
 use super::view::View;
 use crate::math::{Complex, Wide, WideComplex, ZERO_EXPONENT, pow2};
@@ -47,6 +50,8 @@ impl Place {
 pub struct Station {
     pub index: u32,
     pub z: WideComplex,
+    /// re and im, each with its own exponent.
+    pub parts: [Wide; 2],
     /// radius² - |z|².
     pub gap: Wide,
     /// The skips from here, each longer and more demanding than the last.
@@ -58,7 +63,11 @@ pub struct Station {
 #[derive(Clone, Copy, Debug)]
 pub struct Skip {
     pub a: WideComplex,
+    /// It takes the conjugate of t.
+    pub mirrors: bool,
+    /// For an offset of 1, and with the same exponent for one of i.
     pub b: WideComplex,
+    pub b_up: Complex,
     /// log2 of its relative error is about the larger of log2 |t| + growth and drift. Nothing
     /// escapes during the skip while that is at most [`MAX_SKIP_ERROR`].
     pub growth: i32,
@@ -69,6 +78,7 @@ pub struct Skip {
 }
 
 pub struct Table {
+    pub formula: Formula,
     /// The critical orbit, and after it that of a Julia set's centre.
     pub points: Vec<Complex>,
     pub stations: Vec<Station>,
@@ -85,8 +95,8 @@ pub struct Table {
 struct Segment {
     from: usize,
     to: usize,
-    a: WideComplex,
-    b: WideComplex,
+    a: Turn,
+    b: Slope,
     /// The error is at most by_t·|t| + by_offset·|offset|; `None` if it crosses 0 or escapes.
     error: Option<[Wide; 2]>,
 }
@@ -95,6 +105,7 @@ impl Table {
     /// The critical orbit comes first, and the last orbit is that of the view's centre.
     pub fn new(orbits: Vec<Orbit>, view: &View) -> Self {
         let mut table = Self {
+            formula: view.formula(),
             points: Vec::new(),
             stations: Vec::new(),
             skips: Vec::new(),
@@ -132,8 +143,18 @@ impl Table {
     pub fn single_step(&self, place: Place) -> Skip {
         let arrives = self.stations[place.station as usize + 1].index == place.index + 1;
         let station = place.station + u32::from(arrives);
-        let (a, b) = (WideComplex::ONE, self.c_step);
-        Skip { a, b, growth: 2 * ZERO_EXPONENT, drift: f32::MIN, length: 1, station }
+        let (a, b, b_up) =
+            (WideComplex::ONE, self.c_step, self.c_step.mantissa * Complex::new(0.0, 1.0));
+        Skip {
+            a,
+            mirrors: false,
+            b,
+            b_up,
+            growth: 2 * ZERO_EXPONENT,
+            drift: f32::MIN,
+            length: 1,
+            station,
+        }
     }
 
     /// Whether plain steps cannot test for escape at a station, or cannot go on from it.
@@ -147,14 +168,22 @@ impl Table {
         let skip = self.skips_from(station).iter().find(|skip| skip.length >= WORTHWHILE_LENGTH);
         skip.map_or(ZERO_EXPONENT, |skip| {
             let largest_t = MAX_SKIP_ERROR - skip.growth;
-            (largest_t - station.z.exponent - 2).min(largest_t / 2)
+            let factor = self.formula.turn(station.z).factor;
+            (largest_t - factor.exponent - 1).min(largest_t / self.formula.power as i32)
         })
     }
 
     fn plain_station(&self, index: u32) -> Station {
         let z = self.points[index as usize];
         let gap = Wide::from(self.escape_radius.powi(2) - z.norm());
-        Station { index, z: z.into(), gap, skips: 0..0, trap: None }
+        Station {
+            index,
+            z: z.into(),
+            parts: [z.re.into(), z.im.into()],
+            gap,
+            skips: 0..0,
+            trap: None,
+        }
     }
 
     fn append(&mut self, mut orbit: Orbit) {
@@ -168,7 +197,8 @@ impl Table {
         for index in indices {
             let mut station = self.plain_station((first_point + index) as u32);
             if let Some(landmark) = orbit.landmark(index) {
-                (station.z, station.gap) = (landmark.z, landmark.gap);
+                (station.z, station.parts, station.gap) =
+                    (landmark.z(), landmark.parts, landmark.gap);
             }
             self.stations.push(station);
         }
@@ -220,44 +250,59 @@ impl Table {
     /// The segment from a station to the next.
     fn hop(&self, from: usize) -> Segment {
         let (start, end) = (self.stations[from].index, self.stations[from + 1].index);
-        let (mut a, mut b) = (Complex::ONE, Complex::ONE);
+        let (formula, unit) =
+            (self.formula, [self.c_step.mantissa, self.c_step.mantissa * Complex::new(0.0, 1.0)]);
+        let (mut a, mut b) = (Turn { factor: Complex::ONE, mirrors: false }, unit);
         let (mut by_t, mut by_offset, mut open) = (0.0, 0.0, true);
         for &z in &self.points[start as usize + 1..end as usize] {
-            // Leaving out δ² is a relative error of |δ| / |2Z|.
-            let room =
-                (2.0 * z.abs()).min(self.headroom() * (self.escape_radius.powi(2) - z.norm()));
+            let [by_size, by_gap, by_crease] = self.room_factors();
+            let mut room =
+                (by_size * z.abs()).min(by_gap * (self.escape_radius.powi(2) - z.norm()));
+            if formula.has_creases() {
+                room = room.min(by_crease * z.re.abs().min(z.im.abs()));
+            }
             open &= room > 0.0;
-            by_t += a.max_part() / room;
-            by_offset += b.max_part() / room;
-            (a, b) = (a * z * 2.0, b * z * 2.0 + Complex::ONE);
+            by_t += a.factor.max_part() / room;
+            by_offset += b[0].max_part().max(b[1].max_part()) / room;
+            let turn = formula.raise(z).1;
+            a = Turn { factor: turn.of(a.factor), mirrors: turn.mirrors != a.mirrors };
+            b = [turn.of(b[0]) + unit[0], turn.of(b[1]) + unit[1]];
         }
-        let error = open.then(|| [by_t.into(), self.c_step.abs() * by_offset]);
-        Segment { from, to: from + 1, a: a.into(), b: self.c_step * b, error }
+        let error = open.then(|| [by_t.into(), Wide::new(by_offset, self.c_step.exponent)]);
+        let (a, b) = (
+            Turn { factor: a.factor.into(), mirrors: a.mirrors },
+            b.map(|part| WideComplex::new(part, self.c_step.exponent)),
+        );
+        Segment { from, to: from + 1, a, b, error }
     }
 
-    /// Scales a gap so that a skip's largest error keeps δ well inside the escape circle.
-    fn headroom(&self) -> f64 {
-        pow2(-MAX_SKIP_ERROR) / (16.0 * self.escape_radius)
+    /// A linear step has a relative error of |δ| / room, where the room is |Z| times the first of
+    /// these. The others scale the gap and the smaller part of Z, so that a skip's largest error
+    /// keeps δ well clear of the escape circle and of creases.
+    fn room_factors(&self) -> [f64; 3] {
+        let margin = pow2(-MAX_SKIP_ERROR) / 8.0;
+        [2.0 / f64::from(self.formula.power - 1), margin / (2.0 * self.escape_radius), margin]
     }
 
     fn join(&self, first: &Segment, second: &Segment) -> Segment {
-        let station = &self.stations[second.from];
-        let (a, b) = (first.a * station.z * 2.0, first.b * station.z * 2.0);
-        let room = (station.z.abs() * 2.0).min(station.gap * self.headroom());
+        let (station, [by_size, by_gap, by_crease]) =
+            (&self.stations[second.from], self.room_factors());
+        let turn = self.formula.turn(station.z);
+        let (a, b) = (turn.after(first.a), first.b.map(|part| turn.of(part)));
+        let mut room = (station.z.abs() * by_size).min(station.gap * by_gap);
+        for part in station.parts.iter().filter(|_| self.formula.has_creases()) {
+            room = room.min(*part * (by_crease * part.mantissa.signum()));
+        }
         let errors = first.error.zip(second.error).filter(|_| room > Wide::ZERO);
         let error = errors.map(|([t_before, offset_before], [t_after, offset_after])| {
+            let (b_size, gain) = (stretch(first.b), t_after * turn.factor.abs());
             [
-                t_before + first.a.abs() / room + t_after * a.abs(),
-                offset_before + first.b.abs() / room + t_after * b.abs() + offset_after,
+                t_before + first.a.factor.abs() / room + gain * first.a.factor.abs(),
+                offset_before + b_size / room + gain * b_size + offset_after,
             ]
         });
-        Segment {
-            from: first.from,
-            to: second.to,
-            a: second.a * a,
-            b: second.a * b + second.b,
-            error,
-        }
+        let b = [0, 1].map(|k| second.a.of(b[k]) + second.b[k]);
+        Segment { from: first.from, to: second.to, a: second.a.after(a), b, error }
     }
 
     /// A segment as a skip from its first station, if any pixel could take it.
@@ -266,8 +311,14 @@ impl Table {
         let drift = (by_offset * self.view_radius).log2() as f32;
         let length = self.stations[segment.to].index - self.stations[segment.from].index;
         (length > 1 && drift <= MAX_SKIP_ERROR as f32).then(|| {
-            let (a, b, station) = (segment.a, segment.b, segment.to as u32);
-            (segment.from, Skip { a, b, growth: by_t.exponent + 1, drift, length, station })
+            let (Turn { factor: a, mirrors }, station) = (segment.a, segment.to as u32);
+            let exponent = segment.b[0].exponent.max(segment.b[1].exponent);
+            let [mantissa, b_up] = segment.b.map(|part| part.in_units_of(exponent));
+            let b = WideComplex { mantissa, exponent };
+            (
+                segment.from,
+                Skip { a, mirrors, b, b_up, growth: by_t.exponent + 1, drift, length, station },
+            )
         })
     }
 }

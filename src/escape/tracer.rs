@@ -1,13 +1,14 @@
 //! Tracing one orbit in big numbers, for no longer and no more precisely than a view needs.
 
 use super::Precision;
+use super::formula::{Formula, Slope, slope_of, stretch};
 use super::notes::Notes;
-use super::orbit::{Ending, Orbit};
+use super::orbit::{Details, Ending, Orbit};
 use super::table::{Place, Table};
 use super::view::View;
 use crate::error::Result;
 use crate::host::Host;
-use crate::math::big_orbit::{BigOrbit, MAX_PART};
+use crate::math::big_orbit::{BigOrbit, max_part};
 use crate::math::{Complex, Wide, WideComplex, ZERO_EXPONENT, hash};
 use crate::progress::Share;
 use dashu_int::IBig;
@@ -51,7 +52,7 @@ pub struct State {
     pub z: WideComplex,
     /// How much z differs between neighbouring pixels. An error far below it moves no pixel, so
     /// the precision falls as it grows.
-    pub derivative: WideComplex,
+    pub slope: Slope,
     /// False past a nucleus, where this orbit's derivative says nothing about the pixels'.
     pub linear: bool,
     /// The index, size and distance in pixels of the nearest approach to 0.
@@ -60,12 +61,9 @@ pub struct State {
 }
 
 /// Where the points of an orbit come from.
-trait Steps {
+trait Steps: Details {
     /// The point after `z`, with an error below 2^-bits; `None` if there are no more.
     fn next(&mut self, z: WideComplex, bits: usize) -> Option<WideComplex>;
-
-    /// radius² - |z|² for the latest point.
-    fn gap_to(&self, radius: f64) -> Wide;
 
     /// Offers the first `end` points for saving, with the state after them.
     fn offer(&mut self, _: &Orbit, _end: usize, _: &State, _is_last: bool) -> Result<()> {
@@ -74,22 +72,30 @@ trait Steps {
 }
 
 struct Computed<'a> {
+    formula: Formula,
     big: BigOrbit,
     notes: Option<Notes<'a>>,
 }
 
-impl Steps for Computed<'_> {
-    fn next(&mut self, z: WideComplex, bits: usize) -> Option<WideComplex> {
-        let plain = z.to_complex();
-        if plain.max_part() >= MAX_PART {
-            return Some((plain * plain + self.big.c()).into());
-        }
-        self.big.step(bits);
-        Some(self.big.value())
-    }
-
+impl Details for Computed<'_> {
     fn gap_to(&self, radius: f64) -> Wide {
         self.big.gap_to(radius)
+    }
+
+    fn parts(&self) -> [Wide; 2] {
+        self.big.parts()
+    }
+}
+
+impl Steps for Computed<'_> {
+    fn next(&mut self, z: WideComplex, bits: usize) -> Option<WideComplex> {
+        let (formula, plain) = (self.formula, z.to_complex());
+        // What comes of this is far beyond any escape radius, so it needs no details.
+        if plain.max_part() >= max_part(formula.power) {
+            return Some((formula.raise(plain).0 + self.big.c()).into());
+        }
+        self.big.step(formula.power, formula.negates(self.big.is_negative()), bits);
+        Some(self.big.value())
     }
 
     fn offer(&mut self, orbit: &Orbit, end: usize, state: &State, is_last: bool) -> Result<()> {
@@ -113,6 +119,12 @@ impl Steps for Replayed<'_> {
         let station = self.table.single_step(self.place).station;
         self.place = Place { index: self.place.index + 1, station };
         Some(self.table.station(self.place).z)
+    }
+}
+
+impl Details for Replayed<'_> {
+    fn parts(&self) -> [Wide; 2] {
+        self.table.station(self.place).parts
     }
 
     fn gap_to(&self, _: f64) -> Wide {
@@ -138,15 +150,25 @@ impl Tracer<'_> {
         let mut notes = self.host.shelf.map(|shelf| Notes::new(shelf, key));
         let resumed =
             notes.as_mut().and_then(|notes| notes.resume(self.limit, &mut orbit, &mut big));
-        let ending =
-            self.follow(seed, resumed.unwrap_or(first), &mut orbit, &mut Computed { big, notes })?;
+        let ending = self.follow(
+            seed,
+            resumed.unwrap_or(first),
+            &mut orbit,
+            &mut Computed { formula: self.view.formula(), big, notes },
+        )?;
         Ok(orbit.ended(ending.unwrap_or(Ending::Limit)))
     }
 
     fn first_state(&self, seed: Seed, z: WideComplex) -> State {
         let derivative = if seed == Seed::Centre { self.view.step } else { WideComplex::ZERO };
         let nearest = (0, Wide::from(1e300), f64::MAX);
-        State { z, derivative, linear: true, nearest, cycles: CycleFinder::default() }
+        State {
+            z,
+            slope: slope_of(derivative),
+            linear: true,
+            nearest,
+            cycles: CycleFinder::default(),
+        }
     }
 
     /// Extends the orbit to its end. `None` if the steps run out before there is one.
@@ -159,14 +181,17 @@ impl Tracer<'_> {
     ) -> Result<Option<Ending>> {
         let view = self.view;
         let (radius, escape_radius, c_step) = (view.radius(), view.escape_radius(), view.c_step());
-        let resolution = view.resolution();
+        let (formula, resolution, c_slope) = (view.formula(), view.resolution(), slope_of(c_step));
         let full_bits = bits_below(resolution.exponent);
         let least_points = if full_bits > COSTLY_BITS { 0 } else { MIN_CRITICAL_POINTS };
         let mut meter = Meter::new(self, full_bits);
         loop {
             let (index, before, z) = (orbit.points.len(), state, state.z);
-            orbit.push(z, escape_radius, || steps.gap_to(escape_radius))?;
-            let (size, spread) = (z.abs(), state.derivative.abs());
+            orbit.push(z, formula, escape_radius, steps)?;
+            let (size, spread) = (
+                z.abs(),
+                if formula.is_conformal() { state.slope[0].abs() } else { stretch(state.slope) },
+            );
             let pixels = || (size / spread).to_f64();
             let holds_nucleus = size <= spread * radius && (index > 0 || seed == Seed::Centre);
             let mut kept = index + 1;
@@ -178,9 +203,9 @@ impl Tracer<'_> {
                     break 'ending Some(Ending::Nucleus);
                 }
                 if let Some(start) =
-                    state.cycles.closes(index, z).filter(|&start| orbit.attracts(start))
+                    state.cycles.closes(index, z).filter(|&start| orbit.attracts(formula, start))
                 {
-                    if let Some(exponent) = orbit.trap(start, c_step.abs() * radius) {
+                    if let Some(exponent) = orbit.trap(formula, start, c_step.abs() * radius) {
                         break 'ending Some(Ending::Trap { exponent });
                     }
                     if self.reaches(pixels(), index) {
@@ -206,14 +231,16 @@ impl Tracer<'_> {
                 return Ok(ending);
             }
 
-            state.derivative = match (index, seed) {
+            let turn = formula.turn(z);
+            state.slope = match (index, seed) {
                 (0, Seed::Critical) if view.is_julia() => {
-                    WideComplex::from_parts(resolution, Wide::ZERO)
+                    slope_of(WideComplex::from_parts(resolution, Wide::ZERO))
                 }
-                _ => z * state.derivative * 2.0 + c_step,
+                _ => [turn.of(state.slope[0]) + c_slope[0], turn.of(state.slope[1]) + c_slope[1]],
             };
             state.linear &= !holds_nucleus;
-            let bits = if state.linear { bits_below(state.derivative.exponent) } else { full_bits };
+            let steepness = state.slope[0].exponent.max(state.slope[1].exponent);
+            let bits = if state.linear { bits_below(steepness) } else { full_bits };
             state.z = match steps.next(z, bits.min(full_bits)) {
                 Some(next) => next,
                 None if holds_nucleus => return Ok(Some(Ending::Nucleus)),
@@ -243,6 +270,8 @@ impl Tracer<'_> {
             [step.re, step.im, view.radius(), view.escape_radius(), self.precision.bound()];
         let mut bytes = floats.map(f64::to_le_bytes).concat();
         bytes.extend(view.step.exponent.to_le_bytes());
+        bytes.extend(view.formula().folds().map(|fold| fold as u8));
+        bytes.extend(view.formula().power.to_le_bytes());
         bytes.extend([view.is_julia(), seed == Seed::Centre].map(u8::from));
         bytes.extend(
             z.iter()

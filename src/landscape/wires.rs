@@ -29,7 +29,8 @@ pub fn visible_wires(stage: &Stage, camera: &Camera) -> Drawing {
     let lines = rows.clone().into_par_iter().flat_map_iter(in_row).collect();
     let [paper, colour] =
         [PAPER, INK].map(|light| [light.x, light.y, light.z].map(|part| to_byte(encode(part))));
-    let shape = Shape { lines, colour, ink: Ink::Stroke { width: 2.0 * camera.wire() } };
+    let shape =
+        Shape { lines, colour, opacity: 1.0, ink: Ink::Stroke { width: 2.0 * camera.wire() } };
     Drawing { size: camera.size, background: Some(paper), shapes: vec![shape] }
 }
 

@@ -2,6 +2,7 @@
 
 use super::Wide;
 use crate::error::{Error, Result, quoted};
+use dashu_int::ops::UnsignedAbs;
 use dashu_int::{IBig, UBig};
 use std::fmt;
 use std::str::FromStr;
@@ -27,6 +28,40 @@ impl Decimal {
     /// floor(log10 |self|), or `None` for zero.
     pub fn order(&self) -> Option<i64> {
         (!self.digits.is_empty()).then(|| self.exponent + self.digits.len() as i64 - 1)
+    }
+
+    /// The digits that it needs after the point.
+    pub fn places(&self) -> usize {
+        (-self.exponent).max(0) as usize
+    }
+
+    /// fixed / 2^bits, rounded to so many places.
+    pub fn from_fixed(fixed: &IBig, bits: usize, places: usize) -> Self {
+        let doubled = (fixed.unsigned_abs() * power_of_ten(places as i64)) >> (bits - 1);
+        let all = format!("{:0>1$}", ((doubled + 1_u8) >> 1).to_string(), places + 1);
+        let (whole, fraction) = all.split_at(all.len() - places);
+        let digits = all.trim_matches('0').to_owned();
+        let negative = *fixed < IBig::ZERO && !digits.is_empty();
+        let text = format!(
+            "{}{whole}.{}",
+            if negative { "-" } else { "" },
+            fraction.trim_end_matches('0')
+        );
+        let exponent = (all.len() - all.trim_end_matches('0').len()) as i64 - places as i64;
+        Self { text: text.trim_end_matches('.').to_owned(), negative, digits, exponent }
+    }
+
+    /// To 12 significant digits.
+    pub fn from_wide(value: Wide) -> Result<Self> {
+        let order = (f64::from(value.exponent) * std::f64::consts::LOG10_2) as i64;
+        let scale = Wide::from_big(&power_of_ten(order).into(), 0);
+        let leading = if order < 0 { value * scale } else { value / scale }.to_f64();
+        let rounded = format!("{leading:.11e}");
+        let (digits, more) = rounded.split_once('e').unwrap_or((&rounded, "0"));
+        let order = order + more.parse::<i64>().unwrap_or(0);
+        let text = format!("{}e{order}", digits.trim_end_matches('0').trim_end_matches('.'));
+        let plain = text.parse::<f64>().ok().filter(|_| order.abs() < 6);
+        plain.map_or(text, |value| value.to_string()).parse()
     }
 
     /// The value, if it is a whole number that fits.
@@ -172,6 +207,14 @@ mod tests {
         assert_eq!(third.to_fixed(1000), -(IBig::ONE << 1000) / 3);
         assert_eq!(parse("1e-400").to_fixed(64), IBig::ZERO);
         assert_eq!(parse("25e1").to_fixed(2), IBig::from(1000));
+    }
+
+    #[test]
+    fn fixed_point_comes_back_as_it_was_written() {
+        for text in ["-1.75", "0", "120", "0.000000000000000000000000123"] {
+            let back = Decimal::from_fixed(&parse(text).to_fixed(200), 200, 40);
+            assert_eq!((back.to_string().as_str(), back.to_f64()), (text, parse(text).to_f64()));
+        }
     }
 
     #[test]

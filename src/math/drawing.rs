@@ -13,6 +13,7 @@ pub struct Drawing {
 pub struct Shape {
     pub lines: Vec<Vec<[f32; 2]>>,
     pub colour: [u8; 3],
+    pub opacity: f32,
     pub ink: Ink,
 }
 

@@ -75,11 +75,7 @@ impl Field {
     pub(crate) fn append(&mut self, below: Self) {
         self.rect.height += below.rect.height;
         match (&mut self.values, below.values) {
-            (Values::Escape(escape), Values::Escape(more)) => {
-                escape.counts.extend(more.counts);
-                escape.fractions.extend(more.fractions);
-                escape.distances.extend(more.distances);
-            }
+            (Values::Escape(escape), Values::Escape(more)) => escape.append(more),
             (Values::Hits(hits), Values::Hits(more)) => hits.extend(more),
             (Values::Heights(heights), Values::Heights(more)) => heights.extend(more),
             _ => unreachable!("the bands of one scene hold one kind of value"),
@@ -105,5 +101,11 @@ impl EscapeField {
             fractions: vec![0.0; pixels],
             distances: vec![[0.0; 2]; pixels],
         }
+    }
+
+    pub fn append(&mut self, more: Self) {
+        self.counts.extend(more.counts);
+        self.fractions.extend(more.fractions);
+        self.distances.extend(more.distances);
     }
 }

@@ -72,6 +72,10 @@ impl Wide {
         f64::from(self.exponent) + self.mantissa.abs() - 1.0
     }
 
+    pub fn log10(self) -> f64 {
+        libm::log10(self.mantissa.abs()) + f64::from(self.exponent) * std::f64::consts::LOG10_2
+    }
+
     pub fn min(self, other: Self) -> Self {
         if other < self { other } else { self }
     }
@@ -138,6 +142,25 @@ impl WideComplex {
 
     pub fn abs(self) -> Wide {
         Wide::new(self.mantissa.abs(), self.exponent)
+    }
+
+    /// That of zero is the largest value there is.
+    pub fn reciprocal(self) -> Self {
+        if self.mantissa == Complex::ZERO {
+            return Self::new(Complex::ONE, -ZERO_EXPONENT);
+        }
+        Self::new(self.mantissa.conj() * (1.0 / self.mantissa.norm()), -self.exponent)
+    }
+
+    /// (re, im) times 2^bits.
+    pub fn to_fixed(self, bits: usize) -> [IBig; 2] {
+        [self.mantissa.re, self.mantissa.im].map(|part| {
+            let integer = IBig::from((part * pow2(60)) as i64);
+            match i64::from(self.exponent) - 60 + bits as i64 {
+                left @ 0.. => integer << left as usize,
+                right => integer >> right.unsigned_abs() as usize,
+            }
+        })
     }
 }
 

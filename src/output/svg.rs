@@ -46,7 +46,8 @@ pub fn write(
         match shape.ink {
             Ink::Stroke { width } => write!(
                 file,
-                r#"<path fill="none" stroke="{colour}" stroke-width="{width:.3}" d=""#
+                r#"<path fill="none" stroke="{colour}" stroke-width="{width:.3}" opacity="{}" d=""#,
+                shape.opacity
             )?,
         }
         for line in &shape.lines {

@@ -8,6 +8,7 @@ pub mod escape;
 mod fit;
 mod keyframe;
 mod ladder;
+pub mod lines;
 mod palette;
 pub mod terrain;
 

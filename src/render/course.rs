@@ -138,7 +138,7 @@ impl Course {
 
 pub fn escape_of(scene: &Scene) -> Result<&EscapeScene> {
     match &scene.family {
-        Family::Escape(escape) if !escape.backward => Ok(escape),
+        Family::Escape(escape) if escape.is_plain() => Ok(escape),
         _ => Err(Error::input(
             "a zoom needs an escape-time scene, and a flight --view perspective or wireframe",
         )),

@@ -51,7 +51,31 @@ impl<'a> EscapeJob<'a> {
         if let Some(gpu) = &renderer.gpu {
             escape::gpu::check_precision(gpu, renderer.precision(true))?;
         }
-        let host = renderer.host(checkpoint);
+        Self::planned(renderer, scene, escape, renderer.host(checkpoint))
+    }
+
+    /// One of many in a picture, which may share their colours. It reports and saves nothing.
+    pub fn part_of_a_picture(
+        renderer: &'a Renderer,
+        scene: &Scene,
+        escape: &EscapeScene,
+        fit: Option<Fit>,
+    ) -> Result<Self> {
+        let job = Self::planned(
+            renderer,
+            scene,
+            escape,
+            Host { progress: &|_, _| (), ..renderer.host(None) },
+        )?;
+        Ok(Self { fit: fit.map_or_else(OnceLock::new, OnceLock::from), ..job })
+    }
+
+    fn planned(
+        renderer: &'a Renderer,
+        scene: &Scene,
+        escape: &EscapeScene,
+        host: Host<'a>,
+    ) -> Result<Self> {
         let plan = Plan::new(&escape.params, scene.frame.size, host)?;
         let (mut scene, mut escape) = (scene.clone(), escape.clone());
         escape.params.iterations = Some(plan.limit);
@@ -73,6 +97,12 @@ impl<'a> EscapeJob<'a> {
     /// The probe of the view that is 2^octaves times as wide.
     pub fn probe_widened(&self, octaves: u32) -> Result<EscapeField> {
         Ok(self.plan.widened(octaves, self.quiet_host())?.probe().field)
+    }
+
+    /// The share of the probe that never escapes.
+    pub fn share_inside(&self) -> f64 {
+        let counts = self.plan.probe().field.counts;
+        counts.iter().filter(|&&count| count == 0).count() as f64 / counts.len() as f64
     }
 
     /// That view as a keyframe. Only its source is of use, as its scene is still this one's.
@@ -117,7 +147,9 @@ impl<'a> EscapeJob<'a> {
     /// What one exact step costs, in products of words.
     fn step_cost(&self) -> f64 {
         let words = exact::bits(&self.escape.params, self.scene.frame.size) as f64 / 64.0;
-        400.0 + 6.0 * words.powf(1.7)
+        let formula = self.escape.params.formula;
+        let products = if formula.is_polynomial() { 2 * formula.power - 3 } else { 100 };
+        (400.0 + 6.0 * words.powf(1.7)) * f64::from(products)
     }
 }
 

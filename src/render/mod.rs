@@ -1,6 +1,7 @@
 //! Running a scene: plan it once, then compute it band by band into files or memory.
 
 mod assembler;
+mod atlas;
 mod chaos;
 mod copy;
 mod course;
@@ -17,6 +18,7 @@ mod repaint;
 mod shards;
 mod share;
 mod sheets;
+mod studies;
 mod summary;
 mod terrain;
 #[cfg(test)]
@@ -35,7 +37,7 @@ use crate::host::Host;
 use crate::math::simd::{self, Level};
 use crate::math::{Band, Field, Image, Rect};
 use crate::progress::{Progress, Stage};
-use crate::scene::{Family, IfsMethod, Scene};
+use crate::scene::{Family, IfsMethod, JuliaMethod, Scene};
 use crate::store::Checkpoint;
 use assembler::Assembler;
 use std::fmt;
@@ -162,8 +164,16 @@ impl Renderer {
             }
             Family::Ifs(ifs) => Box::new(chaos::GameJob::affine(self, scene, ifs, checkpoint)?),
             Family::Terrain(terrain) => Box::new(terrain::TerrainJob::new(self, scene, terrain)?),
-            Family::Escape(julia) if julia.backward => {
+            Family::Escape(julia) if julia.method == JuliaMethod::Backward => {
                 Box::new(chaos::GameJob::backward(self, scene, julia, checkpoint)?)
+            }
+            Family::Escape(escape) if !escape.is_plain() => {
+                let job = escape::EscapeJob::new(self, scene, escape, checkpoint)?;
+                match (&escape.atlas, &escape.z) {
+                    (Some(atlas), _) => atlas::plan(self, job, escape, atlas)?,
+                    (_, Some(z)) => Box::new(studies::Overlaid::orbit(Box::new(job), escape, z)?),
+                    _ => Box::new(studies::BoundaryJob::new(job, escape)),
+                }
             }
             Family::Escape(escape) => {
                 let raw = task.origin.filter(|path| path.is_file());

@@ -51,7 +51,7 @@ impl RepaintJob {
         let fit = serde_json::from_str(&reader.colour_fit).ok()?;
         let painter = Painter::new(&now.style, fit, scene.frame.size.height);
         let serves =
-            same_view && is_held && !now.backward && (now.view.samples() == 1 || !wants.image);
+            same_view && is_held && then.is_plain() && (now.view.samples() == 1 || !wants.image);
         serves.then_some(Self { scene, reader, held, painter, level })
     }
 }

@@ -2,12 +2,13 @@
 
 use super::keys::Key;
 use super::palette_file::{PALETTE_HELP, palette_value, read_palette};
+use super::plane::{self, Atlas};
 use super::values::{
     choice, complex, count_value, degrees, name_of, number, or_auto, switch, unless, whole,
 };
 use super::{Scatter, ViewScene};
 use crate::error::{Error, Result, quoted};
-use crate::escape::Params;
+use crate::escape::{Formula, Params};
 use crate::math::Decimal;
 use crate::paint::Palette;
 use crate::paint::escape::{Colouring, Spread, Style};
@@ -16,10 +17,19 @@ use crate::paint::escape::{Colouring, Spread, Style};
 const ZOOM_ORDERS: std::ops::RangeInclusive<i64> = -3..=1_000_000;
 const MAX_COORDINATE: f64 = 1e6;
 
-/// The square of the first z beyond it must fit an f32.
-const MAX_ESCAPE_RADIUS: f64 = 1e9;
+/// Offsets are up to the square of this times as long, which f64 has the digits for.
+const MAX_STRETCH: f64 = 1000.0;
 
-const METHODS: &[(&str, bool)] = &[("escape", false), ("backward", true)];
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Method {
+    Escape,
+    /// By backward iteration, with the settings in `scatter`.
+    Backward,
+    Boundary,
+}
+
+const METHODS: &[(&str, Method)] =
+    &[("escape", Method::Escape), ("backward", Method::Backward), ("boundary", Method::Boundary)];
 
 const COLOURINGS: &[(&str, Colouring)] = &[
     ("smooth", Colouring::Smooth),
@@ -32,12 +42,16 @@ pub struct EscapeScene {
     pub params: Params,
     pub style: Style,
     pub view: ViewScene,
-    /// Draws a Julia set by backward iteration, with the settings in `scatter`.
-    pub backward: bool,
+    /// How a Julia set is drawn.
+    pub method: Method,
     pub scatter: Scatter,
+    /// The start and length of an orbit to draw over it.
+    pub z: Option<[Decimal; 2]>,
+    pub steps: u32,
+    pub atlas: Option<Atlas>,
 }
 
-fn coordinate(value: Decimal) -> Result<Decimal> {
+pub fn coordinate(value: Decimal) -> Result<Decimal> {
     if value.to_f64().abs() > MAX_COORDINATE {
         let value = quoted(&value.to_string());
         return Err(Error::input(format!(
@@ -47,7 +61,12 @@ fn coordinate(value: Decimal) -> Result<Decimal> {
     Ok(value)
 }
 
-fn zoom(text: &str) -> Result<Decimal> {
+pub fn point(text: &str) -> Result<[Decimal; 2]> {
+    let [re, im] = complex(text)?;
+    Ok([coordinate(re)?, coordinate(im)?])
+}
+
+pub fn zoom(text: &str) -> Result<Decimal> {
     let zoom: Decimal = text.parse()?;
     if !zoom.is_positive() || !zoom.order().is_some_and(|order| ZOOM_ORDERS.contains(&order)) {
         let (text, low, high) = (quoted(text), ZOOM_ORDERS.start(), ZOOM_ORDERS.end());
@@ -61,73 +80,64 @@ fn strength(text: &str) -> Result<Option<f64>> {
 }
 
 impl EscapeScene {
-    pub fn mandelbrot() -> Self {
-        Self::new(None, "-0.7", "1.5")
-    }
-
-    pub fn julia() -> Self {
-        let mut scene = Self::new(complex("-0.8,0.156").ok(), "0", "1.8");
-        scene.style.palette = Palette::built_in("sunset").unwrap_or_default();
-        scene
-    }
-
-    fn new(c: Option<[Decimal; 2]>, re: &str, zoom: &str) -> Self {
-        let [re, im, zoom] =
-            [re, "0", zoom].map(|text| text.parse().expect("a default is a number"));
-        let params = Params {
-            c,
-            re,
-            im,
-            zoom,
-            rotate: 0.0,
-            flip: false,
-            iterations: None,
-            escape_radius: 256.0,
-        };
-        Self {
-            params,
-            style: Style::default(),
-            view: ViewScene::default(),
-            backward: false,
-            scatter: Scatter::default(),
+    pub fn new(is_julia: bool) -> Self {
+        let mut style = Style::default();
+        if is_julia {
+            style.palette = Palette::built_in("sunset").unwrap_or_default();
         }
+        Self {
+            params: plane::home(Formula::QUADRATIC, is_julia),
+            style,
+            view: ViewScene::default(),
+            method: Method::Escape,
+            scatter: Scatter::default(),
+            z: None,
+            steps: plane::DEFAULT_STEPS,
+            atlas: None,
+        }
+    }
+
+    /// Whether it shows escape times and nothing else.
+    pub fn is_plain(&self) -> bool {
+        self.method == Method::Escape && self.z.is_none() && self.atlas.is_none()
     }
 
     pub fn check(&self) -> Result<()> {
-        let size = |[re, im]: &[Decimal; 2]| re.to_f64().hypot(im.to_f64());
-        if !self.backward
-            && self.params.c.as_ref().is_some_and(|c| size(c) > self.params.escape_radius)
-        {
-            return Err(Error::input(
-                "escape-radius: it must be at least |c|, or orbits can come back",
-            ));
-        }
-        if self.backward && !self.view.is_flat() {
-            return Err(Error::input("view: only escape times can be seen as a landscape"));
-        }
-        self.view.check(false)
+        let Params { formula, ref c, escape_radius, stretch, .. } = self.params;
+        let (is_backward, [_, most]) = (self.method == Method::Backward, formula.escape_radii());
+        let c_size = c.as_ref().map_or(0.0, |[re, im]| re.to_f64().hypot(im.to_f64()));
+        let refusal = if !formula.is_polynomial() && formula.power != 2 {
+            "power: sin, cos and exp have none"
+        } else if escape_radius > most {
+            &format!("escape-radius: for this formula the limit is {most}")
+        } else if !is_backward && formula.is_polynomial() && c_size > escape_radius {
+            "escape-radius: it must be at least |c|, or orbits can come back"
+        } else if is_backward && (!formula.is_quadratic() || stretch[0] != 1.0) {
+            "method: backward is for z^2 + c without stretch; boundary draws any Julia set"
+        } else if self.method != Method::Escape && self.z.is_some() {
+            "z: an orbit is only drawn over escape times"
+        } else if !self.is_plain() && !self.view.is_flat() {
+            "view: only escape times can be seen as a landscape"
+        } else {
+            return self.view.check(false);
+        };
+        Err(Error::input(refusal))
     }
 
     pub const JULIA_KEYS: &[Key<Self>] = &[
         Key {
             name: "c",
             value: "RE,IM",
-            help: "The constant of the Julia set [default: -0.8,0.156]",
-            set: |scene, input| {
-                let [re, im] = complex(input.text)?;
-                scene.params.c = Some([coordinate(re)?, coordinate(im)?]);
-                Ok(())
-            },
+            help: "The constant of the Julia set [default: -0.8,0.156, or one that suits the formula]",
+            set: |scene, input| point(input.text).map(|c| scene.params.c = Some(c)),
             get: |scene| scene.params.c.as_ref().map(|[re, im]| format!("{re},{im}").into()),
         },
         Key {
             name: "method",
-            value: "escape|backward",
-            help: "Escape time, or scatter points by z -> ±sqrt(z - c) [default: escape]",
-            set: |scene, input| {
-                choice(input.text, METHODS).map(|backward| scene.backward = backward)
-            },
-            get: |scene| name_of(&scene.backward, METHODS).filter(|_| scene.backward),
+            value: "escape|backward|boundary",
+            help: "Escape time, points scattered by z -> ±sqrt(z - c), or the edge of the filled set [default: escape]",
+            set: |scene, input| choice(input.text, METHODS).map(|method| scene.method = method),
+            get: |scene| name_of(&scene.method, METHODS).filter(|_| scene.method != Method::Escape),
         },
     ];
 
@@ -161,6 +171,22 @@ impl EscapeScene {
             get: |scene| unless(0.0, scene.params.rotate),
         },
         Key {
+            name: "stretch",
+            value: "FACTOR",
+            help: "Squeeze the picture by this along one direction, and widen it as much across that",
+            set: |scene, input| {
+                number(input.text, 1.0..=MAX_STRETCH).map(|factor| scene.params.stretch[0] = factor)
+            },
+            get: |scene| unless(1.0, scene.params.stretch[0]),
+        },
+        Key {
+            name: "stretch-angle",
+            value: "DEGREES",
+            help: "That direction in the picture, anticlockwise from the right",
+            set: |scene, input| degrees(input.text).map(|angle| scene.params.stretch[1] = angle),
+            get: |scene| unless(0.0, scene.params.stretch[1]),
+        },
+        Key {
             name: "flip",
             value: "",
             help: "Point the imaginary axis down, before any rotation",
@@ -180,9 +206,9 @@ impl EscapeScene {
         Key {
             name: "escape-radius",
             value: "R",
-            help: "An orbit has escaped when |z| > R; a small R shows steps in smooth colours [default: 256]",
+            help: "An orbit has escaped when |z| > R; a small R shows steps in smooth colours [default: 256; sin, cos and exp 50]",
             set: |scene, input| {
-                number(input.text, 2.0..=MAX_ESCAPE_RADIUS)
+                number(input.text, 2.0..=Formula::QUADRATIC.escape_radii()[1])
                     .map(|radius| scene.params.escape_radius = radius)
             },
             get: |scene| Some(scene.params.escape_radius.into()),

@@ -1,7 +1,7 @@
 //! The table of keys that flags and scene files share.
 
 use super::{
-    EscapeScene, Family, Frame, IfsScene, Scatter, Scene, TerrainScene, ViewScene, clouds,
+    EscapeScene, Family, Frame, IfsScene, Scatter, Scene, TerrainScene, ViewScene, clouds, plane,
 };
 use crate::error::{Error, Result};
 use std::path::{Path, PathBuf};
@@ -11,19 +11,21 @@ use std::path::{Path, PathBuf};
 pub enum Kind {
     Mandelbrot,
     Julia,
+    Atlas,
     Ifs,
     Terrain,
     Clouds,
 }
 
 impl Kind {
-    pub const ALL: [Self; 5] =
-        [Self::Mandelbrot, Self::Julia, Self::Ifs, Self::Terrain, Self::Clouds];
+    pub const ALL: [Self; 6] =
+        [Self::Mandelbrot, Self::Julia, Self::Atlas, Self::Ifs, Self::Terrain, Self::Clouds];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Mandelbrot => "mandelbrot",
             Self::Julia => "julia",
+            Self::Atlas => "atlas",
             Self::Ifs => "ifs",
             Self::Terrain => "terrain",
             Self::Clouds => "clouds",
@@ -33,9 +35,27 @@ impl Kind {
     /// Its keys, in the order in which they are applied and written.
     pub fn keys(self) -> Vec<KeyInfo> {
         let own = match self {
-            Self::Mandelbrot => [infos(EscapeScene::KEYS), infos(ViewScene::KEYS)].concat(),
+            Self::Mandelbrot => {
+                [infos(plane::FORMULA_KEYS), infos(EscapeScene::KEYS), infos(ViewScene::KEYS)]
+                    .concat()
+            }
+            Self::Atlas => {
+                let samples = infos(ViewScene::KEYS)
+                    .into_iter()
+                    .filter(|key| key.name == "samples")
+                    .collect();
+                [
+                    infos(plane::FORMULA_KEYS),
+                    infos(plane::ATLAS_KEYS),
+                    infos(EscapeScene::KEYS),
+                    samples,
+                ]
+                .concat()
+            }
             Self::Julia => [
+                infos(plane::FORMULA_KEYS),
                 infos(EscapeScene::JULIA_KEYS),
+                infos(plane::ORBIT_KEYS),
                 infos(EscapeScene::KEYS),
                 infos(Scatter::KEYS),
                 infos(ViewScene::KEYS),
@@ -50,7 +70,9 @@ impl Kind {
             }
             Self::Ifs => [infos(IfsScene::KEYS), infos(Scatter::KEYS)].concat(),
         };
-        [own, infos(Frame::KEYS)].concat()
+        let has_corners = matches!(self, Self::Mandelbrot | Self::Julia | Self::Atlas);
+        [own, infos(Frame::KEYS), infos(if has_corners { plane::CORNER_KEYS } else { &[] })]
+            .concat()
     }
 }
 
@@ -101,7 +123,13 @@ fn entries_of<T>(keys: &[Key<T>], settings: &T) -> Vec<(&'static str, toml::Valu
 
 /// Refuses two keys, given in one place, that set the same thing.
 pub fn check_rivals(is_given: impl Fn(&str) -> bool) -> Result<()> {
-    let rivals = [("hurst", "roughness"), ("period", "cycles")];
+    let rivals = [
+        ("hurst", "roughness"),
+        ("period", "cycles"),
+        ("corners", "re"),
+        ("corners", "im"),
+        ("corners", "zoom"),
+    ];
     match rivals.into_iter().find(|(one, other)| is_given(one) && is_given(other)) {
         Some((one, other)) => {
             Err(Error::input(format!("{one} and {other} set the same thing; give only one")))
@@ -135,6 +163,9 @@ impl Scene {
         let outcome = match &mut self.family {
             _ if !known.clone().any(|key| key == name) => None,
             Family::Escape(escape) => set_in(EscapeScene::KEYS, escape, &name, input)
+                .or_else(|| set_in(plane::ATLAS_KEYS, escape.atlas.as_mut()?, &name, input))
+                .or_else(|| set_in(plane::FORMULA_KEYS, escape, &name, input))
+                .or_else(|| set_in(plane::ORBIT_KEYS, escape, &name, input))
                 .or_else(|| set_in(EscapeScene::JULIA_KEYS, escape, &name, input))
                 .or_else(|| set_in(Scatter::KEYS, &mut escape.scatter, &name, input))
                 .or_else(|| set_in(ViewScene::KEYS, &mut escape.view, &name, input)),
@@ -151,22 +182,32 @@ impl Scene {
             Family::Ifs(ifs) => set_in(IfsScene::KEYS, ifs, &name, input)
                 .or_else(|| set_in(Scatter::KEYS, &mut ifs.scatter, &name, input)),
         };
-        outcome.or_else(|| set_in(Frame::KEYS, &mut self.frame, &name, input)).unwrap_or_else(
-            || {
+        outcome
+            .or_else(|| set_in(Frame::KEYS, &mut self.frame, &name, input))
+            .or_else(|| {
+                set_in(plane::CORNER_KEYS, self, &name, input)
+                    .filter(|_| matches!(self.family, Family::Escape(_)))
+            })
+            .unwrap_or_else(|| {
                 Err(Error::input(format!(
                     "{} has no such setting{}",
                     kind.name(),
                     suggestion(&name, known)
                 )))
-            },
-        )
+            })
     }
 
     /// The keys that a scene file needs to give this scene.
     pub(super) fn entries(&self) -> Vec<(&'static str, toml::Value)> {
         let own = match &self.family {
             Family::Escape(escape) => vec![
+                entries_of(plane::FORMULA_KEYS, escape),
+                escape
+                    .atlas
+                    .as_ref()
+                    .map_or(Vec::new(), |atlas| entries_of(plane::ATLAS_KEYS, atlas)),
                 entries_of(EscapeScene::JULIA_KEYS, escape),
+                entries_of(plane::ORBIT_KEYS, escape),
                 entries_of(EscapeScene::KEYS, escape),
                 entries_of(Scatter::KEYS, &escape.scatter),
                 entries_of(ViewScene::KEYS, &escape.view),

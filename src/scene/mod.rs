@@ -11,6 +11,7 @@ mod import;
 mod keys;
 mod palette_file;
 mod picture_file;
+mod plane;
 mod scatter;
 mod terrain;
 mod text;
@@ -18,12 +19,13 @@ mod toml_form;
 pub(crate) mod values;
 mod view;
 
-pub(crate) use escape::EscapeScene;
+pub(crate) use escape::{EscapeScene, Method as JuliaMethod};
 pub(crate) use frame::Frame;
 pub(crate) use ifs::{IfsScene, Method as IfsMethod};
 pub(crate) use import::entry_names;
 pub(crate) use keys::{KeyInfo, Kind, check_rivals};
 pub(crate) use picture_file::read_image;
+pub(crate) use plane::Atlas;
 pub(crate) use scatter::Scatter;
 pub(crate) use terrain::TerrainScene;
 pub(crate) use text::read_text;
@@ -73,6 +75,11 @@ impl Scene {
     /// A whole Julia set; the key `c` chooses which.
     pub fn julia() -> Self {
         Self::new(Kind::Julia)
+    }
+
+    /// A mosaic of Julia sets, each for the c at its place.
+    pub fn atlas() -> Self {
+        Self::new(Kind::Atlas)
     }
 
     /// An iterated function system: Barnsley's fern, until `preset` or `map` chooses another.
@@ -129,8 +136,15 @@ impl Scene {
 
     pub(crate) fn new(kind: Kind) -> Self {
         let (family, size) = match kind {
-            Kind::Mandelbrot => (Family::Escape(EscapeScene::mandelbrot()), Size::new(1920, 1080)),
-            Kind::Julia => (Family::Escape(EscapeScene::julia()), Size::new(1920, 1080)),
+            Kind::Mandelbrot => (Family::Escape(EscapeScene::new(false)), Size::new(1920, 1080)),
+            Kind::Julia => (Family::Escape(EscapeScene::new(true)), Size::new(1920, 1080)),
+            Kind::Atlas => (
+                Family::Escape(EscapeScene {
+                    atlas: Some(Atlas::default()),
+                    ..EscapeScene::new(false)
+                }),
+                Size::new(1920, 1080),
+            ),
             Kind::Ifs => (Family::Ifs(IfsScene::default()), Size::new(1200, 1200)),
             Kind::Clouds => (Family::Terrain(clouds::scene()), Size::new(1024, 1024)),
             Kind::Terrain => {
@@ -143,7 +157,9 @@ impl Scene {
     /// The settings of its points, if it is drawn by scattering them.
     pub(crate) fn scatter(&self) -> Option<&Scatter> {
         match &self.family {
-            Family::Escape(escape) => Some(&escape.scatter).filter(|_| escape.backward),
+            Family::Escape(escape) => {
+                Some(&escape.scatter).filter(|_| escape.method == JuliaMethod::Backward)
+            }
             Family::Ifs(ifs) => Some(&ifs.scatter),
             Family::Terrain(_) => None,
         }
@@ -176,7 +192,9 @@ impl Scene {
 
     pub(crate) fn iterations(&self) -> Option<u64> {
         match &self.family {
-            Family::Escape(escape) if !escape.backward => escape.params.iterations,
+            Family::Escape(escape) if escape.method != JuliaMethod::Backward => {
+                escape.params.iterations
+            }
             _ => None,
         }
     }
@@ -189,7 +207,13 @@ impl Scene {
         if let Family::Terrain(terrain) = &self.family {
             return Content::Heights(terrain.heights(self.frame.size));
         }
-        match self.scatter() {
+        let boundary = match &self.family {
+            Family::Escape(escape) if escape.method == JuliaMethod::Boundary => {
+                Some(&escape.scatter)
+            }
+            _ => None,
+        };
+        match self.scatter().or(boundary) {
             Some(scatter) => Content::Hits { transparent: scatter.style.background.is_none() },
             None => Content::EscapeTimes { iterations: self.iterations().unwrap_or(0) },
         }
@@ -198,6 +222,7 @@ impl Scene {
     pub(crate) fn kind(&self) -> Kind {
         match &self.family {
             Family::Escape(escape) if escape.params.c.is_some() => Kind::Julia,
+            Family::Escape(escape) if escape.atlas.is_some() => Kind::Atlas,
             Family::Escape(_) => Kind::Mandelbrot,
             Family::Ifs(_) => Kind::Ifs,
             Family::Terrain(terrain) if terrain.clouds.is_some() => Kind::Clouds,

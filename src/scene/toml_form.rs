@@ -13,7 +13,8 @@ const VERSION: u32 = 1;
 /// One setting in a file.
 #[derive(Clone, Debug)]
 pub struct Entry {
-    /// As written; the keys of nested tables are joined with dots.
+    /// As written; the keys of nested tables are joined with dots. Each table in a list
+    /// follows an entry for the list itself.
     pub key: String,
     /// As it would be written on the command line. Bare floats keep all their digits.
     pub text: String,
@@ -72,8 +73,15 @@ fn flatten(
         match value.get_ref() {
             DeValue::Table(inner) => flatten(inner, &format!("{key}."), line_at, entries),
             DeValue::Array(items) if items.iter().any(|item| item.get_ref().is_table()) => {
-                for inner in items.iter().filter_map(|item| item.get_ref().as_table()) {
-                    flatten(inner, &format!("{key}."), line_at, entries);
+                for item in items.iter() {
+                    entries.push(Entry {
+                        key: key.clone(),
+                        text: "{...}".into(),
+                        line: line_at(item.span().start),
+                    });
+                    item.get_ref()
+                        .as_table()
+                        .inspect(|inner| flatten(inner, &format!("{key}."), line_at, entries));
                 }
             }
             value => entries.push(Entry { key, text: as_text(value), line }),
@@ -111,7 +119,9 @@ pub fn read(document: &Document, folder: &Path) -> Result<Scene> {
         }
         None if document.get("map").or(document.get("preset")).is_some() => Kind::Ifs,
         None if document.get("c").is_some() => Kind::Julia,
-        None if document.get("re").or(document.get("zoom")).is_some() => Kind::Mandelbrot,
+        None if ["re", "zoom", "corners"].iter().any(|key| document.get(key).is_some()) => {
+            Kind::Mandelbrot
+        }
         None => return Err(Error::input("this is not a scene: the key fractal is missing")),
     };
 

@@ -40,6 +40,43 @@ fn each_tool_comes_out_the_right_way_up() {
 }
 
 #[test]
+fn formulas_and_stretches_carry_over() {
+    for (keys, flags) in [
+        ("FractalType: 1", "--formula burning-ship"),
+        ("FractalType: 4\nPower: 3", "--formula tricorn --power 3"),
+        ("StretchAmount: 1\nStretchAngle: 30", "--stretch 2 --stretch-angle -30"),
+        ("StretchAmount: -1", "--stretch 2 --stretch-angle 90"),
+    ] {
+        assert_reads_as(
+            format!("{KFR}{keys}"),
+            &format!("--flip --iterations 60 --escape-radius 1e4 {flags}"),
+        );
+    }
+    assert_reads_as(
+        format!("{KFR}Power: 8"),
+        "--flip --iterations 60 --escape-radius 1000 --power 8",
+    );
+    for (keys, flags) in [
+        ("[[formula]]\nabs_x = true\nabs_y = true", "--formula burning-ship"),
+        ("[[formula]]\npower = 5\nneg_y = true", "--formula tricorn --power 5"),
+        (
+            "[[formula]]\nopcodes = 'absx absy store sqr mul add'",
+            "--formula burning-ship --power 3",
+        ),
+        ("transform.stretch_amount = 200", "--stretch 4"),
+    ] {
+        assert_reads_as(
+            format!("{F3}{keys}"),
+            &format!("--iterations 1024 --escape-radius 625 {flags}"),
+        );
+    }
+    assert_reads_as(
+        format!("{RUST_FRACTAL}fractal_power = 3"),
+        "--flip --iterations 1e10 --power 3",
+    );
+}
+
+#[test]
 fn files_are_read_as_people_save_them() {
     let utf16: Vec<u8> =
         format!("\u{feff}{KFR}").encode_utf16().flat_map(u16::to_le_bytes).collect();
@@ -87,16 +124,17 @@ fn missing_colour_options_get_one_warning() {
 fn what_cannot_be_drawn_is_refused_by_name() {
     let sandbox = Sandbox::new();
     for (file, cause) in [
-        (format!("{KFR}FractalType: 1\r\n"), "line 8: FractalType: the Burning Ship"),
-        (format!("{KFR}Power: 3\r\n"), "Power"),
+        (format!("{KFR}FractalType: 2\r\n"), "line 8: FractalType: the Buffalo"),
+        (format!("{KFR}Power: 9\r\n"), "Power"),
         (format!("{KFR}SeedR: 0.1\r\n"), "SeedR"),
-        (format!("{KFR}StretchAmount: 1.5\r\n"), "StretchAmount"),
+        (format!("{KFR}StretchAmount: 15\r\n"), "StretchAmount"),
         (format!("{KFR}UseHybridFormula: 1\r\n"), "hybrid"),
         (KFR.replace("Im: 0.75", ""), "Im is missing"),
         (KFR.replace("0.75", "0,75"), "decimal point"),
-        (format!("{F3}[[formula]]\npower = 2\n[[formula]]\nabs_x = true\n"), "abs_x"),
+        (format!("{F3}[[formula]]\npower = 2\n[[formula]]\nabs_x = true\n"), "hybrid"),
+        (format!("{F3}[[formula]]\nabs_x = true\n"), "abs_x"),
         (format!("{F3}[[formula]]\nopcodes = \"absx sqr add\"\n"), "absx"),
-        (format!("{F3}transform.stretch_amount = 50.0\n"), "stretch_amount"),
+        (format!("{F3}transform.stretch_amount = 5000.0\n"), "stretch_amount"),
     ] {
         sandbox.write("place", file);
         sandbox.refuses("render place -o a.png", 2, cause);

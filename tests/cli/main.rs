@@ -3,6 +3,7 @@
 mod bad_input;
 mod bench;
 mod commands;
+mod formulas;
 mod ifs;
 mod importers;
 mod landscapes;
@@ -14,6 +15,7 @@ mod resume;
 mod shards;
 #[cfg(target_os = "linux")]
 mod slurm;
+mod studies;
 mod terrain;
 mod zoom;
 

@@ -3,22 +3,26 @@
 //! Samples run a stretch of steps with no test. One that has escaped by its end is put back to the
 //! start of the stretch and set aside, to be replayed a step at a time.
 
-use super::lanes::{Block, Cohort, Complex8, LANES, Lane, in_flight, set_lanes};
+use super::formula::{self, Slope, SlopeFields, extent_squared, known, slope_in};
+use super::lanes::{Block, Cohort, Complex8, LANES, Lane, in_flight, most_in_flight, set_lanes};
 use super::outcomes::{Outcomes, Tally};
+use crate::escape::Formula;
 use crate::escape::direct::Direct;
 use crate::escape::view::Grid;
 use crate::math::Complex;
 use fearless_simd::{Simd, mask64x8, prelude::*, u64x8};
 
 const Z: usize = 0;
-const DERIVATIVE: usize = 2;
+const SLOPE: SlopeFields = [2, FIELDS];
 const C: usize = 4;
 /// An earlier z, to compare with for a cycle.
 const SAVED: usize = 6;
 const SAMPLE: usize = 8;
 /// Only kept for samples that were set aside.
 const COUNT: usize = 9;
-const FIELDS: usize = 10;
+/// For z² + c, and for any formula.
+pub const FIELDS: usize = 10;
+pub const GENERAL_FIELDS: usize = 12;
 
 const LONGEST_STRETCH: u64 = 256;
 
@@ -28,6 +32,7 @@ fn stretch_after(count: u64) -> u64 {
 }
 
 pub struct Rule {
+    pub formula: Formula,
     pub c_step: Complex,
     pub radius_squared: f64,
     pub cycle_tolerance: f64,
@@ -42,7 +47,7 @@ struct Stretch<'a> {
 
 /// Without `DISTANCES` there is no derivative, which is over half the work.
 #[inline(always)]
-pub fn run<S: Simd, const DISTANCES: bool>(
+pub fn run<S: Simd, const F: usize, const DISTANCES: bool>(
     simd: S,
     start: &Direct,
     grid: &Grid,
@@ -50,26 +55,27 @@ pub fn run<S: Simd, const DISTANCES: bool>(
 ) {
     let (Direct { c_step, cycle_tolerance, .. }, live) = (*start, seed(start, grid, outcomes));
     let rule = Rule {
+        formula: start.formula,
         c_step,
         cycle_tolerance,
         radius_squared: outcomes.radius_squared,
         limit: outcomes.limit,
     };
-    for (sample, count, z, derivative) in
-        iterate::<S, DISTANCES>(simd, live, &rule, &mut outcomes.tally)
+    for (sample, count, z, slope) in
+        iterate::<S, F, DISTANCES>(simd, live, &rule, &mut outcomes.tally)
     {
-        outcomes.escape(sample, count, z, derivative);
+        outcomes.escape(sample, count, z, slope);
     }
 }
 
-/// Gives the number, count, z and derivative of each sample that escapes.
+/// Gives the number, count, z and slope of each sample that escapes.
 #[inline(always)]
-pub fn iterate<S: Simd, const DISTANCES: bool>(
+pub fn iterate<S: Simd, const F: usize, const DISTANCES: bool>(
     simd: S,
-    mut live: Cohort<FIELDS>,
+    mut live: Cohort<F>,
     rule: &Rule,
     tally: &mut Tally,
-) -> impl Iterator<Item = (usize, u64, Complex, Complex)> + use<S, DISTANCES> {
+) -> impl Iterator<Item = (usize, u64, Complex, [Complex; 2])> + use<S, F, DISTANCES> {
     let mut escaped = Cohort::default();
     let mut leaving = Vec::new();
     let (mut count, mut due) = (0, 0);
@@ -77,7 +83,10 @@ pub fn iterate<S: Simd, const DISTANCES: bool>(
         let steps = stretch_after(count);
         let save = count >= due;
         let stretch = Stretch { rule, steps, save };
-        in_flight!(run_stretch::<DISTANCES>(simd, live.blocks, &stretch, &mut leaving), light: !DISTANCES);
+        in_flight!(
+            most_in_flight::<S>(!DISTANCES, F > FIELDS),
+            run_stretch::<DISTANCES>(simd, live.blocks, &stretch, &mut leaving)
+        );
         let samples = live.len();
         tally.steps += steps * samples as u64;
         for (index, has_escaped) in leaving.drain(..).rev().filter(|&(index, _)| index < samples) {
@@ -92,32 +101,39 @@ pub fn iterate<S: Simd, const DISTANCES: bool>(
     }
     tally.undecided += live.len();
 
-    in_flight!(replay::<DISTANCES>(simd, escaped.blocks, rule));
+    in_flight!(
+        most_in_flight::<S>(false, F > FIELDS),
+        replay::<DISTANCES>(simd, escaped.blocks, rule)
+    );
     (0..escaped.len()).map(move |index| {
         let lane = escaped.get(index);
         (
             lane.integer(SAMPLE) as usize,
             lane.integer(COUNT),
             lane.complex(Z),
-            lane.complex(DERIVATIVE),
+            slope_in(&lane, SLOPE),
         )
     })
 }
 
 #[inline(always)]
-pub fn lane(z: Complex, derivative: Complex, c: Complex, number: usize) -> Lane<FIELDS> {
-    let mut lane = Lane([0.0; FIELDS]);
+pub fn lane<const F: usize>(z: Complex, derivative: Complex, c: Complex, number: usize) -> Lane<F> {
+    let mut lane = Lane([0.0; F]);
     lane.set_complex(Z, z);
     lane.set_complex(SAVED, z);
-    lane.set_complex(DERIVATIVE, derivative);
+    lane.set_complex(SLOPE[0], derivative);
+    if F > FIELDS {
+        lane.set_complex(SLOPE[1], derivative * Complex::new(0.0, 1.0));
+    }
     lane.set_complex(C, c);
     lane.set_integer(SAMPLE, number as u64);
     lane
 }
 
 #[inline(always)]
-fn seed(start: &Direct, grid: &Grid, outcomes: &Outcomes) -> Cohort<FIELDS> {
-    let (rect, mandelbrot) = (outcomes.rect, start.c_step != Complex::ZERO);
+fn seed<const F: usize>(start: &Direct, grid: &Grid, outcomes: &Outcomes) -> Cohort<F> {
+    let (rect, mandelbrot) =
+        (outcomes.rect, start.c_step != Complex::ZERO && start.formula.is_quadratic());
     let mut cohort = Cohort::default();
     cohort.blocks.reserve(rect.area().div_ceil(LANES));
     for y in rect.y..rect.bottom() {
@@ -139,52 +155,58 @@ pub fn in_cardioid_or_bulb(c: Complex) -> bool {
     in_cardioid || (c + Complex::ONE).norm() < 0.0625
 }
 
-/// One step of z and its derivative.
+type State<S> = (Complex8<S>, Slope<S>);
+
 #[inline(always)]
-fn step<S: Simd, const DISTANCES: bool>(
-    [z, derivative]: [Complex8<S>; 2],
-    c: Complex8<S>,
-    c_step: Complex8<S>,
-) -> [Complex8<S>; 2] {
-    let doubled = z.plus(z);
-    let re = z.re.mul_sub(z.re, z.im.mul_sub(z.im, c.re));
-    let derivative = if DISTANCES { doubled.times_plus(derivative, c_step) } else { derivative };
-    [Complex8 { re, im: doubled.re.mul_add(z.im, c.im) }, derivative]
+fn step<S: Simd, const F: usize, const DISTANCES: bool>(
+    simd: S,
+    rule: &Rule,
+    state: State<S>,
+    block: &Block<F>,
+) -> State<S> {
+    let (formula, c) = (known::<F>(rule.formula, SLOPE), block.complex(simd, C));
+    let (z, slope) = formula::step(simd, formula, state, c, (rule.c_step, rule.radius_squared));
+    (z, if DISTANCES { slope } else { state.1 })
+}
+
+/// False for a z that overflowed to NaN, too.
+#[inline(always)]
+fn is_inside<S: Simd, const F: usize>(rule: &Rule, z: Complex8<S>) -> mask64x8<S> {
+    extent_squared(known::<F>(rule.formula, SLOPE), z).simd_le(rule.radius_squared)
 }
 
 #[inline(always)]
-fn load<S: Simd, const N: usize>(simd: S, blocks: &[Block<FIELDS>; N]) -> [[Complex8<S>; 2]; N] {
-    let mut states = [[Complex8::splat(simd, Complex::ZERO); 2]; N];
+fn load<S: Simd, const N: usize, const F: usize>(simd: S, blocks: &[Block<F>; N]) -> [State<S>; N] {
+    let zero = Complex8::splat(simd, Complex::ZERO);
+    let mut states = [(zero, Slope::of(zero)); N];
     for (state, block) in states.iter_mut().zip(blocks) {
-        *state = [block.complex(simd, Z), block.complex(simd, DERIVATIVE)];
+        *state = (block.complex(simd, Z), Slope::load(simd, block, SLOPE));
     }
     states
 }
 
 /// Lists the samples that leave, with true for those that escaped and false for periodic ones.
 #[inline(always)]
-fn run_stretch<S: Simd, const N: usize, const DISTANCES: bool>(
+fn run_stretch<S: Simd, const N: usize, const F: usize, const DISTANCES: bool>(
     simd: S,
-    blocks: &mut [Block<FIELDS>; N],
+    blocks: &mut [Block<F>; N],
     first: usize,
     stretch: &Stretch,
     leaving: &mut Vec<(usize, bool)>,
 ) {
-    let c_step = Complex8::splat(simd, stretch.rule.c_step);
     let mut states = load(simd, blocks);
     for _ in 0..stretch.steps {
         for (state, block) in states.iter_mut().zip(&*blocks) {
-            *state = step::<S, DISTANCES>(*state, block.complex(simd, C), c_step);
+            *state = step::<S, F, DISTANCES>(simd, stretch.rule, *state, block);
         }
     }
-    for (position, (block, [z, derivative])) in blocks.iter_mut().zip(states).enumerate() {
-        // Written so that a z which overflowed to NaN counts as escaped.
-        let inside = z.norm().simd_le(stretch.rule.radius_squared);
+    for (position, (block, (z, slope))) in blocks.iter_mut().zip(states).enumerate() {
+        let inside = is_inside::<S, F>(stretch.rule, z);
         let returned = z.minus(block.complex(simd, SAVED)).max_part();
         let periodic = returned.simd_lt(stretch.rule.cycle_tolerance);
         block.set_complex(Z, z.or(inside, block.complex(simd, Z)));
         if DISTANCES {
-            block.set_complex(DERIVATIVE, derivative.or(inside, block.complex(simd, DERIVATIVE)));
+            slope.or(inside, Slope::load(simd, block, SLOPE)).store(block, SLOPE);
         }
         if stretch.save {
             block.set_complex(SAVED, z);
@@ -197,33 +219,31 @@ fn run_stretch<S: Simd, const N: usize, const DISTANCES: bool>(
 
 /// Advances each sample to the step on which it escapes.
 #[inline(always)]
-fn replay<S: Simd, const N: usize, const DISTANCES: bool>(
+fn replay<S: Simd, const N: usize, const F: usize, const DISTANCES: bool>(
     simd: S,
-    blocks: &mut [Block<FIELDS>; N],
+    blocks: &mut [Block<F>; N],
     _first: usize,
     rule: &Rule,
 ) {
-    let c_step = Complex8::splat(simd, rule.c_step);
     let mut states = load(simd, blocks);
     let mut inside = [mask64x8::splat(simd, true); N];
     let mut steps = [u64x8::splat(simd, 0); N];
     for _ in 0..LONGEST_STRETCH {
         let mut any_inside = mask64x8::splat(simd, false);
         for k in 0..N {
-            let [z, derivative] =
-                step::<S, DISTANCES>(states[k], blocks[k].complex(simd, C), c_step);
-            states[k] = [z.or(inside[k], states[k][0]), derivative.or(inside[k], states[k][1])];
+            let (z, slope) = step::<S, F, DISTANCES>(simd, rule, states[k], &blocks[k]);
+            states[k] = (z.or(inside[k], states[k].0), slope.or(inside[k], states[k].1));
             steps[k] = inside[k].select(steps[k] + 1, steps[k]);
-            inside[k] &= z.norm().simd_le(rule.radius_squared);
+            inside[k] &= is_inside::<S, F>(rule, z);
             any_inside |= inside[k];
         }
         if !any_inside.any_true() {
             break;
         }
     }
-    for ((block, [z, derivative]), steps) in blocks.iter_mut().zip(states).zip(steps) {
+    for ((block, (z, slope)), steps) in blocks.iter_mut().zip(states).zip(steps) {
         block.set_complex(Z, z);
-        block.set_complex(DERIVATIVE, derivative);
+        slope.store(block, SLOPE);
         block.set_integer(COUNT, block.integer(simd, COUNT) + steps);
     }
 }

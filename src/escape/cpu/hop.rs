@@ -3,71 +3,77 @@
 //! Samples first dash through the whole hop with nothing waiting on a test. The few that turn out
 //! to have escaped or lost precision are put back, and replay it together a step at a time.
 
-use super::lanes::{Block, Complex8, LANES, in_flight, set_lanes};
+use super::formula::{Difference, Slope, known, slope_in};
+use super::lanes::{Block, Complex8, LANES, in_flight, most_in_flight, set_lanes};
 use super::outcomes::Outcomes;
-use super::perturb::{COUNT, DELTA, DERIVATIVE, FIELDS, OFFSET, SAMPLE, Samples};
+use super::perturb::{COUNT, DELTA, FIELDS, OFFSET, SAMPLE, SLOPE, Samples};
+use crate::escape::Formula;
 use crate::escape::table::{MAX_HOP, Table};
 use crate::math::Complex;
 use fearless_simd::{Simd, f64x8, prelude::*, u64x8};
 
-/// A sample rebases when |z|² falls below this share of |Z|². Waiting that long costs four of the
-/// many bits that f64 has to spare, and keeps neighbours together.
-pub const REBASE_BELOW: f64 = 1.0 / 256.0;
+/// A sample rebases when a step would magnify its rounding by more than this. Waiting that long
+/// costs four of the many bits that f64 has to spare, and keeps neighbours together.
+pub const REBASE_LOSS: f64 = 16.0;
 
-pub struct Hopper {
+pub struct Hopper<const F: usize> {
+    formula: Formula,
+    pub rebase_below: f64,
     /// For each step of the current hop 2Z, and the least |2z|² that may go on.
     steps: Vec<(Complex, f64)>,
     /// The greatest |2z|² that may go on.
     ceiling: f64,
     c_step: Complex,
     put_back: Vec<usize>,
-    replaying: Samples,
+    replaying: Samples<F>,
     steps_taken: Vec<u64>,
 }
 
-/// δ, its derivative and c - C for `N` blocks.
+/// δ, its slope and c - C for `N` blocks.
 struct State<S: Simd, const N: usize> {
     delta: [Complex8<S>; N],
-    derivative: [Complex8<S>; N],
+    slope: [Slope<S>; N],
     c: [Complex8<S>; N],
     c_step: Complex8<S>,
 }
 
 impl<S: Simd, const N: usize> State<S, N> {
     #[inline(always)]
-    fn load(simd: S, blocks: &[Block<FIELDS>; N], c_step: Complex) -> Self {
-        let c_step = Complex8::splat(simd, c_step);
+    fn load<const F: usize>(simd: S, blocks: &[Block<F>; N], hopper: &Hopper<F>) -> Self {
+        let c_step = Complex8::splat(simd, hopper.c_step);
         let mut state =
-            Self { delta: [c_step; N], derivative: [c_step; N], c: [c_step; N], c_step };
+            Self { delta: [c_step; N], slope: [Slope::of(c_step); N], c: [c_step; N], c_step };
         for (k, block) in blocks.iter().enumerate() {
             state.delta[k] = block.complex(simd, DELTA);
-            state.derivative[k] = block.complex(simd, DERIVATIVE);
+            state.slope[k] = Slope::load(simd, block, SLOPE);
             state.c[k] = block.complex(simd, OFFSET).times(c_step);
         }
         state
     }
 
-    /// |2z|² - floor before a step of block `k`, and δ and its derivative after it.
+    /// Steps block `k`, and gives |2z|² - floor before that.
     #[inline(always)]
     fn step(
-        &self,
+        &mut self,
+        simd: S,
+        formula: Formula,
         k: usize,
         reference: Complex8<S>,
         floor: f64x8<S>,
-    ) -> (f64x8<S>, [Complex8<S>; 2]) {
-        let sum = reference.plus(self.delta[k]);
-        let z = sum.plus(self.delta[k]);
-        let next = [
-            sum.times_plus(self.delta[k], self.c[k]),
-            z.times_plus(self.derivative[k], self.c_step),
-        ];
-        (z.re.mul_add(z.re, z.im.mul_sub(z.im, floor)), next)
+    ) -> f64x8<S> {
+        let (step, z) = Difference::plain(simd, formula, reference, self.delta[k]);
+        self.delta[k] = step.quotient.times_plus(step.change, self.c[k]);
+        self.slope[k] =
+            step.fold(formula, self.slope[k]).times_plus(step.factor, Slope::of(self.c_step));
+        z.re.mul_add(z.re, z.im.mul_sub(z.im, floor))
     }
 }
 
-impl Hopper {
+impl<const F: usize> Hopper<F> {
     pub fn new(table: &Table) -> Self {
         Self {
+            formula: table.formula,
+            rebase_below: table.formula.rebase_below(REBASE_LOSS),
             steps: Vec::with_capacity(MAX_HOP),
             ceiling: 4.0 * table.escape_radius.powi(2),
             c_step: table.plain_c_step(),
@@ -82,21 +88,22 @@ impl Hopper {
     pub fn hop<S: Simd>(
         &mut self,
         simd: S,
-        samples: &mut Samples,
+        samples: &mut Samples<F>,
         points: &[Complex],
-        rebased: &mut Samples,
+        rebased: &mut Samples<F>,
         outcomes: &mut Outcomes,
     ) {
         self.steps.clear();
-        self.steps.extend(points.iter().map(|&z| (z * 2.0, 4.0 * REBASE_BELOW * z.norm())));
-        in_flight!(dash(simd, samples.blocks, self));
+        let floor = |z: Complex| (4.0 * self.rebase_below * z.norm()).min(self.ceiling / 4.0);
+        self.steps.extend(points.iter().map(|&z| (z * 2.0, floor(z))));
+        in_flight!(most_in_flight::<S>(false, F > FIELDS), dash(simd, samples.blocks, self));
         let len = samples.len();
         for index in self.put_back.drain(..).rev().filter(|&index| index < len) {
             self.replaying.push(&samples.swap_remove(index));
         }
 
         let mut replaying = std::mem::take(&mut self.replaying);
-        in_flight!(replay(simd, replaying.blocks, self));
+        in_flight!(most_in_flight::<S>(false, F > FIELDS), replay(simd, replaying.blocks, self));
         for (index, steps) in self.steps_taken.drain(..).enumerate().take(replaying.len()) {
             let mut lane = replaying.get(index);
             let Some(&reference) = points.get(steps as usize) else {
@@ -110,7 +117,7 @@ impl Hopper {
                 rebased.push(&lane);
             } else {
                 let (sample, count) = (lane.integer(SAMPLE) as usize, lane.integer(COUNT));
-                outcomes.escape(sample, count, z, lane.complex(DERIVATIVE));
+                outcomes.escape(sample, count, z, slope_in(&lane, SLOPE));
             }
         }
         replaying.clear();
@@ -119,20 +126,20 @@ impl Hopper {
 }
 
 #[inline(always)]
-fn dash<S: Simd, const N: usize>(
+fn dash<S: Simd, const N: usize, const F: usize>(
     simd: S,
-    blocks: &mut [Block<FIELDS>; N],
+    blocks: &mut [Block<F>; N],
     first: usize,
-    hopper: &mut Hopper,
+    hopper: &mut Hopper<F>,
 ) {
-    let mut state = State::load(simd, blocks, hopper.c_step);
+    let mut state = State::load(simd, blocks, hopper);
     let mut latest = [f64x8::splat(simd, 0.0); N];
     // The sign bit is set if any step was below its floor.
     let mut signs = [u64x8::splat(simd, 0); N];
     for &(reference, floor) in &hopper.steps {
         let (reference, floor) = (Complex8::splat(simd, reference), f64x8::splat(simd, floor));
         for k in 0..N {
-            (latest[k], [state.delta[k], state.derivative[k]]) = state.step(k, reference, floor);
+            latest[k] = state.step(simd, known::<F>(hopper.formula, SLOPE), k, reference, floor);
             signs[k] |= latest[k].to_bits();
         }
     }
@@ -142,10 +149,7 @@ fn dash<S: Simd, const N: usize>(
         let clear = latest[k].simd_le(ceiling) & signs[k].simd_lt(1 << 63);
         let count = block.integer(simd, COUNT);
         block.set_complex(DELTA, state.delta[k].or(clear, block.complex(simd, DELTA)));
-        block.set_complex(
-            DERIVATIVE,
-            state.derivative[k].or(clear, block.complex(simd, DERIVATIVE)),
-        );
+        state.slope[k].or(clear, Slope::load(simd, block, SLOPE)).store(block, SLOPE);
         block.set_integer(COUNT, clear.select(count + hopper.steps.len() as u64, count));
         if !clear.all_true() {
             hopper.put_back.extend(set_lanes(!clear).map(|lane| first + k * LANES + lane));
@@ -155,31 +159,35 @@ fn dash<S: Simd, const N: usize>(
 
 /// Leaves each sample as it was at the step where it has to stop.
 #[inline(always)]
-fn replay<S: Simd, const N: usize>(
+fn replay<S: Simd, const N: usize, const F: usize>(
     simd: S,
-    blocks: &mut [Block<FIELDS>; N],
+    blocks: &mut [Block<F>; N],
     _first: usize,
-    hopper: &mut Hopper,
+    hopper: &mut Hopper<F>,
 ) {
-    let mut state = State::load(simd, blocks, hopper.c_step);
+    let mut state = State::load(simd, blocks, hopper);
     // Samples run on past their stop and are only copied until then, so no step waits on a test.
-    let (mut delta, mut derivative) = (state.delta, state.derivative);
+    let (mut delta, mut slope) = (state.delta, state.slope);
     let mut taken = [u64x8::splat(simd, 0); N];
     for (step, &(reference, floor)) in (0..).zip(&hopper.steps) {
         let (reference, ceiling) = (Complex8::splat(simd, reference), hopper.ceiling - floor);
         for k in 0..N {
-            let norm;
-            (norm, [state.delta[k], state.derivative[k]]) =
-                state.step(k, reference, f64x8::splat(simd, floor));
+            let norm = state.step(
+                simd,
+                known::<F>(hopper.formula, SLOPE),
+                k,
+                reference,
+                f64x8::splat(simd, floor),
+            );
             let going = taken[k].simd_eq(step) & norm.simd_ge(0.0) & norm.simd_le(ceiling);
             delta[k] = state.delta[k].or(going, delta[k]);
-            derivative[k] = state.derivative[k].or(going, derivative[k]);
+            slope[k] = state.slope[k].or(going, slope[k]);
             taken[k] = going.select(u64x8::splat(simd, step + 1), taken[k]);
         }
     }
     for (k, block) in blocks.iter_mut().enumerate() {
         block.set_complex(DELTA, delta[k]);
-        block.set_complex(DERIVATIVE, derivative[k]);
+        slope[k].store(block, SLOPE);
         block.set_integer(COUNT, block.integer(simd, COUNT) + taken[k]);
         hopper.steps_taken.extend_from_slice(taken[k].as_slice());
     }

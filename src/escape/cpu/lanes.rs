@@ -147,26 +147,33 @@ impl<const FIELDS: usize> Cohort<FIELDS> {
     }
 }
 
-/// Calls `$run::<_, N>` on runs of N blocks, with N as large as the registers allow: independent
+/// The most blocks that the registers hold. A `light` kernel needs half as many registers, and a
+/// `general` one, for any formula, more.
+pub const fn most_in_flight<S: Simd>(light: bool, general: bool) -> usize {
+    match (S::f64s::LEN == LANES, light) {
+        (true, _) if general => 2,
+        (true, true) => 6,
+        (true, false) | (false, true) => 3,
+        (false, false) => 1,
+    }
+}
+
+/// Calls `$run::<_, N, _>` on runs of N blocks, with N as large as `$most` allows: independent
 /// vectors in flight hide the latency of a step. It also gets the index of the first sample.
-/// A `light` kernel needs half the registers.
 macro_rules! in_flight {
-    ($run:ident $(::<$flag:ident>)? ($simd:expr, $blocks:expr $(, $argument:expr)*) $(, light: $light:expr)?) => {{
+    ($most:expr, $run:ident $(::<$flag:ident>)? ($simd:expr, $blocks:expr $(, $argument:expr)*)) => {{
         let mut done = 0;
-        let (is_wide, is_light) = (S::f64s::LEN == LANES, false $(|| $light)?);
-        if is_wide && is_light {
-            in_flight!(@each 6, done, $run $(::<$flag>)? ($simd, $blocks $(, $argument)*));
-        }
-        if is_wide || is_light {
-            in_flight!(@each 3, done, $run $(::<$flag>)? ($simd, $blocks $(, $argument)*));
-            in_flight!(@each 2, done, $run $(::<$flag>)? ($simd, $blocks $(, $argument)*));
-        }
-        in_flight!(@each 1, done, $run $(::<$flag>)? ($simd, $blocks $(, $argument)*));
+        in_flight!(@each 6, $most, done, $run $(::<$flag>)? ($simd, $blocks $(, $argument)*));
+        in_flight!(@each 3, $most, done, $run $(::<$flag>)? ($simd, $blocks $(, $argument)*));
+        in_flight!(@each 2, $most, done, $run $(::<$flag>)? ($simd, $blocks $(, $argument)*));
+        in_flight!(@each 1, $most, done, $run $(::<$flag>)? ($simd, $blocks $(, $argument)*));
     }};
-    (@each $n:literal, $done:ident, $run:ident $(::<$flag:ident>)? ($simd:expr, $blocks:expr $(, $argument:expr)*)) => {
-        while let Some(blocks) = $blocks[$done..].first_chunk_mut::<$n>() {
-            $run::<_, $n $(, $flag)?>($simd, blocks, $done * LANES $(, $argument)*);
-            $done += $n;
+    (@each $n:literal, $most:expr, $done:ident, $run:ident $(::<$flag:ident>)? ($simd:expr, $blocks:expr $(, $argument:expr)*)) => {
+        if const { $n <= $most } {
+            while let Some(blocks) = $blocks[$done..].first_chunk_mut::<$n>() {
+                $run::<_, $n, _ $(, $flag)?>($simd, blocks, $done * LANES $(, $argument)*);
+                $done += $n;
+            }
         }
     };
 }
@@ -220,6 +227,11 @@ impl<S: Simd> Complex8<S> {
             re: self.re.mul_sub(factor.re, self.im.mul_sub(factor.im, addend.re)),
             im: self.re.mul_add(factor.im, self.im.mul_add(factor.re, addend.im)),
         }
+    }
+
+    #[inline(always)]
+    pub fn conj(self) -> Self {
+        Self { re: self.re, im: -self.im }
     }
 
     #[inline(always)]

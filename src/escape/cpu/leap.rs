@@ -1,19 +1,21 @@
 //! What samples do at a station, with an exponent of their own: choose a route, skip or rebase.
 //! The twin of shaders/escape/leap.wgsl.
 
-use super::hop::REBASE_BELOW;
+use super::formula::{Difference, Slope, known};
 use super::lanes::{Block, Complex8, LANES};
-use super::perturb::{
-    COUNT, CREDIT, DELTA, DERIVATIVE, DUE, EXPONENT, FIELDS, OFFSET, SAVED, Samples,
-};
+use super::perturb::{COUNT, CREDIT, DELTA, DUE, EXPONENT, OFFSET, SAVED, SLOPE, Samples};
+use crate::escape::Formula;
 use crate::escape::Precision;
 use crate::escape::reference::{Cycles, Reference};
 use crate::escape::table::{MAX_SKIP_ERROR, Place, Skip, Station};
 use crate::math::{self, ZERO_EXPONENT};
 use fearless_simd::{Simd, f64x8, mask64x8, prelude::*, u64x8};
 
-/// A δ above 2^this can be squared and then shrink for a whole hop without underflow.
-pub const PLAIN_EXPONENT: f64 = -200.0;
+/// A δ above 2^this can be raised to the power and then shrink for a whole hop without underflow.
+#[inline(always)]
+pub fn plain_exponent(formula: Formula) -> f64 {
+    -f64::from(400 / formula.power)
+}
 
 /// Adding this leaves a small whole number in the low bits of an f64.
 const INTEGER_BITS: f64 = (1_u64 << 52) as f64;
@@ -61,19 +63,20 @@ fn log2<S: Simd>(size: f64x8<S>) -> f64x8<S> {
     f64x8::from_bits((size.to_bits() >> 32) | UNIT.to_bits()) - (1023.0 + UNIT)
 }
 
-/// Stores δ and its derivative, given times 2^-exponent; as plain numbers unless they are tiny.
+/// Stores δ and its slope, given times 2^-exponent; as plain numbers unless they are tiny.
 #[inline(always)]
-pub fn store<S: Simd>(
+pub fn store<S: Simd, const F: usize>(
     simd: S,
-    block: &mut Block<FIELDS>,
+    formula: Formula,
+    block: &mut Block<F>,
     delta: Complex8<S>,
-    derivative: Complex8<S>,
+    slope: Slope<S>,
     exponent: f64x8<S>,
 ) {
-    let (plain, zero) = (exponent.simd_gt(PLAIN_EXPONENT), f64x8::splat(simd, 0.0));
+    let (plain, zero) = (exponent.simd_gt(plain_exponent(formula)), f64x8::splat(simd, 0.0));
     let factor = pow2(simd, plain.select(exponent, zero));
     block.set_complex(DELTA, delta.scaled(factor));
-    block.set_complex(DERIVATIVE, derivative.scaled(factor));
+    slope.scaled(factor).store(block, SLOPE);
     block.set_real(EXPONENT, plain.select(zero, exponent.max(f64::from(ZERO_EXPONENT))));
 }
 
@@ -81,39 +84,55 @@ pub fn store<S: Simd>(
 struct Arrival<S: Simd> {
     /// Times 2^-exponent.
     delta: Complex8<S>,
-    derivative: Complex8<S>,
+    slope: Slope<S>,
     exponent: f64x8<S>,
-    /// Z, z = Z + δ and 2Z + δ, times 2^-z_exponent.
+    /// Z and z = Z + δ, times 2^-z_exponent.
     reference: Complex8<S>,
     z: Complex8<S>,
-    sum: Complex8<S>,
     z_exponent: f64x8<S>,
+    step: Difference<S>,
+    /// t = f(z) - f(Z), times 2^-t_exponent.
+    t: Complex8<S>,
+    t_exponent: f64x8<S>,
 }
 
 impl<S: Simd> Arrival<S> {
     #[inline(always)]
-    fn new(simd: S, block: &Block<FIELDS>, station: &Station) -> Self {
-        let (delta, derivative) = (block.complex(simd, DELTA), block.complex(simd, DERIVATIVE));
-        // A sample on the reference itself takes its scale from the derivative.
-        let size = delta.max_part().simd_gt(0.0).select(delta.max_part(), derivative.max_part());
+    fn new<const F: usize>(simd: S, formula: Formula, block: &Block<F>, station: &Station) -> Self {
+        let (delta, slope) = (block.complex(simd, DELTA), Slope::load(simd, block, SLOPE));
+        // A sample on the reference itself takes its scale from the slope.
+        let size = delta.max_part().simd_gt(0.0).select(delta.max_part(), slope.max_part(formula));
         let shift = exponent_of(size).max(-1000.0).min(300.0);
         let exponent = block.real(simd, EXPONENT) + shift;
         let exponent = size.simd_gt(0.0).select(exponent, f64x8::splat(simd, ZERO_EXPONENT.into()));
         let factor = pow2(simd, -shift);
-        let (delta, derivative) = (delta.scaled(factor), derivative.scaled(factor));
+        let (delta, slope) = (delta.scaled(factor), slope.scaled(factor));
 
         let reference_exponent = f64x8::splat(simd, station.z.exponent.into());
         let z_exponent = exponent.max(reference_exponent);
         let reference = Complex8::splat(simd, station.z.mantissa)
             .scaled(pow2(simd, reference_exponent - z_exponent));
         let z = reference.plus(delta.scaled(pow2(simd, exponent - z_exponent)));
-        Self { delta, derivative, exponent, reference, z, sum: z.plus(reference), z_exponent }
-    }
-
-    /// t = δ·(2Z + δ) as a mantissa and an exponent.
-    #[inline(always)]
-    fn product(&self) -> (Complex8<S>, f64x8<S>) {
-        (self.delta.times(self.sum), self.exponent + self.z_exponent)
+        let mut crease = reference;
+        if formula.has_creases() {
+            // A part that is far larger than δ only needs its sign.
+            let [re, im] = station.parts;
+            crease.re = pow2(simd, (-exponent + f64::from(re.exponent)).min(100.0)) * re.mantissa;
+            crease.im = pow2(simd, (-exponent + f64::from(im.exponent)).min(100.0)) * im.mantissa;
+        }
+        let step = Difference::new(formula, [z, reference], crease, delta);
+        let t_exponent = exponent + z_exponent * f64::from(formula.power - 1);
+        Self {
+            delta,
+            slope,
+            exponent,
+            reference,
+            z,
+            z_exponent,
+            step,
+            t: step.change.times(step.quotient),
+            t_exponent,
+        }
     }
 }
 
@@ -126,31 +145,44 @@ pub struct Router<'a> {
     /// So does one below this, unless its derivative is too small to afford a skip.
     attention: f64,
     no_hop: bool,
+    rebase_below: f64,
 }
 
 impl<'a> Router<'a> {
     #[inline(always)]
-    pub fn new(reference: &'a Reference, station: &'a Station, limit: u64) -> Self {
+    pub fn new(
+        reference: &'a Reference,
+        station: &'a Station,
+        limit: u64,
+        rebase_below: f64,
+    ) -> Self {
+        let plain = plain_exponent(reference.table.formula) as i32;
         let no_hop = reference.table.needs_care(station);
         let floor = match station.index == Place::ORIGIN.index {
             _ if no_hop => i32::MAX,
-            true => reference.cycles.attention().max(PLAIN_EXPONENT as i32),
-            false => PLAIN_EXPONENT as i32,
+            true => reference.cycles.attention().max(plain),
+            false => plain,
         };
         let [floor, attention] = [floor, reference.table.attention(station)].map(math::pow2);
-        Self { reference, station, limit, floor, attention, no_hop }
+        Self { reference, station, limit, floor, attention, no_hop, rebase_below }
     }
 
     /// Returns the commonest route, and lists every sample's unless they all take it.
     #[inline(always)]
-    pub fn route<S: Simd>(&self, simd: S, samples: &mut Samples, routes: &mut Vec<Route>) -> Route {
+    pub fn route<S: Simd, const F: usize>(
+        &self,
+        simd: S,
+        samples: &mut Samples<F>,
+        routes: &mut Vec<Route>,
+    ) -> Route {
         let affordable =
             self.attention * math::pow2(Precision::F64.skip_allowance() - MAX_SKIP_ERROR);
         routes.clear();
         let len = samples.len();
         for (position, block) in samples.blocks.iter_mut().enumerate() {
             let size = block.complex(simd, DELTA).max_part();
-            let slope = block.complex(simd, DERIVATIVE).max_part();
+            let slope = Slope::load(simd, block, SLOPE)
+                .max_part(known::<F>(self.reference.table.formula, SLOPE));
             let may_skip =
                 size.simd_lt(self.attention) & !(size * size).simd_gt(slope * affordable);
             let small =
@@ -181,33 +213,38 @@ impl<'a> Router<'a> {
 
     /// Later choices override earlier ones.
     #[inline(always)]
-    fn choose<S: Simd>(&self, simd: S, block: &mut Block<FIELDS>, small: mask64x8<S>) -> u64x8<S> {
-        let station = self.station;
-        let at = Arrival::new(simd, block, station);
-        let (t, t_exponent) = at.product();
+    fn choose<S: Simd, const F: usize>(
+        &self,
+        simd: S,
+        block: &mut Block<F>,
+        small: mask64x8<S>,
+    ) -> u64x8<S> {
+        let (station, formula) = (self.station, known::<F>(self.reference.table.formula, SLOPE));
+        let at = Arrival::new(simd, formula, block, station);
 
         let (mut route, credit) = self.best_skip(simd, block, &at);
         if !self.no_hop {
-            let plain =
-                block.real(simd, EXPONENT).simd_eq(0.0) & at.exponent.simd_gt(PLAIN_EXPONENT);
+            let plain = block.real(simd, EXPONENT).simd_eq(0.0)
+                & at.exponent.simd_gt(plain_exponent(formula));
             let hops = plain & route.simd_eq(Route::STEP.lanes(simd));
             route = hops.select(Route::HOP.lanes(simd), route);
         }
 
-        let glitched = at.z.norm().simd_lt(at.reference.norm() * REBASE_BELOW);
+        let glitched = at.z.norm().simd_lt(at.reference.norm() * self.rebase_below);
         route = glitched.select(Route::REBASE.lanes(simd), route);
         if let Some(trap) = station.trap {
             let trapped = (at.exponent + 2.0).simd_le(f64::from(trap));
             route = trapped.select(Route::INTERIOR.lanes(simd), Route::REBASE.lanes(simd));
         }
         if station.index == Place::ORIGIN.index {
-            let periodic = self.closes_cycle(simd, block, small, t, t_exponent);
+            let periodic = self.closes_cycle(simd, block, small, at.t, at.t_exponent);
             route = periodic.select(Route::INTERIOR.lanes(simd), route);
         }
 
         // |z|² - |Z|² = δ·(2Z + δ) as a dot product, which stays exact when δ is tiny.
-        let scale = pow2(simd, (t_exponent - f64::from(station.gap.exponent)).min(300.0));
-        let escaped = (at.delta.dot(at.sum) * scale).simd_gt(station.gap.mantissa);
+        let scale =
+            pow2(simd, (at.exponent + at.z_exponent - f64::from(station.gap.exponent)).min(300.0));
+        let escaped = (at.delta.dot(at.z.plus(at.reference)) * scale).simd_gt(station.gap.mantissa);
         route = escaped.select(Route::ESCAPE.lanes(simd), route);
         let skips = small & route.simd_gt(Route::STEP.lanes(simd));
         block.set_real(CREDIT, skips.select(credit, block.real(simd, CREDIT)));
@@ -216,10 +253,10 @@ impl<'a> Router<'a> {
 
     /// The longest skip that each sample can afford, and the credit it would have left.
     #[inline(always)]
-    fn best_skip<S: Simd>(
+    fn best_skip<S: Simd, const F: usize>(
         &self,
         simd: S,
-        block: &Block<FIELDS>,
+        block: &Block<F>,
         at: &Arrival<S>,
     ) -> (u64x8<S>, f64x8<S>) {
         let (mut route, credit) = (Route::STEP.lanes(simd), block.real(simd, CREDIT));
@@ -229,9 +266,9 @@ impl<'a> Router<'a> {
         }
         // All of these are logarithms. The mantissa of t is taken as at least 2^-20, so that a
         // skip's result has a true exponent.
-        let (t, t_exponent) = at.product();
-        let size = t_exponent + log2(t.max_part()).max(-20.0) + 0.5;
-        let slope = t_exponent + log2(at.z.max_part() * at.derivative.max_part()) + 1.0;
+        let size = at.t_exponent + log2(at.t.max_part()).max(-20.0) + 0.5;
+        let steepest = at.slope.max_part(known::<F>(self.reference.table.formula, SLOPE));
+        let slope = at.t_exponent + log2(at.step.factor.max_part() * steepest);
         let step = f64x8::splat(simd, self.reference.table.c_step.exponent.into());
         let farthest = step + log2(block.complex(simd, OFFSET).max_part() + 1.0) + 1.0;
         // |δ| / |dδ/doffset| after the step, in pixels.
@@ -251,12 +288,12 @@ impl<'a> Router<'a> {
         (route, credit - pow2(simd, taken + lever - 3.0))
     }
 
-    /// Compares z² with the saved one, which is replaced when it is due or a smaller one comes.
+    /// Compares z^n with the saved one, which is replaced when it is due or a smaller one comes.
     #[inline(always)]
-    fn closes_cycle<S: Simd>(
+    fn closes_cycle<S: Simd, const F: usize>(
         &self,
         simd: S,
-        block: &mut Block<FIELDS>,
+        block: &mut Block<F>,
         small: mask64x8<S>,
         square: Complex8<S>,
         exponent: f64x8<S>,
@@ -275,28 +312,45 @@ impl<'a> Router<'a> {
 }
 
 #[inline(always)]
-pub fn skip<S: Simd>(simd: S, samples: &mut Samples, station: &Station, skip: &Skip) {
+pub fn skip<S: Simd, const F: usize>(
+    simd: S,
+    formula: Formula,
+    samples: &mut Samples<F>,
+    station: &Station,
+    skip: &Skip,
+) {
     let b_exponent = f64x8::splat(simd, skip.b.exponent.into());
     for block in &mut samples.blocks {
-        let at = Arrival::new(simd, block, station);
-        let (t, t_exponent) = at.product();
-        let t_derivative = at.z.plus(at.z).times(at.derivative);
-        let a_exponent = t_exponent + f64::from(skip.a.exponent);
+        let at = Arrival::new(simd, formula, block, station);
+        let (mut t, mut t_slope) = (at.t, at.step.fold(formula, at.slope).times(at.step.factor));
+        if !formula.is_conformal() && skip.mirrors {
+            (t, t_slope) = (t.conj(), t_slope.conj());
+        }
+        let a_exponent = at.t_exponent + f64::from(skip.a.exponent);
         let exponent = a_exponent.max(b_exponent);
         let a = Complex8::splat(simd, skip.a.mantissa).scaled(pow2(simd, a_exponent - exponent));
-        let b = Complex8::splat(simd, skip.b.mantissa).scaled(pow2(simd, b_exponent - exponent));
-        let delta = a.times_plus(t, b.times(block.complex(simd, OFFSET)));
-        store(simd, block, delta, a.times_plus(t_derivative, b), exponent);
+        let b = Slope {
+            across: Complex8::splat(simd, skip.b.mantissa),
+            up: Complex8::splat(simd, skip.b_up),
+        };
+        let b = b.scaled(pow2(simd, b_exponent - exponent));
+        let delta = a.times_plus(t, b.at(formula, block.complex(simd, OFFSET)));
+        store(simd, formula, block, delta, t_slope.times_plus(a, b), exponent);
         block.set_integer(COUNT, block.integer(simd, COUNT) + u64::from(skip.length));
     }
 }
 
 /// Makes δ the whole of z, to go on from the start of the critical orbit.
 #[inline(always)]
-pub fn rebase<S: Simd>(simd: S, samples: &mut Samples, station: &Station) {
+pub fn rebase<S: Simd, const F: usize>(
+    simd: S,
+    formula: Formula,
+    samples: &mut Samples<F>,
+    station: &Station,
+) {
     for block in &mut samples.blocks {
-        let at = Arrival::new(simd, block, station);
-        let derivative = at.derivative.scaled(pow2(simd, at.exponent - at.z_exponent));
-        store(simd, block, at.z, derivative, at.z_exponent);
+        let at = Arrival::new(simd, formula, block, station);
+        let slope = at.slope.scaled(pow2(simd, at.exponent - at.z_exponent));
+        store(simd, formula, block, at.z, slope, at.z_exponent);
     }
 }

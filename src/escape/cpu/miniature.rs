@@ -2,9 +2,10 @@
 
 use super::direct::{self, Rule};
 use super::lanes::{Cohort, Complex8, LANES, set_lanes};
-use super::leap::{PLAIN_EXPONENT, pow2};
+use super::leap::{plain_exponent, pow2};
 use super::outcomes::Outcomes;
-use super::perturb::{COUNT, DELTA, DERIVATIVE, EXPONENT, OFFSET, Samples};
+use super::perturb::{COUNT, DELTA, EXPONENT, OFFSET, SLOPE, Samples};
+use crate::escape::Formula;
 use crate::escape::miniature::Miniature;
 use crate::math;
 use fearless_simd::{Simd, f64x8, prelude::*};
@@ -13,7 +14,12 @@ const RADIUS_SQUARED: f64 = 4.0;
 
 /// For samples at the start of the orbit. Those that leave the disc are put back there.
 #[inline(always)]
-pub fn run<S: Simd>(simd: S, copy: &Miniature, samples: &mut Samples, outcomes: &mut Outcomes) {
+pub fn run<S: Simd, const F: usize>(
+    simd: S,
+    copy: &Miniature,
+    samples: &mut Samples<F>,
+    outcomes: &mut Outcomes,
+) {
     let [scale, c, c_step] =
         [copy.scale.mantissa, copy.c, copy.c_step].map(|value| Complex8::splat(simd, value));
     let (mut within, len) = (Vec::new(), samples.len());
@@ -33,10 +39,10 @@ pub fn run<S: Simd>(simd: S, copy: &Miniature, samples: &mut Samples, outcomes: 
 }
 
 #[inline(never)]
-fn iterate<S: Simd>(
+fn iterate<S: Simd, const F: usize>(
     simd: S,
     copy: &Miniature,
-    samples: &mut Samples,
+    samples: &mut Samples<F>,
     within: &[usize],
     outcomes: &mut Outcomes,
 ) {
@@ -50,28 +56,35 @@ fn iterate<S: Simd>(
                 let c = copy.c + lane.complex(OFFSET) * copy.c_step;
                 if !direct::in_cardioid_or_bulb(c) {
                     let [w, derivative] =
-                        [DELTA, DERIVATIVE].map(|field| lane.complex(field) * scale);
+                        [DELTA, SLOPE[0]].map(|field| lane.complex(field) * scale);
                     live.push(&direct::lane(w, derivative, c, waiting.len()));
                     waiting.push(lane);
                 }
             }
             let limit = outcomes.limit.div_ceil(copy.period);
             let rule = Rule {
+                formula: Formula::QUADRATIC,
                 c_step: copy.c_step,
                 radius_squared: RADIUS_SQUARED,
                 cycle_tolerance: copy.tolerance,
                 limit,
             };
-            let left = direct::iterate::<S, true>(simd, live, &rule, &mut outcomes.tally);
+            let left = direct::iterate::<S, { direct::FIELDS }, true>(
+                simd,
+                live,
+                &rule,
+                &mut outcomes.tally,
+            );
 
             let exponent = -copy.scale.exponent;
-            let exponent = if f64::from(exponent) > PLAIN_EXPONENT { 0 } else { exponent };
+            let exponent =
+                if f64::from(exponent) > plain_exponent(Formula::QUADRATIC) { 0 } else { exponent };
             let unit = math::pow2(-copy.scale.exponent - exponent) / copy.scale.mantissa.norm();
             let unscale = copy.scale.mantissa.conj() * unit;
-            for (index, periods, w, derivative) in left {
+            for (index, periods, w, [derivative, _]) in left {
                 let mut lane = waiting[index];
                 lane.set_complex(DELTA, w * unscale);
-                lane.set_complex(DERIVATIVE, derivative * unscale);
+                lane.set_complex(SLOPE[0], derivative * unscale);
                 lane.0[EXPONENT] = exponent.into();
                 lane.set_integer(
                     COUNT,

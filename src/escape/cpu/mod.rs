@@ -5,6 +5,7 @@
 //! between AVX-512, AVX2 and NEON.
 
 mod direct;
+mod formula;
 mod hop;
 mod lanes;
 mod leap;
@@ -67,18 +68,30 @@ pub(super) fn compute(
 ) -> (EscapeField, Tally) {
     let mut field = EscapeField::new(rect.area());
     let rows = Rows::new(&mut field, rect);
+    let formula = plan.view.formula();
     let finished = AtomicUsize::new(0);
     let compute_piece = |(piece, series): (Rect, Option<&Series>)| {
-        let mut outcomes = Outcomes::new(piece, plan.limit, plan.view.escape_radius());
+        let mut outcomes = Outcomes::new(piece, plan.limit, formula, plan.view.escape_radius());
         match (&plan.method, series) {
+            (Method::Direct(start), _) if !formula.is_quadratic() => {
+                const F: usize = direct::GENERAL_FIELDS;
+                dispatch!(plan.level, simd => direct::run::<_, F, true>(simd, start, grid, &mut outcomes));
+            }
             (Method::Direct(start), _) if distances => {
-                dispatch!(plan.level, simd => direct::run::<_, true>(simd, start, grid, &mut outcomes));
+                const F: usize = direct::FIELDS;
+                dispatch!(plan.level, simd => direct::run::<_, F, true>(simd, start, grid, &mut outcomes));
             }
             (Method::Direct(start), _) => {
-                dispatch!(plan.level, simd => direct::run::<_, false>(simd, start, grid, &mut outcomes));
+                const F: usize = direct::FIELDS;
+                dispatch!(plan.level, simd => direct::run::<_, F, false>(simd, start, grid, &mut outcomes));
+            }
+            (Method::Perturbed(reference), Some(series)) if !formula.is_quadratic() => {
+                const F: usize = perturb::GENERAL_FIELDS;
+                dispatch!(plan.level, simd => perturb::run::<_, F>(simd, reference, series, grid, &mut outcomes));
             }
             (Method::Perturbed(reference), Some(series)) => {
-                dispatch!(plan.level, simd => perturb::run(simd, reference, series, grid, &mut outcomes));
+                const F: usize = perturb::FIELDS;
+                dispatch!(plan.level, simd => perturb::run::<_, F>(simd, reference, series, grid, &mut outcomes));
             }
             (Method::Perturbed(_), None) => unreachable!("perturbed pieces have a series"),
         }
@@ -94,5 +107,6 @@ pub(super) fn compute(
         .map(compute_piece)
         .reduce(Tally::default, Tally::plus);
     drop(rows);
+    plan.view.unstretch(&mut field.distances);
     (field, tally)
 }

@@ -1,5 +1,6 @@
 //! Collects how the samples of a tile ended, and turns that into field values.
 
+use crate::escape::Formula;
 use crate::math::simd::{clamp, log2};
 use crate::math::{Complex, EscapeField, Rect};
 use std::f32::consts::LN_2;
@@ -29,52 +30,57 @@ pub struct Outcomes {
     pub limit: u64,
     pub radius_squared: f64,
     pub tally: Tally,
+    /// log2 of the factor by which ln |z| can grow in a step.
+    growth: f32,
     counts: Vec<u64>,
-    /// |z|² on escape.
-    norms: Vec<f32>,
-    /// The derivative of ln z by the offset, on escape.
+    /// |z| on escape.
+    sizes: Vec<f32>,
+    /// The gradient of ln |z| on escape, with y down.
     slopes: Vec<[f32; 2]>,
 }
 
 impl Outcomes {
     /// Every sample starts out as one that never escapes.
-    pub fn new(rect: Rect, limit: u64, escape_radius: f64) -> Self {
-        let EscapeField { counts, fractions: norms, distances: slopes } =
+    pub fn new(rect: Rect, limit: u64, formula: Formula, escape_radius: f64) -> Self {
+        let EscapeField { counts, fractions: sizes, distances: slopes } =
             EscapeField::new(rect.area());
         let radius_squared = escape_radius * escape_radius;
-        Self { rect, limit, radius_squared, tally: Tally::default(), counts, norms, slopes }
+        let growth = libm::log2(formula.growth(escape_radius)) as f32;
+        Self { rect, limit, radius_squared, tally: Tally::default(), growth, counts, sizes, slopes }
     }
 
     /// Records an escape; `sample` indexes the tile row by row.
     #[inline(always)]
-    pub fn escape(&mut self, sample: usize, count: u64, z: Complex, derivative: Complex) {
+    pub fn escape(&mut self, sample: usize, count: u64, z: Complex, slope: [Complex; 2]) {
         if count > self.limit {
             self.tally.undecided += 1;
             return;
         }
-        let slope = derivative * z.conj() * (1.0 / z.norm());
-        self.counts[sample] = count;
-        self.norms[sample] = z.norm() as f32;
-        self.slopes[sample] = [slope.re as f32, slope.im as f32];
+        let outwards = z.conj() * (1.0 / z.norm());
+        // A z_0 beyond the radius is still beyond it after a step.
+        self.counts[sample] = count.max(1);
+        self.sizes[sample] = z.abs() as f32;
+        self.slopes[sample] = [(slope[0] * outwards).re as f32, -(slope[1] * outwards).re as f32];
     }
 
     #[inline(always)]
     pub fn write(&self, rows: &Rows) {
-        let log_radius = log2(self.radius_squared as f32);
+        let (log_radius, per_growth) = (log2(self.radius_squared as f32), 1.0 / self.growth);
         let (width, left) = (self.rect.width as usize, (self.rect.x - rows.rect.x) as usize);
         for y in self.rect.y..self.rect.bottom() {
             let first = self.rect.index_of(self.rect.x, y);
             let counts = &self.counts[first..][..width];
-            let (norms, slopes) = (&self.norms[first..][..width], &self.slopes[first..][..width]);
+            let (sizes, slopes) = (&self.sizes[first..][..width], &self.slopes[first..][..width]);
             let row = &rows.rows[(y - rows.rect.y) as usize];
             let row = &mut *row.lock().unwrap_or_else(PoisonError::into_inner);
             row.counts[left..][..width].copy_from_slice(counts);
             let fractions = &mut row.fractions[left..][..width];
             let distances = &mut row.distances[left..][..width];
             for x in 0..width {
-                let escaped = if norms[x] > 0.0 { 1.0 } else { 0.0 };
-                let log_norm = log2(clamp(norms[x], 2.0, f32::MAX));
-                fractions[x] = clamp(1.0 - log2(log_norm / log_radius), 0.0, 1.0) * escaped;
+                let escaped = if sizes[x] > 0.0 { 1.0 } else { 0.0 };
+                let log_norm = 2.0 * log2(clamp(sizes[x], 1.5, f32::MAX));
+                fractions[x] =
+                    clamp(1.0 - log2(log_norm / log_radius) * per_growth, 0.0, 1.0) * escaped;
                 // A derivative that overflowed means a distance too small to tell from 0.
                 let (re, im) = (clamp(slopes[x][0], -1e18, 1e18), clamp(slopes[x][1], -1e18, 1e18));
                 let re = if re.abs() + im.abs() < 1e-18 { 1e-18 } else { re };

@@ -4,6 +4,7 @@
 //! every load. At each station a cohort splits by what its samples do next, and the parts merge
 //! with whichever cohorts they meet. Sweeping along the orbit in order makes them meet often.
 
+use super::formula::{Slope, SlopeFields, known, slope_in};
 use super::hop::Hopper;
 use super::lanes::{Cohort, Complex8, LANES};
 use super::leap::{self, Route, Router};
@@ -17,28 +18,30 @@ use crate::math::{Complex, WideComplex};
 use fearless_simd::{Simd, f64x8, prelude::*, u64x8};
 use std::collections::BTreeMap;
 
-/// δ and its derivative by the offset, both times 2^-EXPONENT.
+/// δ and its slope by the offset, both times 2^-EXPONENT.
 pub const DELTA: usize = 0;
-pub const DERIVATIVE: usize = 2;
+pub const SLOPE: SlopeFields = [2, FIELDS];
 /// A whole number, and 0 for all but tiny values.
 pub const EXPONENT: usize = 4;
 pub const OFFSET: usize = 5;
 pub const COUNT: usize = 7;
-/// An earlier z² to compare with for a cycle, and the count at which to replace it.
+/// An earlier z^n to compare with for a cycle, and the count at which to replace it.
 pub const SAVED: usize = 8;
 pub const DUE: usize = 10;
 pub const SAMPLE: usize = 11;
 /// The share that is left of what skips may move the sample by.
 pub const CREDIT: usize = 12;
+/// For z² + c, and for any formula.
 pub const FIELDS: usize = 13;
+pub const GENERAL_FIELDS: usize = 15;
 
-pub type Samples = Cohort<FIELDS>;
+pub type Samples<const F: usize> = Cohort<F>;
 
 /// A smaller cohort waits for others to join it, while any larger one has work.
 const FULL_COHORT: usize = 3 * LANES;
 
 #[inline(always)]
-pub fn run<S: Simd>(
+pub fn run<S: Simd, const F: usize>(
     simd: S,
     reference: &Reference,
     series: &Series,
@@ -51,18 +54,21 @@ pub fn run<S: Simd>(
         }
         return;
     }
-    let mut queue = Queue::default();
-    queue.add(series.place, seed(simd, series, grid, outcomes));
+    let mut queue = Queue::<F>::default();
+    queue.add(series.place, seed(simd, reference, series, grid, outcomes));
     let mut sweep = Sweep { reference, outcomes, queue, hopper: Hopper::new(&reference.table) };
     let (mut routes, mut parts) = (Vec::new(), Vec::new());
     let mut place = series.place;
     while let Some((next, mut samples)) = sweep.queue.take_from(place) {
         place = next;
-        if let Some(copy) = reference.miniature.as_ref().filter(|_| place == Place::ORIGIN) {
+        if let Some(copy) =
+            reference.miniature.as_ref().filter(|_| F == FIELDS && place == Place::ORIGIN)
+        {
             miniature::run(simd, copy, &mut samples, sweep.outcomes);
         }
         let station = reference.table.station(place);
-        let router = Router::new(reference, &station, sweep.outcomes.limit);
+        let router =
+            Router::new(reference, &station, sweep.outcomes.limit, sweep.hopper.rebase_below);
         let commonest = router.route(simd, &mut samples, &mut routes);
         sweep.queue.split(&mut samples, &routes, commonest, &mut parts);
         parts.push((commonest, samples));
@@ -74,7 +80,13 @@ pub fn run<S: Simd>(
 
 /// Evaluates the series and its derivative at every sample.
 #[inline(always)]
-fn seed<S: Simd>(simd: S, series: &Series, grid: &Grid, outcomes: &Outcomes) -> Samples {
+fn seed<S: Simd, const F: usize>(
+    simd: S,
+    reference: &Reference,
+    series: &Series,
+    grid: &Grid,
+    outcomes: &Outcomes,
+) -> Samples<F> {
     let rect = outcomes.rect;
     let mut samples = Samples::zeroed(rect.area());
     let coefficients = series.coefficients();
@@ -94,7 +106,8 @@ fn seed<S: Simd>(simd: S, series: &Series, grid: &Grid, outcomes: &Outcomes) -> 
             delta = delta.times_plus(v, Complex8::splat(simd, coefficient));
         }
         let exponent = f64x8::splat(simd, f64::from(series.exponent()));
-        leap::store(simd, block, delta, derivative.scaled(per_pixel), exponent);
+        let formula = known::<F>(reference.table.formula, SLOPE);
+        leap::store(simd, formula, block, delta, Slope::of(derivative.scaled(per_pixel)), exponent);
         block.set_complex(OFFSET, offset);
         block.set_integer(COUNT, u64x8::splat(simd, series.count));
         block.set_real(SAVED, f64x8::splat(simd, f64::MAX));
@@ -105,14 +118,14 @@ fn seed<S: Simd>(simd: S, series: &Series, grid: &Grid, outcomes: &Outcomes) -> 
     samples
 }
 
-struct Sweep<'a> {
+struct Sweep<'a, const F: usize> {
     reference: &'a Reference,
     outcomes: &'a mut Outcomes,
-    queue: Queue,
-    hopper: Hopper,
+    queue: Queue<F>,
+    hopper: Hopper<F>,
 }
 
-impl Sweep<'_> {
+impl<const F: usize> Sweep<'_, F> {
     /// Sends samples along one route from a station.
     #[inline(always)]
     fn follow<S: Simd>(
@@ -121,9 +134,10 @@ impl Sweep<'_> {
         place: Place,
         station: &Station,
         route: Route,
-        mut samples: Samples,
+        mut samples: Samples<F>,
     ) {
         let table = &self.reference.table;
+        let formula = known::<F>(table.formula, SLOPE);
         match route {
             Route::HOP => {
                 let station = place.station + 1;
@@ -136,17 +150,16 @@ impl Sweep<'_> {
                 return self.queue.add(next, samples);
             }
             Route::REBASE => {
-                leap::rebase(simd, &mut samples, station);
+                leap::rebase(simd, formula, &mut samples, station);
                 return self.queue.add(Place::ORIGIN, samples);
             }
             Route::ESCAPE => {
                 for lane in (0..samples.len()).map(|index| samples.get(index)) {
-                    let plain = |field| {
-                        WideComplex::new(lane.complex(field), lane.0[EXPONENT] as i32).to_complex()
-                    };
+                    let plain =
+                        |value| WideComplex::new(value, lane.0[EXPONENT] as i32).to_complex();
                     let (sample, count) = (lane.integer(SAMPLE) as usize, lane.integer(COUNT));
-                    let z = station.z.to_complex() + plain(DELTA);
-                    self.outcomes.escape(sample, count, z, plain(DERIVATIVE));
+                    let z = station.z.to_complex() + plain(lane.complex(DELTA));
+                    self.outcomes.escape(sample, count, z, slope_in(&lane, SLOPE).map(plain));
                 }
             }
             Route::LIMIT => self.outcomes.tally.undecided += samples.len(),
@@ -157,7 +170,7 @@ impl Sweep<'_> {
                     None => table.single_step(place),
                 };
                 self.outcomes.tally.skips += samples.len() as u64;
-                leap::skip(simd, &mut samples, station, &skip);
+                leap::skip(simd, formula, &mut samples, station, &skip);
                 let next = Place { index: place.index + skip.length, station: skip.station };
                 return self.queue.add(next, samples);
             }
@@ -168,24 +181,24 @@ impl Sweep<'_> {
 
 /// The cohorts of a tile, by their place on the orbit.
 #[derive(Default)]
-struct Queue {
-    waiting: BTreeMap<Place, Samples>,
+struct Queue<const F: usize> {
+    waiting: BTreeMap<Place, Samples<F>>,
     /// How many of them are full.
     full: usize,
-    spare: Vec<Samples>,
+    spare: Vec<Samples<F>>,
 }
 
-impl Queue {
-    fn empty(&mut self) -> Samples {
+impl<const F: usize> Queue<F> {
+    fn empty(&mut self) -> Samples<F> {
         self.spare.pop().unwrap_or_default()
     }
 
-    fn recycle(&mut self, mut samples: Samples) {
+    fn recycle(&mut self, mut samples: Samples<F>) {
         samples.clear();
         self.spare.push(samples);
     }
 
-    fn add(&mut self, place: Place, mut samples: Samples) {
+    fn add(&mut self, place: Place, mut samples: Samples<F>) {
         if samples.is_empty() {
             return self.recycle(samples);
         }
@@ -199,9 +212,9 @@ impl Queue {
     }
 
     /// The next cohort at or after a place, going round to the start of the orbit.
-    fn take_from(&mut self, place: Place) -> Option<(Place, Samples)> {
+    fn take_from(&mut self, place: Place) -> Option<(Place, Samples<F>)> {
         let least = if self.full > 0 { FULL_COHORT } else { 0 };
-        let ready = |(_, samples): &(&Place, &Samples)| samples.len() >= least;
+        let ready = |(_, samples): &(&Place, &Samples<F>)| samples.len() >= least;
         let ahead = self.waiting.range(place..).find(ready);
         let (&next, _) = ahead.or_else(|| self.waiting.iter().find(ready))?;
         let samples = self.waiting.remove(&next)?;
@@ -213,10 +226,10 @@ impl Queue {
     #[inline(always)]
     fn split(
         &mut self,
-        samples: &mut Samples,
+        samples: &mut Samples<F>,
         routes: &[Route],
         kept: Route,
-        parts: &mut Vec<(Route, Samples)>,
+        parts: &mut Vec<(Route, Samples<F>)>,
     ) {
         for (index, &route) in routes.iter().enumerate().rev().filter(|(_, route)| **route != kept)
         {

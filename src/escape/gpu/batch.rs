@@ -3,7 +3,7 @@
 use super::pages::Page;
 use super::records::{self, Outcome, Params, Pixel, STRETCH};
 use crate::error::Result;
-use crate::escape::TILE;
+use crate::escape::{Formula, TILE};
 use crate::gpu::{Buffer, Commands, GROUP_SIZE, Gpu, Kernel, Pacer, Readback, Real, pack};
 use crate::math::{EscapeField, Rect};
 use crate::progress::Share;
@@ -56,12 +56,13 @@ struct Buffers {
 }
 
 impl Runner {
-    pub fn new<R: Real>(gpu: &Gpu, kernel: records::Kernel) -> Result<Self> {
+    pub fn new<R: Real>(gpu: &Gpu, kernel: records::Kernel, formula: Formula) -> Result<Self> {
         let by_size = gpu.max_binding_bytes / size_of::<Pixel<R>>();
         let slots = by_size.min(gpu.max_groups * GROUP_SIZE).min(MAX_SLOTS);
         let piece_rows = (1 << (slots as u32 / TILE).max(BLOCK).ilog2()).min(TILE);
         let capacity = (slots / (piece_rows * TILE) as usize).max(1);
-        let [start, advance] = gpu.compile(&records::source::<R>(kernel), ["start", "advance"])?;
+        let [start, advance] =
+            gpu.compile(&records::source::<R>(kernel, formula), ["start", "advance"])?;
         let pacer = Pacer::new(MAX_SLOTS as f64);
         Ok(Self {
             gpu: gpu.clone(),

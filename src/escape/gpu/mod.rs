@@ -25,6 +25,10 @@ use std::sync::Arc;
 /// this many pixels a side gets a reference for each square of that size.
 const F32_REGION: u32 = 4096;
 
+/// A stretch shrinks those squares. Beyond the first elongation f64 is better, if the adapter has
+/// it, and beyond the second they would be less than a tile.
+const F32_ELONGATIONS: [f64; 2] = [2.0, (F32_REGION / TILE) as f64];
+
 /// Where f64 can use one period of an orbit, f32 may need all of it up to the iteration limit.
 /// Above this limit it is better to work in f64, if the adapter can.
 const LONG_F32_ORBIT: u64 = 1 << 24;
@@ -68,9 +72,25 @@ pub fn engine(
     precision: Precision,
     distances: bool,
 ) -> Result<Box<dyn Engine>> {
-    let needs_f64 = matches!(&plan.method, Method::Perturbed(reference) if reference.needs_f64);
-    let prefers_f64 = needs_f64 && plan.limit > LONG_F32_ORBIT && gpu.adapter.has_f64();
-    Ok(if precision == Precision::F64 || prefers_f64 {
+    let has_far_nucleus =
+        matches!(&plan.method, Method::Perturbed(reference) if reference.needs_f64);
+    let (elongation, is_direct) = (plan.view.elongation(), plan.direct(Precision::F32).is_some());
+    let needs_f64 =
+        !is_direct && (!plan.view.formula().is_polynomial() || elongation > F32_ELONGATIONS[1]);
+    if needs_f64 && !gpu.adapter.has_f64() {
+        let cause = if plan.view.formula().is_polynomial() {
+            "a stretch above 8"
+        } else {
+            "sin, cos or exp at this zoom and size"
+        };
+        return Err(Error::input(format!(
+            "{} has no 64-bit floats, which {cause} needs; use --backend cpu",
+            gpu.adapter
+        )));
+    }
+    let prefers_f64 = has_far_nucleus && plan.limit > LONG_F32_ORBIT
+        || !is_direct && elongation > F32_ELONGATIONS[0];
+    Ok(if precision == Precision::F64 || needs_f64 || prefers_f64 && gpu.adapter.has_f64() {
         Box::new(Typed::<f64>::new(gpu, plan, Precision::F64, distances)?)
     } else {
         Box::new(Typed::<f32>::new(gpu, plan, Precision::F32, distances)?)
@@ -102,7 +122,7 @@ impl<R: Real> Typed<R> {
     fn new(gpu: &Gpu, plan: &Plan, precision: Precision, distances: bool) -> Result<Self> {
         let direct = plan.direct(precision);
         let kernel = direct.map_or(Kernel::Perturbed, |_| Kernel::Direct { distances });
-        let runner = Runner::new::<R>(gpu, kernel)?;
+        let runner = Runner::new::<R>(gpu, kernel, plan.view.formula())?;
         let (gpu, plan) = (gpu.clone(), plan.clone());
         Ok(Self {
             gpu,
@@ -119,7 +139,11 @@ impl<R: Real> Typed<R> {
     fn prepare(&mut self, rect: Rect, host: Host) -> Result<()> {
         let image = self.plan.view.size;
         let side = match (self.precision, self.direct) {
-            (Precision::F32, None) => Size::new(F32_REGION, F32_REGION),
+            (Precision::F32, None) => {
+                let side =
+                    F32_REGION / (self.plan.view.elongation().ceil() as u32).next_power_of_two();
+                Size::new(side, side)
+            }
             _ => image,
         };
         self.prepared = None;
@@ -142,12 +166,15 @@ impl<R: Real> Typed<R> {
         let (plan, precision) = (&self.plan, self.precision);
         let view = plan.view.within(area);
         let (c_step, zero) = (view.c_step(), R::Pair::zeroed());
+        let [across, down] = view.pixels([0.0; 2]).pitch.map(R::pair);
         let mut params = records::Params {
             z: zero,
             z_step: zero,
             c: zero,
             c_step: R::pair(c_step.to_complex()),
             step_mantissa: R::pair(c_step.mantissa),
+            across,
+            down,
             jitter: zero,
             radius_squared: R::new(view.escape_radius().powi(2)),
             cycle_tolerance: R::zeroed(),
@@ -158,6 +185,8 @@ impl<R: Real> Typed<R> {
             skip_allowance: precision.skip_allowance(),
             piece_slots: 0,
             rounds: 0,
+            per_growth: 1.0 / libm::log2(view.formula().growth(view.escape_radius())) as f32,
+            log_radius: libm::log2(view.escape_radius()) as f32,
         };
         if let Some(direct) = self.direct {
             [params.z, params.z_step, params.c] = [direct.z, direct.z_step, direct.c].map(R::pair);
@@ -202,7 +231,7 @@ impl<R: Real> Engine for Typed<R> {
         let (total, mut finished) =
             (self.regions.iter().map(|region| region.pieces.len()).sum::<usize>() as f64, 0.0);
         for region in &self.regions {
-            let jitter = R::pair(Complex::new(jitter[0], -jitter[1]));
+            let jitter = R::pair(region.view.offset_of(Complex::new(jitter[0], -jitter[1])));
             for pieces in region.pieces.chunks(self.runner.capacity) {
                 let params = records::Params { jitter, ..region.params };
                 let done = &|share: f64| done((finished + share * pieces.len() as f64) / total);
@@ -211,6 +240,7 @@ impl<R: Real> Engine for Typed<R> {
                 finished += pieces.len() as f64;
             }
         }
+        self.plan.view.unstretch(&mut field.distances);
         self.gpu.check().map(|()| field)
     }
 

@@ -21,9 +21,12 @@ fn attention(table: &Table, station: &Station) -> i32 {
 }
 
 pub fn upload<R: Real>(gpu: &Gpu, table: &Table) -> Result<Vec<Page>> {
-    let fitting = |more: usize| gpu.max_table_entries() / (R::LAYERS + more);
-    let (max_points, max_stations, max_skips) =
-        (fitting(0).saturating_sub(MAX_HOP), fitting(1), fitting(2));
+    let fitting = |entries: usize| gpu.max_table_entries() / entries;
+    let (max_points, max_stations, max_skips) = (
+        fitting(R::LAYERS).saturating_sub(MAX_HOP),
+        fitting(R::LAYERS + 1),
+        fitting(records::skip_entries::<R>(table.formula)),
+    );
 
     let mut pages = Vec::new();
     let (mut first, mut skips) = (0, 0);
@@ -58,27 +61,35 @@ fn upload_page<R: Real>(gpu: &Gpu, table: &Table, range: Range<usize>) -> Result
             Some((station, number)) => link(attention(table, station), number),
             None => link(-126, 0),
         };
-        let gap = table.escape_radius.powi(2) - z.norm();
+        let gap = (table.escape_radius.powi(2) - z.norm()).max(f32::MIN.into());
         layers([z.re, z.im, gap, 0.0], R::LAYERS).map(move |[re, im, gap, _]| [re, im, gap, link])
     });
 
     let skips = stations.iter().flat_map(|station| skips_from(table, station)).flat_map(|skip| {
         let (a, b) = (skip.a.mantissa, skip.b.mantissa);
         let error = [skip.growth as u32, skip.drift.to_bits(), 0, 0];
-        let whole = [skip.a.exponent as u32, skip.b.exponent as u32, skip.length, 0];
-        [error, whole].into_iter().chain(layers([a.re, a.im, b.re, b.im], R::LAYERS))
+        let whole =
+            [skip.a.exponent as u32, skip.b.exponent as u32, skip.length, skip.mirrors.into()];
+        let up = layers([skip.b_up.re, skip.b_up.im, 0.0, 0.0], R::LAYERS);
+        [error, whole]
+            .into_iter()
+            .chain(layers([a.re, a.im, b.re, b.im], R::LAYERS))
+            .chain(up)
+            .take(records::skip_entries::<R>(table.formula))
     });
 
     let mut skips_so_far = 0;
     let records = stations.iter().flat_map(|station| {
-        let Station { z, gap, trap, .. } = station;
+        let Station { z, parts: [re, im], gap, trap, .. } = station;
+        let reals = match table.formula.has_creases() {
+            true => [re.mantissa, im.mantissa, gap.mantissa, (re.exponent - im.exponent).into()],
+            false => [z.mantissa.re, z.mantissa.im, gap.mantissa, 0.0],
+        };
         let skip_count = skips_from(table, station).len() as u32;
         let skips = skips_so_far << SKIP_COUNT_BITS | skip_count;
         skips_so_far += skip_count;
         let whole = [z.exponent as u32, gap.exponent as u32, skips, trap.unwrap_or(NO_TRAP) as u32];
-        [whole]
-            .into_iter()
-            .chain(layers([z.mantissa.re, z.mantissa.im, gap.mantissa, 0.0], R::LAYERS))
+        [whole].into_iter().chain(layers(reals, R::LAYERS))
     });
 
     Ok(Page {

@@ -1,9 +1,9 @@
 //! The kernels' source, and the structs they share with the host. The shaders explain the fields.
 
-use crate::escape::TILE;
 use crate::escape::reference::Cycles;
 use crate::escape::series::TERMS;
 use crate::escape::table::MAX_SKIP_ERROR;
+use crate::escape::{Formula, Map, TILE};
 use crate::gpu::{self, Real, wgsl_struct};
 use crate::math::ZERO_EXPONENT;
 
@@ -16,6 +16,9 @@ pub const MAX_SKIPS: usize = 30;
 
 /// A δ above 2^this can be squared well within the range of f32.
 pub const PLAIN_EXPONENT: i32 = -40;
+
+/// For powers above 2, a pixel rebases when a step would magnify its rounding by more than this.
+const REBASE_LOSS: f64 = 8.0;
 
 pub const LINK_BITS: u32 = 24;
 pub const SKIP_COUNT_BITS: u32 = 5;
@@ -36,8 +39,20 @@ impl Kernel {
     }
 }
 
-pub fn source<R: Real>(kernel: Kernel) -> String {
+/// The entries of a table that one skip takes.
+pub fn skip_entries<R: Real>(formula: Formula) -> usize {
+    2 + R::LAYERS * if formula.is_conformal() { 1 } else { 2 }
+}
+
+pub fn source<R: Real>(kernel: Kernel, formula: Formula) -> String {
+    let function = [Map::Sin, Map::Cos, Map::Exp].iter().position(|&map| map == formula.map);
     let constants = [
+        ("POWER", formula.power.into()),
+        ("FOLD_X", formula.folds()[0] as i64),
+        ("FOLD_Y", formula.folds()[1] as i64),
+        ("FUNCTION", function.map_or(0, |position| position as i64 + 1)),
+        ("REBASE_THOUSANDTHS", (1000.0 * formula.rebase_below(REBASE_LOSS)) as i64),
+        ("SKIP_ENTRIES", skip_entries::<R>(formula) as i64),
         ("TILE", TILE.into()),
         ("TERMS", TERMS as i64),
         ("STRETCH", STRETCH.into()),
@@ -58,16 +73,29 @@ pub fn source<R: Real>(kernel: Kernel) -> String {
         include_str!("../../../shaders/common/complex.wgsl"),
         include_str!("../../../shaders/common/count.wgsl"),
         include_str!("../../../shaders/escape/pixels.wgsl"),
+        include_str!("../../../shaders/escape/formula.wgsl"),
+        match formula.is_polynomial() {
+            true => include_str!("../../../shaders/escape/polynomial.wgsl"),
+            false => include_str!("../../../shaders/escape/transcendental.wgsl"),
+        },
+        match formula.is_conformal() {
+            true => include_str!("../../../shaders/escape/conformal.wgsl"),
+            false => include_str!("../../../shaders/escape/skewed.wgsl"),
+        },
     ];
     if kernel == Kernel::Perturbed {
         files.push(gpu::TABLE);
+        files.push(include_str!("../../../shaders/escape/difference.wgsl"));
         files.push(include_str!("../../../shaders/escape/orbit.wgsl"));
         files.push(include_str!("../../../shaders/escape/leap.wgsl"));
         files.push(include_str!("../../../shaders/escape/perturb.wgsl"));
     } else {
         files.push(include_str!("../../../shaders/escape/direct.wgsl"));
     }
-    R::PRELUDE.to_owned() + &gpu::shader(&constants, &files)
+    // Written out, as drivers neither unroll a loop nor drop dead branches before they inline.
+    let lower = (2..formula.power).fold("w".to_owned(), |lower, _| format!("product({lower}, w)"));
+    let (prelude, shader) = (R::PRELUDE, gpu::shader(&constants, &files));
+    format!("{prelude}{shader}\nfn lower_power(w: Pair) -> Pair {{ return {lower}; }}\n")
 }
 
 wgsl_struct! {
@@ -78,6 +106,8 @@ wgsl_struct! {
         c: R::Pair,
         c_step: R::Pair,
         step_mantissa: R::Pair,
+        across: R::Pair,
+        down: R::Pair,
         jitter: R::Pair,
         radius_squared: R,
         cycle_tolerance: R,
@@ -88,6 +118,8 @@ wgsl_struct! {
         skip_allowance: i32,
         piece_slots: u32,
         rounds: u32,
+        per_growth: f32,
+        log_radius: f32,
     }
 
     #[derive(Clone, Copy)]
@@ -110,6 +142,7 @@ wgsl_struct! {
     struct Pixel<R> {
         delta: R::Pair,
         derivative: R::Pair,
+        up: R::Pair,
         offset: R::Pair,
         saved: R::Pair,
         due: u64,
@@ -117,7 +150,7 @@ wgsl_struct! {
         index: u32,
         exponent: i32,
         credit: f32,
- work: u32,
+        work: u32,
     }
 
     #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
@@ -146,15 +179,21 @@ mod tests {
             Kernel::Direct { distances: true },
             Kernel::Perturbed,
         ] {
-            assert_portable(&source::<f32>(kernel));
-            assert_portable(&source::<f64>(kernel));
+            for map in [Map::Power, Map::BurningShip, Map::Sin] {
+                let mut formula = Formula::QUADRATIC;
+                formula.map = map;
+                if formula.is_polynomial() || kernel != Kernel::Perturbed {
+                    assert_portable(&source::<f32>(kernel, formula));
+                    assert_portable(&source::<f64>(kernel, formula));
+                }
+            }
         }
     }
 
     #[test]
     fn host_and_shader_structs_agree() {
         fn check<R: Real>() {
-            let source = &source::<R>(Kernel::Perturbed);
+            let source = &source::<R>(Kernel::Perturbed, Formula::QUADRATIC);
             assert_layout::<Params<R>>(source);
             assert_layout::<Piece<R>>(source);
             assert_layout::<Pixel<R>>(source);

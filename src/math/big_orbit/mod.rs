@@ -1,4 +1,4 @@
-//! z² + c in fixed point, without allocation, at a precision that may change on every step.
+//! z^n + c in fixed point, without allocation, at a precision that may change on every step.
 //!
 //! Numbers are limbs of 52 bits, the width that AVX-512 IFMA multiplies. The most significant
 //! limb comes first and holds the integer part, so lowering the precision only shortens a slice.
@@ -14,8 +14,10 @@ use product::{Columns, PADDING};
 const LIMB_BITS: usize = 52;
 const LIMB_MASK: u64 = (1 << LIMB_BITS) - 1;
 
-/// z² must fit the integer limb, so a step needs both parts of z below this.
-pub const MAX_PART: f64 = (1 << 24) as f64;
+/// z^power must fit the integer limb, so a step needs both parts of z below this.
+pub fn max_part(power: u32) -> f64 {
+    pow2(49 / power as i32 - i32::from(power > 2))
+}
 
 /// A sign and a magnitude, with zero limbs on both sides for vector loads to run into.
 struct Number {
@@ -97,6 +99,8 @@ pub struct BigOrbit {
     level: Level,
     /// re, im, re + im and re - im: the factors of the next square.
     factors: [Number; 4],
+    /// re and im before the step, for powers that take more than squaring.
+    base: [Number; 2],
     c: [Vec<i64>; 2],
     products: [Columns; 2],
     /// The next re and im before their carries are passed on.
@@ -117,6 +121,7 @@ impl BigOrbit {
         let mut orbit = Self {
             level,
             factors: std::array::from_fn(|_| Number::zero(count)),
+            base: std::array::from_fn(|_| Number::zero(count)),
             c: c.each_ref().map(|part| signed_limbs(part, count)),
             products: std::array::from_fn(|_| Columns::new(count)),
             uncarried: z.each_ref().map(|part| signed_limbs(part, count)),
@@ -126,9 +131,22 @@ impl BigOrbit {
         orbit
     }
 
+    pub fn parts(&self) -> [Wide; 2] {
+        [self.factors[0].to_wide(self.used), self.factors[1].to_wide(self.used)]
+    }
+
     pub fn value(&self) -> WideComplex {
-        let [re, im, ..] = &self.factors;
-        WideComplex::from_parts(re.to_wide(self.used), im.to_wide(self.used))
+        let [re, im] = self.parts();
+        WideComplex::from_parts(re, im)
+    }
+
+    pub fn is_negative(&self) -> [bool; 2] {
+        [self.factors[0].negative, self.factors[1].negative]
+    }
+
+    /// In the units that `new` took.
+    pub fn to_big(&self) -> [IBig; 2] {
+        [0, 1].map(|part| self.factors[part].to_big(self.c[0].len()))
     }
 
     pub fn c(&self) -> Complex {
@@ -167,23 +185,57 @@ impl BigOrbit {
         Wide::from_big(&(IBig::from(radius.sqr()) - re - im), -2 * bits as i32)
     }
 
-    /// Takes one step with an error below 2^-`bits`, or at full precision if that is less.
-    pub fn step(&mut self, bits: usize) {
+    /// Negates the parts of z that `negates` says, raises it to a power and adds c. The error is
+    /// below 2^-`bits`, or that of the full precision.
+    pub fn step(&mut self, power: u32, negates: [bool; 2], bits: usize) {
         let count = limbs_for(bits).min(self.c[0].len());
+        if !power.is_power_of_two() {
+            for ((base, factor), negates) in self.base.iter_mut().zip(&self.factors).zip(negates) {
+                base.padded.copy_from_slice(&factor.padded);
+                base.negative = factor.negative != negates;
+            }
+        }
+        let mut mirrors = negates[0] != negates[1];
+        for bit in (0..power.ilog2()).rev() {
+            let is_odd = power >> bit & 1 == 1;
+            self.square(std::mem::take(&mut mirrors), bit == 0 && !is_odd, count);
+            if is_odd {
+                self.multiply_by_base(bit == 0, count);
+            }
+        }
+    }
+
+    fn square(&mut self, mirrors: bool, adds_c: bool, count: usize) {
         let [re, im, sum, difference] = &self.factors;
         let pairs = [[sum, difference], [re, im]].map(|pair| pair.map(|x| x.padded.as_slice()));
         product::multiply(self.level, pairs, count, &mut self.products);
-        let negative = [sum.negative != difference.negative, re.negative != im.negative];
-        fearless_simd::dispatch!(self.level, _ => self.add_c_and_carry(negative, count));
+        let negative = [sum.negative != difference.negative, re.negative ^ im.negative ^ mirrors];
+        fearless_simd::dispatch!(self.level, _ => self.finish_square(negative, adds_c, count));
     }
 
     #[inline(always)]
-    fn add_c_and_carry(&mut self, negative: [bool; 2], count: usize) {
+    fn finish_square(&mut self, negative: [bool; 2], adds_c: bool, count: usize) {
         for (part, doubling) in [(0, 0), (1, 1)] {
-            let flip = -i64::from(negative[part]);
+            let (flip, kept) = (-i64::from(negative[part]), -i64::from(adds_c));
             let terms = self.products[part].sums(count).zip(&self.c[part]);
             for (limb, (product, c)) in self.uncarried[part].iter_mut().zip(terms) {
-                *limb = ((((product as i64) << doubling) ^ flip) - flip) + c;
+                *limb = ((((product as i64) << doubling) ^ flip) - flip) + (c & kept);
+            }
+        }
+        self.carry(count);
+    }
+
+    fn multiply_by_base(&mut self, adds_c: bool, count: usize) {
+        let ([re, im, ..], [x, y]) = (&self.factors, &self.base);
+        for (part, pairs) in [[[re, x], [im, y]], [[re, y], [im, x]]].into_iter().enumerate() {
+            let limbs = pairs.map(|pair| pair.map(|factor| factor.padded.as_slice()));
+            product::multiply(self.level, limbs, count, &mut self.products);
+            let [first, second] = pairs.map(|[a, b]| if a.negative == b.negative { 1 } else { -1 });
+            let second = if part == 0 { -second } else { second };
+            let terms = self.products[0].sums(count).zip(self.products[1].sums(count));
+            for ((limb, c), (a, b)) in self.uncarried[part].iter_mut().zip(&self.c[part]).zip(terms)
+            {
+                *limb = first * a as i64 + second * b as i64 + c * i64::from(adds_c);
             }
         }
         self.carry(count);
@@ -236,7 +288,7 @@ mod tests {
                 let mut z = point("0.3", "-0.7", bits);
                 let mut orbit = BigOrbit::new(&z, &c, bits, level);
                 for step in 0..5 {
-                    orbit.step(bits);
+                    orbit.step(2, [false; 2], bits);
                     let [x, y] = &z;
                     z = [((x * x - y * y) >> bits) + &c[0], ((x * y) >> (bits - 1)) + &c[1]];
                     for (factor, part) in orbit.factors.iter().zip(&z) {
@@ -244,6 +296,27 @@ mod tests {
                         assert!(error < UBig::ONE << 80, "{name}, {bits} bits, step {step}");
                     }
                 }
+            }
+        }
+    }
+
+    #[test]
+    fn every_power_and_fold_matches_plain_big_integers() {
+        let bits = 1040;
+        let (c, z) = (point("-0.31", "0.77", bits), point("1.3", "-0.7", bits));
+        for (power, fold) in (2..=8).flat_map(|power| (0..4).map(move |fold| (power, fold))) {
+            let negates = [fold & 1 == 1, fold & 2 == 2];
+            let mut orbit = BigOrbit::new(&z, &c, bits, Level::new());
+            orbit.step(power, negates, bits);
+            let [x, y] = [0, 1].map(|k| if negates[k] { -&z[k] } else { z[k].clone() });
+            let raised = (1..power).fold([x.clone(), y.clone()], |[a, b], _| {
+                [(&a * &x - &b * &y) >> bits, (a * &y + b * &x) >> bits]
+            });
+            for ((got, raised), c) in orbit.to_big().into_iter().zip(raised).zip(&c) {
+                assert!(
+                    (got - raised - c).unsigned_abs() < UBig::ONE << 80,
+                    "{power}, {negates:?}"
+                );
             }
         }
     }
@@ -257,7 +330,7 @@ mod tests {
             let before = [0, 1].map(|part| {
                 orbit.factors[part].to_big(orbit.used) << (bits - (orbit.used - 1) * LIMB_BITS)
             });
-            orbit.step(wanted);
+            orbit.step(2, [false; 2], wanted);
             let got = orbit.factors[1].to_big(orbit.used) << (bits - (orbit.used - 1) * LIMB_BITS);
             let exact = ((&before[0] * &before[1]) >> (bits - 1)) + &c[1];
             assert!((got - exact).unsigned_abs() < UBig::ONE << (bits - wanted), "{wanted} bits");

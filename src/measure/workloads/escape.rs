@@ -164,7 +164,7 @@ impl Trial for Orbit {
     fn run(&mut self) -> Result<()> {
         let (c, bits) = ([self.c.clone(), IBig::ZERO], BigOrbit::fraction_bits(ORBIT_BITS));
         let mut orbit = BigOrbit::new(&[IBig::ZERO; 2], &c, bits, self.level);
-        (0..ORBIT_STEPS).for_each(|_| orbit.step(ORBIT_BITS));
+        (0..ORBIT_STEPS).for_each(|_| orbit.step(2, [false; 2], ORBIT_BITS));
         self.last = orbit.value().to_complex().re;
         Ok(())
     }

@@ -53,7 +53,7 @@ fn a_minibrot_that_the_cpu_iterates_a_period_a_step_keeps_the_contract() {
                 let size = exact.z.abs().to_f64();
                 let [distance, expected] = [
                     field.distances[index][0].hypot(field.distances[index][1]).into(),
-                    size * size.ln() / exact.derivative.abs().to_f64(),
+                    size * size.ln() / exact.slope[0].abs().to_f64(),
                 ];
                 assert!((distance / expected - 1.0).abs() < 0.02, "{zoom}: {index}");
             }
@@ -91,7 +91,7 @@ fn the_definition_matches_the_counts_and_margins_of_the_tables() {
 }
 
 /// Holds the count, fraction and distance of every pixel against the definition, everywhere.
-fn assert_exact(scene: &Scene) {
+pub fn assert_exact(scene: &Scene) {
     let rect = scene.checked_rect().unwrap();
     let truths: Vec<_> =
         (0..rect.area()).into_par_iter().map(|i| iterate(scene, rect.pixel_at(i))).collect();
@@ -111,14 +111,21 @@ fn assert_exact(scene: &Scene) {
                 continue;
             }
             let log = truth.z.abs().to_f64().ln();
-            let fraction = (1.0 - (log / params(scene).escape_radius.ln()).log2()).clamp(0.0, 1.0);
-            let distance = (truth.z.abs() / truth.derivative.abs()).to_f64() * log;
+            let (formula, radius) = (params(scene).formula, params(scene).escape_radius);
+            let growth = formula.growth(radius);
+            let fraction = (1.0 - (log / radius.ln()).log(growth)).clamp(0.0, 1.0);
+            // The gradient of ln |z|, with y down.
+            let [across, up] =
+                truth.slope.map(|part| (part * truth.z.reciprocal()).to_complex().re);
+            let away = Complex::new(across, -up);
+            let distance = log / away.abs();
+            let steepest =
+                (truth.z.abs() / truth.slope[0].abs()).min(truth.z.abs() / truth.slope[1].abs());
             let moved = ((f64::from(field.fractions[index]) - fraction).abs() - 1e-5)
-                * distance
-                * 2_f64.ln();
+                * (steepest.to_f64() * log)
+                * growth.ln();
             assert!(moved < bound(renderer), "the fraction is {moved} pixels off at {}", place());
 
-            let away = truth.derivative.mantissa * truth.z.mantissa.conj();
             let [x, y] = field.distances[index].map(f64::from);
             let error = (Complex::new(x, y) - away * (distance / away.abs())).abs() / distance;
             assert!(

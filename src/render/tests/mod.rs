@@ -4,6 +4,7 @@
 mod chaos;
 mod escape_accuracy;
 mod escape_devices;
+mod formulas;
 mod orbits;
 #[path = "../../../tests/exact/table.rs"]
 mod table;

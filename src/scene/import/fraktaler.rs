@@ -1,9 +1,12 @@
 //! Fraktaler 3's `.f3.toml`, which leaves out every key that has its default value.
 
-use super::{convert, copy, insist, numeric, unsupported, warn_of_colouring};
-use crate::error::Result;
+use super::{
+    convert, copy, insist, lower_radius_to_limit, numeric, set_power, set_stretch, unsupported,
+    warn_of_colouring,
+};
+use crate::error::{Result, quoted};
 use crate::scene::Scene;
-use crate::scene::toml_form::Document;
+use crate::scene::toml_form::{Document, Entry};
 use crate::scene::values::whole;
 
 /// Our key, theirs, and their default.
@@ -26,11 +29,10 @@ pub fn recognises(document: &Document) -> bool {
 }
 
 pub fn read(document: &Document) -> Result<Scene> {
-    check_formulas(document)?;
-    insist(document, "transform.stretch_amount", 0.0, "a stretched view")?;
     insist(document, "transform.exponential_map", 0.0, "the exponential map")?;
 
     let mut scene = Scene::mandelbrot();
+    read_formula(document, &mut scene)?;
     for (ours, theirs, default) in COPIED {
         match document.get(theirs) {
             Some(entry) => copy(&mut scene, ours, entry)?,
@@ -40,6 +42,11 @@ pub fn read(document: &Document) -> Result<Scene> {
     if let Some(entry) = document.get("transform.rotate") {
         convert(&mut scene, "rotate", entry, -numeric(entry)?)?;
     }
+    if let Some(entry) = document.get("transform.stretch_amount") {
+        let angle = document.get("transform.stretch_angle").map_or(Ok(0.0), numeric)?;
+        set_stretch(&mut scene, entry, numeric(entry)? / 100.0, -angle)?;
+    }
+    lower_radius_to_limit(&mut scene);
     let sides = [document.get("image.width"), document.get("image.height")];
     if let Some(entry) = sides[0].or(sides[1]) {
         let [width, height] = [0, 1].map(|k| sides[k].map_or(DEFAULT_SIZE[k], |side| &side.text));
@@ -60,24 +67,81 @@ pub fn read(document: &Document) -> Result<Scene> {
     Ok(scene)
 }
 
-fn check_formulas(document: &Document) -> Result<()> {
-    for entry in &document.entries {
-        let key = entry.key.to_lowercase();
-        let Some(setting) = key.strip_prefix("formula.") else { continue };
-        let words = || entry.text.split_whitespace();
-        match setting {
-            "power" if numeric(entry)? == 2.0 => {}
-            "power" => return Err(unsupported(entry, "a power other than 2")),
-            "opcodes" if words().eq(["sqr", "add"]) || words().eq(["store", "mul", "add"]) => {}
-            "opcodes" => {
-                return Err(unsupported(
-                    entry,
-                    format!("the formula {}", crate::error::quoted(&entry.text)),
-                ));
+/// One `[[formula]]`: what is done to z before c is added.
+#[derive(Clone, Copy, PartialEq)]
+struct Line {
+    /// For re and im.
+    absolute: [bool; 2],
+    negated: [bool; 2],
+    power: f64,
+}
+
+impl Line {
+    const SQUARE: Self = Self { absolute: [false; 2], negated: [false; 2], power: 2.0 };
+
+    /// `None` unless it is folds, then powers, and then the addition.
+    fn from_opcodes(text: &str) -> Option<Self> {
+        let (mut line, mut stored) = (Self { power: 1.0, ..Self::SQUARE }, None);
+        for code in text.trim().strip_suffix("add")?.split_whitespace() {
+            let (may_fold, part) =
+                (line.power == 1.0 && stored.is_none(), usize::from(code.ends_with('y')));
+            match code {
+                "absx" | "absy" if may_fold => {
+                    (line.absolute[part], line.negated[part]) = (true, false)
+                }
+                "negx" | "negy" if may_fold => line.negated[part] ^= true,
+                "store" => stored = Some(line.power),
+                "sqr" => line.power *= 2.0,
+                "mul" => line.power += stored?,
+                _ => return None,
             }
-            _ if numeric(entry)? == 0.0 => {}
-            _ => return Err(unsupported(entry, "a Burning Ship or other folded formula")),
+        }
+        Some(line)
+    }
+
+    fn name(self) -> Option<&'static str> {
+        // An even power does not notice that z is negated.
+        let [re, im] = self.negated;
+        match (self.absolute, re != im) {
+            _ if re && self.power % 2.0 != 0.0 => None,
+            ([false, false], false) => Some("mandelbrot"),
+            ([false, false], true) => Some("tricorn"),
+            ([true, true], false) => Some("burning-ship"),
+            _ => None,
         }
     }
-    Ok(())
+}
+
+fn read_formula(document: &Document, scene: &mut Scene) -> Result<()> {
+    // Each with its last entry, for errors to point to.
+    let mut lines: Vec<(Line, &Entry)> = Vec::new();
+    for entry in &document.entries {
+        let key = entry.key.to_lowercase();
+        let setting = key.strip_prefix("formula.");
+        if key == "formula" || setting.is_some() && lines.is_empty() {
+            lines.push((Line::SQUARE, entry));
+        }
+        let Some((setting, (line, last))) = setting.zip(lines.last_mut()) else { continue };
+        let (part, unknown) = (usize::from(setting.ends_with('y')), || {
+            unsupported(entry, format!("the formula {}", quoted(&entry.text)))
+        });
+        *last = entry;
+        match setting {
+            "power" => line.power = numeric(entry)?,
+            "abs_x" | "abs_y" => line.absolute[part] = numeric(entry)? != 0.0,
+            "neg_x" | "neg_y" => line.negated[part] = numeric(entry)? != 0.0,
+            "opcodes" => {
+                *line = Line::from_opcodes(&entry.text)
+                    .filter(|line| line.name().is_some())
+                    .ok_or_else(unknown)?
+            }
+            _ => return Err(unsupported(entry, "this part of a formula")),
+        }
+    }
+    let Some(&(line, entry)) = lines.first() else { return Ok(()) };
+    if let Some((_, entry)) = lines.iter().find(|(other, _)| *other != line) {
+        return Err(unsupported(entry, "a hybrid formula"));
+    }
+    convert(scene, "formula", entry, line.name().ok_or_else(|| unsupported(entry, "this fold"))?)?;
+    set_power(scene, entry, line.power)
 }

@@ -1,6 +1,9 @@
 //! Kalles Fraktaler's `.kfr`: lines of `Key: value`.
 
-use super::{convert, copy, insist, numeric, unsupported, warn_of_colouring};
+use super::{
+    convert, copy, insist, lower_radius_to_limit, numeric, set_power, set_stretch, unsupported,
+    warn_of_colouring,
+};
 use crate::error::{Error, Result};
 use crate::paint::Colour;
 use crate::scene::Scene;
@@ -13,14 +16,12 @@ const PALETTE_STEPS: f64 = 1024.0;
 const FRACTAL_TYPES: [&str; 5] = ["Mandelbrot", "Burning Ship", "Buffalo", "Celtic", "Mandelbar"];
 
 /// Keys that change what is drawn, the value that does not, and what any other asks for.
-const FIXED: [(&str, f64, &str); 8] = [
-    ("Power", 2.0, "a power other than 2"),
+const FIXED: [(&str, f64, &str); 6] = [
     ("UseHybridFormula", 0.0, "a hybrid formula"),
     ("SeedR", 0.0, "a seed other than 0"),
     ("SeedI", 0.0, "a seed other than 0"),
     ("FactorAR", 1.0, "a factor other than 1"),
     ("FactorAI", 0.0, "a factor other than 1"),
-    ("StretchAmount", 0.0, "a stretched view"),
     ("ExponentialMap", 0.0, "the exponential map"),
 ];
 
@@ -79,9 +80,12 @@ pub fn colours(text: &str) -> Result<Vec<Colour>> {
 }
 
 pub fn read(document: &Document) -> Result<Scene> {
+    let mut scene = Scene::mandelbrot();
     if let Some(entry) = document.get("FractalType") {
         match entry.read(|text| whole(text, 0..=usize::MAX))? {
             0 => {}
+            1 => convert(&mut scene, "formula", entry, "burning-ship")?,
+            4 => convert(&mut scene, "formula", entry, "tricorn")?,
             kind => match FRACTAL_TYPES.get(kind) {
                 Some(name) => return Err(unsupported(entry, format!("the {name} formula"))),
                 None => return Err(unsupported(entry, format!("formula {kind}"))),
@@ -92,7 +96,9 @@ pub fn read(document: &Document) -> Result<Scene> {
         insist(document, key, expected, what)?;
     }
 
-    let mut scene = Scene::mandelbrot();
+    if let Some(entry) = document.get("Power") {
+        set_power(&mut scene, entry, numeric(entry)?)?;
+    }
     for (ours, theirs) in [("re", "Re"), ("im", "Im"), ("zoom", "Zoom")] {
         copy(&mut scene, ours, document.require(theirs)?)?;
     }
@@ -103,15 +109,20 @@ pub fn read(document: &Document) -> Result<Scene> {
         convert(&mut scene, "size", width, format!("{}x{}", width.text, height.text))?;
     }
     let number = |key: &str| document.get(key).map(numeric).transpose();
+    if let Some(entry) = document.get("StretchAmount") {
+        let angle = number("RotateAngle")?.unwrap_or(0.0) - number("StretchAngle")?.unwrap_or(0.0);
+        set_stretch(&mut scene, entry, numeric(entry)?, angle)?;
+    }
     let points_up = number("ImagPointsUp")?.is_some_and(|value| value != 0.0);
     let radius = match number("BailoutRadiusPreset")?.or(number("SmoothMethod")?) {
         Some(1.0) => 2.0,
         Some(3.0) => number("BailoutRadiusCustom")?.unwrap_or(2.0),
-        // The "low" preset is 2 at this power.
+        // The "low" preset is 2^(1 / (power - 1)), and ours is never below 2.
         Some(2.0) if document.get("BailoutRadiusPreset").is_some() => 2.0,
         _ => 10_000.0,
     };
     let mut scene = scene.with("flip", !points_up)?.with("escape-radius", radius)?;
+    lower_radius_to_limit(&mut scene);
     read_colouring(document, &mut scene)?;
     Ok(scene)
 }

@@ -6,9 +6,9 @@ mod fraktaler;
 pub mod kfr;
 mod rust_fractal;
 
-use super::Scene;
 use super::text::{read_rest, read_text, unreadable};
 use super::toml_form::{self, Document, Entry};
+use super::{Family, Scene};
 use crate::error::{Error, Result};
 use crate::store;
 use std::fs::File;
@@ -89,9 +89,7 @@ fn convert(scene: &mut Scene, key: &str, entry: &Entry, value: impl ToString) ->
 
 /// The error for a file that would be drawn as something it is not.
 fn unsupported(entry: &Entry, what: impl std::fmt::Display) -> Error {
-    entry.blame(Error::input(format!(
-        "{what} is not supported; Romanesco draws z^2 + c without skew"
-    )))
+    entry.blame(Error::input(format!("{what} is not supported; Romanesco draws z^n + c, the Burning Ship and the tricorn, with n from 2 to 8")))
 }
 
 /// Refuses the file unless a key is absent or has the one value that we can draw.
@@ -99,6 +97,38 @@ fn insist(document: &Document, key: &str, expected: f64, what: &str) -> Result<(
     match document.get(key) {
         Some(entry) if numeric(entry)? != expected => Err(unsupported(entry, what)),
         _ => Ok(()),
+    }
+}
+
+fn set_power(scene: &mut Scene, entry: &Entry, power: f64) -> Result<()> {
+    scene
+        .set("power", &power.to_string(), Path::new(""))
+        .map_err(|_| unsupported(entry, format!("the power {power}")))
+}
+
+/// A stretch by 2^octaves along a direction, or for a negative number across it.
+fn set_stretch(scene: &mut Scene, entry: &Entry, octaves: f64, degrees: f64) -> Result<()> {
+    if octaves == 0.0 {
+        return Ok(());
+    }
+    convert(scene, "stretch", entry, libm::exp2(octaves.abs()))?;
+    convert(
+        scene,
+        "stretch-angle",
+        entry,
+        if octaves < 0.0 { degrees + 90.0 } else { degrees + 0.0 },
+    )
+}
+
+fn lower_radius_to_limit(scene: &mut Scene) {
+    if let Family::Escape(escape) = &mut scene.family {
+        let [_, most] = escape.params.formula.escape_radii();
+        if escape.params.escape_radius > most {
+            escape.params.escape_radius = most;
+            scene
+                .warnings
+                .push(format!("the escape radius is lowered to {most}, the limit for this power"));
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! rust-fractal's location files.
 
-use super::{copy, insist, warn_of_colouring};
-use crate::error::Result;
+use super::{convert, copy, numeric, set_power, unsupported, warn_of_colouring};
+use crate::error::{Result, quoted};
 use crate::scene::Scene;
 use crate::scene::toml_form::Document;
 
@@ -10,8 +10,17 @@ pub fn recognises(document: &Document) -> bool {
 }
 
 pub fn read(document: &Document) -> Result<Scene> {
-    insist(document, "fractal_power", 2.0, "a power other than 2")?;
     let mut scene = Scene::mandelbrot().with("flip", true)?;
+    if let Some(entry) = document.get("fractal_type") {
+        match entry.text.to_lowercase().replace([' ', '_', '-'], "").as_str() {
+            "mandelbrot" => {}
+            "burningship" => convert(&mut scene, "formula", entry, "burning-ship")?,
+            _ => return Err(unsupported(entry, format!("the formula {}", quoted(&entry.text)))),
+        }
+    }
+    if let Some(entry) = document.get("fractal_power") {
+        set_power(&mut scene, entry, numeric(entry)?)?;
+    }
     for (ours, theirs) in [("re", "real"), ("im", "imag"), ("zoom", "zoom")] {
         copy(&mut scene, ours, document.require(theirs)?)?;
     }
@@ -20,7 +29,7 @@ pub fn read(document: &Document) -> Result<Scene> {
     }
     if let (Some(width), Some(height)) = (document.get("image_width"), document.get("image_height"))
     {
-        super::convert(&mut scene, "size", width, format!("{}x{}", width.text, height.text))?;
+        convert(&mut scene, "size", width, format!("{}x{}", width.text, height.text))?;
     }
     let ignored =
         ["palette", "coloring_type"].into_iter().filter(|key| document.get(key).is_some());

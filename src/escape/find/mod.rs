@@ -1,0 +1,153 @@
+//! Finding places to zoom: the minibrot in a view, and a wander to a new place at some depth.
+
+mod nucleus;
+
+pub use nucleus::Minibrot;
+
+use super::formula::Map;
+use super::{Params, Plan, cpu, point_at};
+use crate::error::{Error, Result};
+use crate::host::Host;
+use crate::math::{Decimal, Size, hash};
+use crate::progress::Stage;
+
+/// What a wander looks at, and by how many powers of ten it closes in on a pixel of that.
+const GLIMPSE: Size = Size::new(48, 48);
+const DIVE_DIGITS: f64 = 1.0;
+
+/// No turn is taken above this depth, where minibrots are too large to leave a mark.
+const FIRST_TURN_DIGITS: f64 = 6.0;
+
+/// Each turn multiplies the iterations by about the power, so only the last few are taken: this
+/// many for z² + c.
+const MAX_TURNS: i32 = 6;
+
+/// A wander may end at a turn whose depth in digits is within this ratio of the target.
+const NEAR_ENOUGH: f64 = 0.985;
+
+/// Where the edge is lost, a wander goes back by one more stage each time.
+const MAX_DEAD_ENDS: usize = 40;
+
+/// The deepest that a wander goes, as a power of ten.
+pub const MAX_DIGITS: f64 = 5000.0;
+
+pub fn digits(zoom: &Decimal) -> f64 {
+    zoom.to_wide().log10()
+}
+
+fn zoom_of(digits: f64) -> Result<Decimal> {
+    format!("{:.3}e{}", libm::exp10(digits - digits.floor()), digits.floor()).parse()
+}
+
+/// The minibrot of lowest period whose nucleus is in the view.
+pub fn minibrot(params: &Params, size: Size, host: Host) -> Result<Minibrot> {
+    if params.formula.map != Map::Power || params.c.is_some() {
+        return Err(Error::input(
+            "minibrots are only found in the plane of c, for z^n + c; --depth wanders in any polynomial",
+        ));
+    }
+    let limit = Plan::new(params, size, host)?.limit;
+    nucleus::lowest(params, size, limit, host.level).ok_or_else(|| {
+        Error::input(format!("no minibrot of a period up to {limit} was found; the view must show some of the set's edge"))
+    })
+}
+
+impl Minibrot {
+    /// The view `part` of the way, in powers of ten, from one that holds it to the minibrot itself.
+    pub fn view(&self, from: &Params, part: f64) -> Result<Params> {
+        let (start, [re, im]) = (digits(&from.zoom), self.nucleus.clone());
+        let zoom = zoom_of((start + part * (self.digits - 0.05 - start)).max(-3.0))?;
+        Ok(Params { re, im, zoom, iterations: None, ..from.clone() })
+    }
+}
+
+/// Goes down to about 10^target. Closing in on a minibrot from off its centre doubles the pattern
+/// around it, which is seen best at (n² - 1)/n² of its depth; the turns below build on that.
+pub fn wander(start: &Params, target: f64, seed: u64, host: Host) -> Result<Params> {
+    if !start.formula.is_polynomial() {
+        return Err(Error::input("formula: only polynomials zoom deeply"));
+    }
+    if digits(&start.zoom) >= target {
+        return Err(Error::input("depth: the view is already that deep"));
+    }
+    let power = f64::from(start.formula.power);
+    let best_part = 1.0 - 1.0 / (power * power);
+    // A minibrot that is found at one depth is about this many times as deep.
+    let deepening = best_part * power / (power - 1.0);
+    let has_minibrots = start.formula.map == Map::Power && start.c.is_none();
+    let quiet = Host { progress: &|_, _| (), ..host };
+
+    // The turns that are left are worth taking from this depth on.
+    let turn_depth = |turns: i32| 0.97 * target / deepening.powi(turns);
+    let turns = (0..=(MAX_TURNS / (power as i32 - 1)).max(2))
+        .rfind(|&turns| turn_depth(turns) >= FIRST_TURN_DIGITS);
+    let mut way = vec![(start.clone(), turns.filter(|_| has_minibrots).unwrap_or(0))];
+    let mut dead_ends = 0;
+    for stage in 0.. {
+        let (here, mut turns) = way[way.len() - 1].clone();
+        (host.progress)(Stage::Searching, (digits(&here.zoom) / target).max(0.0));
+        if digits(&here.zoom) >= target - 0.01 {
+            return Ok(Params { iterations: None, ..here });
+        }
+        let Some(mut next) = dive(&here, hash::key(seed, stage), target, quiet)? else {
+            if way.len() == 1 || dead_ends == MAX_DEAD_ENDS {
+                break;
+            }
+            dead_ends += 1;
+            way.truncate(way.len().saturating_sub(dead_ends).max(1));
+            continue;
+        };
+        let wants_turn = turns > 0 && digits(&next.zoom) >= turn_depth(turns);
+        let limit = next.iterations.unwrap_or(u64::MAX);
+        if let Some(found) =
+            wants_turn.then(|| nucleus::lowest(&next, GLIMPSE, limit, host.level)).flatten()
+        {
+            // The last turn is the picture, so it must not fall short.
+            let depth = (found.digits * best_part).min(target / NEAR_ENOUGH);
+            if depth > digits(&next.zoom) && (turns > 1 || depth >= NEAR_ENOUGH * target) {
+                let [re, im] = found.nucleus;
+                next = Params { re, im, zoom: zoom_of(depth)?, iterations: None, ..next };
+                if depth >= NEAR_ENOUGH * target {
+                    return Ok(next);
+                }
+                turns -= 1;
+            }
+        }
+        way.push((next, turns));
+    }
+    Err(Error::input("the wander lost the edge of the set; try another view or seed"))
+}
+
+/// Closes in on a random pixel at the edge of the set, off the centre and among the quicker to
+/// escape, which keeps clear of the set's slow necks. The new view has a limit that suits it.
+fn dive(params: &Params, random: u32, target: f64, host: Host) -> Result<Option<Params>> {
+    let plan = Plan::new(params, GLIMPSE, host)?;
+    let (field, rect) =
+        (cpu::Band::new(&plan, GLIMPSE.rect()).field([0.0; 2], true, &|_| ()).0, GLIMPSE.rect());
+    let distance = |&index: &usize| field.distances[index][0].hypot(field.distances[index][1]);
+    let is_off_centre = |&index: &usize| {
+        let (x, y) = rect.pixel_at(index);
+        (2 * x + 1).abs_diff(rect.width).max((2 * y + 1).abs_diff(rect.height)) > rect.width / 5
+    };
+    let mut edge: Vec<usize> = (0..rect.area()).filter(|&index| field.counts[index] > 0).collect();
+    edge.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
+    edge.truncate(edge.partition_point(|index| distance(index) < 0.25).max(1));
+    if edge.iter().any(is_off_centre) {
+        edge.retain(is_off_centre);
+    }
+    edge.sort_by_key(|&index| field.counts[index]);
+    let chosen = edge
+        .get(random as usize % (edge.len() * 2 / 3).max(1))
+        .filter(|index| distance(index) < 8.0);
+    // Where a fold's dust fills the view, all that lies below it is noise too.
+    let clear = (0..rect.area()).filter(|index| distance(index) > 0.25).count();
+    let is_noise = !params.formula.is_conformal() && clear < rect.area() / 5;
+    let Some(&chosen) = chosen.filter(|_| !is_noise) else { return Ok(None) };
+
+    let (x, y) = rect.pixel_at(chosen);
+    let [re, im] = point_at(params, GLIMPSE, [f64::from(x) + 0.5, f64::from(y) + 0.5]);
+    let closer = if distance(&chosen) < 0.5 { DIVE_DIGITS } else { 0.1 };
+    let zoom = zoom_of((digits(&params.zoom) + closer).min(target))?;
+    let iterations = Some(3 * field.counts[chosen] + 1000);
+    Ok(Some(Params { re, im, zoom, iterations, ..params.clone() }))
+}
