@@ -30,9 +30,11 @@ mod chaos;
 // Serves the binary only, and is not part of the library's interface.
 #[doc(hidden)]
 pub mod cli;
+mod codec;
 mod error;
 mod escape;
 mod gpu;
+mod growth;
 mod host;
 mod landscape;
 mod math;

@@ -16,7 +16,9 @@ pub enum Stage {
     Resuming,
     /// Checking the parts that are to be merged.
     Checking,
-    /// Looking for a place to zoom.
+    /// Growing a dendrite.
+    Growing,
+    /// Looking for a place to zoom, or for maps.
     Searching,
     /// Running benchmarks.
     Measuring,

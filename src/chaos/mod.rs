@@ -5,6 +5,7 @@
 //! depend on their order, so every device and every division of the work gives the same histogram.
 
 mod bins;
+pub mod collage;
 pub mod copy;
 pub mod cpu;
 mod fixed;

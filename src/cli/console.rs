@@ -45,6 +45,7 @@ impl Console {
                     Stage::Pixels | Stage::Resuming => "pixels",
                     Stage::Measuring => "measuring",
                     Stage::Searching => "searching",
+                    Stage::Growing => "growing",
                     Stage::Eroding => "eroding",
                     Stage::Frames => "frames",
                     Stage::Checking => "checking parts",

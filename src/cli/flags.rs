@@ -1,7 +1,7 @@
 //! The commands and their flags. Those that set a scene are made from its table of keys.
 
 use super::slurm::SBATCH_OPTIONS;
-use crate::scene::{KeyInfo, Kind};
+use crate::scene::{FIGURES, FigureInfo, KeyInfo, Kind};
 use clap::{Arg, ArgAction, Command, value_parser};
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -13,14 +13,8 @@ const ABOUT_FILE: &str = "A scene (.toml), a plan, a PNG or EXR that Romanesco w
     Kalles Fraktaler (.kfr), Fraktaler 3 (.f3.toml) or rust-fractal (.toml), or a Fractint .ifs";
 
 pub fn command() -> Command {
-    let file = || {
-        Arg::new("file")
-            .value_name("FILE")
-            .required(true)
-            .value_parser(value_parser!(PathBuf))
-            .help(ABOUT_FILE)
-    };
-    let fractals = Kind::ALL.map(|kind| {
+    let file = || file_argument("FILE", ABOUT_FILE);
+    let fractal = |kind| {
         let (about, example) = match kind {
             Kind::Mandelbrot => (
                 "Render the Mandelbrot set at any depth",
@@ -30,6 +24,9 @@ pub fn command() -> Command {
                 "Show the Mandelbrot set as a catalogue of Julia sets",
                 "--c -0.12,0.75 --c -1,0 --c 0.28,0.01 -o atlas.png",
             ),
+            Kind::Draw(figure) => {
+                (FIGURES[figure as usize].about, FIGURES[figure as usize].example)
+            }
             Kind::Ifs => ("Render an iterated function system", "fern --points 1e8 -o fern.png"),
             Kind::Terrain => {
                 ("Make a height field", "--hurst 0.8 --seed 7 --island -o map.png -o heights.r16")
@@ -45,7 +42,20 @@ pub fn command() -> Command {
         let command = subcommand(kind.name(), about, example);
         let command = if kind == Kind::Ifs { command.args(ifs_flags()) } else { command };
         command.args(render_flags()).args(kind.keys().iter().map(scene_flag))
-    });
+    };
+    let figure = |info: &FigureInfo| {
+        fractal(Kind::Draw(info.figure))
+            .after_help(format!("Example:\n  romanesco draw {} {}", info.name, info.example))
+    };
+    let draw = subcommand(
+        "draw",
+        "Draw a curve, or something that grows, as PNG, SVG or CSV",
+        "tree --count 12 -o grove.png",
+    )
+    .subcommand_required(true)
+    .arg_required_else_help(true)
+    .subcommand_value_name("KIND")
+    .subcommands(FIGURES.iter().map(figure));
     let render = subcommand(
         "render",
         "Render a file; flags override what it says",
@@ -148,7 +158,9 @@ pub fn command() -> Command {
                 .args(render_flags())
                 .args(all_keys().iter().map(scene_flag)),
         )
-        .subcommands(fractals)
+        .subcommands(Kind::COMMANDS.map(fractal))
+        .subcommand(draw)
+        .subcommands(inverse_commands())
         .subcommands([
             orbit_command(),
             find_command().arg(file().required(false)),
@@ -193,6 +205,40 @@ fn find_command() -> Command {
     .arg(output_flag().help("A scene (.toml) or a picture of the place; may be repeated"))
     .args([backend_flag()].into_iter().chain(device_flags()))
     .args(Kind::Mandelbrot.keys().iter().map(scene_flag))
+}
+
+fn inverse_commands() -> [Command; 4] {
+    let invert =
+        || switch("invert", "The shape is what has the colour of the border").global(false);
+    let one_output = |help| path_flag("output", help).short('o');
+    [
+        subcommand("dimension", "Measure the fractal dimension of a picture, a height field or a scene", "coast.png --method divider -o plot.png")
+            .arg(file_argument("FILE", "A PNG, JPEG or .npy, or anything that `render` takes"))
+            .arg(flag("method", "box|hurst|divider|gyration", "[default: hurst for heights, gyration for a dendrite's scene, or else box]"))
+            .arg(flag("level", "HEIGHT", "Where the coast of a height field is [default: its sea level, or else its median]"))
+            .args([switch("outline", "Count boxes on the edge of the shape only").global(false), invert()])
+            .arg(flag("size", "WxH", "The size at which a scene is rendered"))
+            .arg(output_flag().visible_alias("plot").help("Draw the log-log plot, as .png or .svg"))
+            .args([backend_flag(), adapter_flag(), threads_flag()]),
+        subcommand("collage", "Find maps whose attractor matches a silhouette", "leaf.png --maps 4 -o leaf.toml -o overlay.png")
+            .arg(file_argument("TARGET", "A PNG or JPEG of a shape on a plain background"))
+            .args([flag("maps", "N", "How many maps [default: 4]"), flag("seed", "N", "Seed of the search [default: 0]")])
+            .arg(path_flag("ifs", "Score the maps of this scene, Fractint file or preset instead").conflicts_with_all(["maps", "seed"]))
+            .args([entry_flag().requires("ifs"), invert(), threads_flag()])
+            .arg(output_flag().help("The maps as a scene (.toml), or a picture of the copies over the shape; may be repeated")),
+        subcommand("compress", "Compress a picture as a partitioned IFS", "photo.png --bytes 6000 -o photo.rfc")
+            .args([file_argument("IMAGE", "A PNG or JPEG"), one_output("The .rfc file")])
+            .arg(flag("bytes", "N", "The most that the file may take"))
+            .arg(flag("quality", "1..100", "A quality instead of a size [default: 60]").conflicts_with("bytes"))
+            .args([backend_flag(), adapter_flag(), threads_flag()]),
+        subcommand("decompress", "Decode a compressed picture at any size", "photo.rfc --scale 2 -o large.png")
+            .args([file_argument("FILE", "What `compress` wrote"), one_output("A .png, .jpg or .tif")])
+            .args([flag("scale", "K", "Times the original size [default: 1]"), threads_flag()]),
+    ]
+}
+
+fn file_argument(name: &'static str, help: &'static str) -> Arg {
+    Arg::new("file").value_name(name).required(true).value_parser(value_parser!(PathBuf)).help(help)
 }
 
 fn subcommand(name: &'static str, about: &'static str, example: &str) -> Command {
@@ -331,7 +377,7 @@ fn scene_flag(key: &KeyInfo) -> Arg {
 /// The keys of every fractal, each once.
 pub fn all_keys() -> Vec<KeyInfo> {
     let mut keys: Vec<KeyInfo> = Vec::new();
-    for key in Kind::ALL.into_iter().flat_map(Kind::keys) {
+    for key in Kind::all().flat_map(Kind::keys) {
         if !keys.iter().any(|known| known.name == key.name) {
             keys.push(key);
         }

@@ -3,6 +3,7 @@
 mod bench;
 mod console;
 mod flags;
+mod inverse;
 mod reports;
 mod settings;
 mod slurm;
@@ -28,6 +29,8 @@ pub fn run() -> ExitCode {
     let matches =
         flags::command().get_matches_from(flags::join_negative_values(std::env::args_os()));
     let Some((name, matches)) = matches.subcommand() else { return ExitCode::from(BAD_INPUT) };
+    // A figure of `draw` is a command of its own.
+    let (name, matches) = matches.subcommand().unwrap_or((name, matches));
     let console = Console::new(matches.get_flag("quiet"), matches.get_flag("json"));
     #[cfg(unix)]
     clean_up_on_signals();
@@ -41,6 +44,10 @@ pub fn run() -> ExitCode {
         "merge" => merge(matches, &console).map(|()| true),
         "orbit" => studies::orbit(matches, &console).map(|()| true),
         "find" => studies::find(matches, &console).map(|()| true),
+        "dimension" => inverse::dimension(matches, &console).map(|()| true),
+        "collage" => inverse::collage(matches, &console).map(|()| true),
+        "compress" => inverse::compress(matches, &console).map(|()| true),
+        "decompress" => inverse::decompress(matches, &console).map(|()| true),
         "submit" => slurm::submit(matches, &console).map(|()| true),
         _ => render(name, matches, &console).map(|()| true),
     };
@@ -72,23 +79,27 @@ fn clean_up_on_signals() {
     let _ = wait.recv();
 }
 
-/// The command's own scene or its file's, with the flags applied.
-fn scene(command: &str, matches: &ArgMatches, console: &Console) -> Result<Scene> {
-    let kind = Kind::ALL.into_iter().find(|kind| kind.name() == command);
-    let (file, entry) = (settings::file(matches), settings::text(matches, "name"));
+/// The scene in a file, or else the default of a kind. For maps, a preset's name will do too.
+fn scene_in(file: Option<&Path>, entry: Option<String>, kind: Option<Kind>) -> Result<Scene> {
     let preset = file.and_then(Path::to_str).filter(|name| {
         let looks_like_a_file = name.contains(['.', '/', '\\']) || Path::new(name).is_file();
         kind == Some(Kind::Ifs) && !looks_like_a_file
     });
-    let mut scene = match (preset, file, entry) {
+    match (preset, file, entry) {
         (Some(_), _, Some(_)) | (_, None, Some(_)) => {
-            return Err(Error::input("--name needs a Fractint .ifs file"));
+            Err(Error::input("--name needs a Fractint .ifs file"))
         }
-        (Some(preset), ..) => Scene::ifs().with("preset", preset)?,
-        (_, Some(path), Some(entry)) => Scene::open_entry(path, &entry)?,
-        (_, Some(path), None) => Scene::open(path)?,
-        _ => Scene::new(kind.unwrap_or(Kind::Mandelbrot)),
-    };
+        (Some(preset), ..) => Scene::ifs().with("preset", preset),
+        (_, Some(path), Some(entry)) => Scene::open_entry(path, &entry),
+        (_, Some(path), None) => Scene::open(path),
+        _ => Ok(Scene::new(kind.unwrap_or(Kind::Mandelbrot))),
+    }
+}
+
+/// The command's own scene or its file's, with the flags applied.
+fn scene(command: &str, matches: &ArgMatches, console: &Console) -> Result<Scene> {
+    let kind = Kind::all().find(|kind| kind.name() == command);
+    let mut scene = scene_in(settings::file(matches), settings::text(matches, "name"), kind)?;
     if kind.is_some_and(|kind| kind != scene.kind()) {
         return Err(Error::input(format!(
             "this is a {} scene; use `romanesco render`",
@@ -122,7 +133,7 @@ fn render(command: &str, matches: &ArgMatches, console: &Console) -> Result<()> 
         }
     }
     if outputs.is_empty() {
-        outputs.push(default_output(command, matches)?);
+        outputs.push(default_output(if film.is_some() { "mp4" } else { "png" }, command, matches)?);
     }
 
     let backend = settings::backend(matches)?;
@@ -148,10 +159,10 @@ fn render(command: &str, matches: &ArgMatches, console: &Console) -> Result<()> 
 }
 
 /// A name in the current folder. The user did not choose it, so it never replaces a file.
-fn default_output(command: &str, matches: &ArgMatches) -> Result<PathBuf> {
+fn default_output(extension: &str, command: &str, matches: &ArgMatches) -> Result<PathBuf> {
     let mut name =
         settings::file(matches).and_then(Path::file_stem).unwrap_or(command.as_ref()).to_owned();
-    name.push(if command == "zoom" { ".mp4" } else { ".png" });
+    name.push(format!(".{extension}"));
     let path = PathBuf::from(name);
     if path.exists() {
         return Err(Error::input("this exists already; name the output with -o").at(path.display()));

@@ -117,6 +117,14 @@ pub fn paths(matches: &ArgMatches, name: &str) -> Vec<PathBuf> {
     matches.get_many(name).unwrap_or_default().cloned().collect()
 }
 
+/// The outputs that are TOML, and the others.
+pub fn scenes_and_pictures(matches: &ArgMatches) -> (Vec<PathBuf>, Vec<PathBuf>) {
+    let is_scene = |path: &PathBuf| {
+        path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
+    };
+    paths(matches, "output").into_iter().partition(is_scene)
+}
+
 pub fn shard(matches: &ArgMatches) -> Result<Option<(Shard, Wants)>> {
     let shard = read(matches, "shard", |text| {
         let parts = text.split_once('/');

@@ -11,7 +11,6 @@ use crate::scene::{EscapeScene, Family, Scene};
 use crate::{Backend, Renderer};
 use clap::ArgMatches;
 use serde_json::json;
-use std::path::PathBuf;
 
 fn escape_in(scene: &Scene) -> Result<&EscapeScene> {
     let Family::Escape(escape) = &scene.family else {
@@ -22,11 +21,7 @@ fn escape_in(scene: &Scene) -> Result<&EscapeScene> {
 
 /// Writes the scene to each output that is TOML, and renders it into the others.
 fn deliver(scene: &Scene, matches: &ArgMatches, console: &Console) -> Result<()> {
-    let is_scene = |path: &PathBuf| {
-        path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
-    };
-    let (scenes, pictures): (Vec<_>, Vec<_>) =
-        settings::paths(matches, "output").into_iter().partition(is_scene);
+    let (scenes, pictures) = settings::scenes_and_pictures(matches);
     scenes.iter().try_for_each(|path| PendingFile::with_text(path, &scene.to_toml())?.commit())?;
     if !pictures.is_empty() {
         let options = settings::options(matches)?

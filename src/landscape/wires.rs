@@ -31,7 +31,7 @@ pub fn visible_wires(stage: &Stage, camera: &Camera) -> Drawing {
         [PAPER, INK].map(|light| [light.x, light.y, light.z].map(|part| to_byte(encode(part))));
     let shape =
         Shape { lines, colour, opacity: 1.0, ink: Ink::Stroke { width: 2.0 * camera.wire() } };
-    Drawing { size: camera.size, background: Some(paper), shapes: vec![shape] }
+    Drawing { size: camera.size, background: Some(paper), shapes: vec![shape], traces: Vec::new() }
 }
 
 fn visible_parts(stage: &Stage, camera: &Camera, from: Vec3, to: Vec3) -> Vec<Vec<[f32; 2]>> {

@@ -48,3 +48,35 @@ pub fn of_bytes(bytes: &[u8]) -> u64 {
     let step = |hash: u64, &byte: &u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
     bytes.iter().fold(0xcbf2_9ce4_8422_2325, step)
 }
+
+/// The random words of one key in turn, for work that is done in order.
+pub struct Random {
+    key: u32,
+    count: u32,
+}
+
+impl Random {
+    pub fn new(seed: u64, role: u64) -> Self {
+        Self { key: key(seed, role), count: 0 }
+    }
+
+    /// Between 0 and 1, and never either.
+    pub fn uniform(&mut self) -> f64 {
+        self.count = self.count.wrapping_add(1);
+        (f64::from(counted(self.key, self.count)) + 0.5) / (1_u64 << 32) as f64
+    }
+
+    /// Between -1 and 1, and never 0.
+    pub fn signed(&mut self) -> f64 {
+        2.0 * self.uniform() - 1.0
+    }
+
+    pub fn below(&mut self, end: usize) -> usize {
+        (self.uniform() * end as f64) as usize
+    }
+
+    pub fn gaussian(&mut self) -> f64 {
+        (-2.0 * libm::log(self.uniform())).sqrt()
+            * libm::cos(std::f64::consts::TAU * self.uniform())
+    }
+}

@@ -1,6 +1,7 @@
 //! Checks that run a scene to learn something other than its picture.
 
 pub mod bench;
+pub mod dimension;
 mod verify;
 pub mod workloads;
 

@@ -14,6 +14,7 @@ pub enum Format {
     TiledTiff,
     Pyramid,
     Svg,
+    Csv,
     Npy,
     Exr,
     R16,
@@ -29,17 +30,21 @@ impl Format {
         let mesh = |format| mesh::check(size).map(|()| Self::Mesh(format));
         let format = match (extension.as_str(), content) {
             ("png", _) => Ok(Self::Png),
-            ("jpg" | "jpeg", _) => {
-                jpeg::check(size, content.picture(8).channels).map(|()| Self::Jpeg)
-            }
+            ("jpg" | "jpeg", _) => jpeg::check(size, content.picture(8)).map(|()| Self::Jpeg),
             ("tif" | "tiff", Content::Heights(_)) => Ok(Self::FloatTiff),
             ("tif" | "tiff" | "btf", _) => Ok(Self::TiledTiff),
             ("dzi", _) => Ok(Self::Pyramid),
-            ("npy", _) => Ok(Self::Npy),
+            ("npy", _) if !matches!(content, Content::Picture { .. }) => Ok(Self::Npy),
             ("exr", Content::EscapeTimes { .. } | Content::Heights(_) | Content::View { .. }) => {
                 Ok(Self::Exr)
             }
-            ("svg", Content::View { has_lines: true }) => Ok(Self::Svg),
+            (
+                "svg",
+                Content::View { has_lines: true }
+                | Content::Picture { has_lines: true, .. }
+                | Content::Lines { .. },
+            ) => Ok(Self::Svg),
+            ("csv", Content::Lines { has_traces: true, .. }) => Ok(Self::Csv),
             ("r16" | "raw", Content::Heights(_)) => Ok(Self::R16),
             ("r32", Content::Heights(_)) => Ok(Self::R32),
             ("glb", Content::Heights(_)) => mesh(MeshFormat::Glb),
@@ -54,6 +59,10 @@ impl Format {
                     }
                     Content::View { .. } => ", .npy or .exr; heights need --view map",
                     Content::Hits { .. } => " or .npy",
+                    Content::Lines { has_traces: true, .. } => ", .svg, .csv or .npy",
+                    Content::Lines { .. } => ", .svg or .npy",
+                    Content::Picture { has_lines: true, .. } => " or .svg",
+                    Content::Picture { .. } => "",
                 };
                 Err(Error::input(format!(
                     "the extension must be .png, .jpg, .tif, .btf, .dzi{raw}"
@@ -68,7 +77,11 @@ impl Format {
     }
 
     pub fn holds_values(self) -> bool {
-        !self.holds_picture() && self != Self::Svg
+        !self.holds_picture() && !self.holds_lines()
+    }
+
+    pub fn holds_lines(self) -> bool {
+        matches!(self, Self::Svg | Self::Csv)
     }
 
     /// The bytes that its encoder holds however thin the bands are.
@@ -81,7 +94,13 @@ impl Format {
             Self::Pyramid => pyramid::memory(size, picture.channels.into()),
             // A block, and the copies that compressing it makes.
             Self::Exr => 4 * 20 * exr::BLOCK_ROWS * width,
-            Self::Png | Self::Svg | Self::Npy | Self::R16 | Self::R32 | Self::FloatTiff => 0,
+            Self::Png
+            | Self::Svg
+            | Self::Csv
+            | Self::Npy
+            | Self::R16
+            | Self::R32
+            | Self::FloatTiff => 0,
         }
     }
 

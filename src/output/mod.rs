@@ -1,5 +1,6 @@
 //! From bands to files. Each file appears whole or not at all.
 
+mod csv;
 mod exr;
 mod exr_reader;
 mod film;
@@ -14,6 +15,7 @@ mod pyramid;
 mod strip;
 mod svg;
 mod tiff;
+mod whole;
 
 pub use exr_reader::ExrReader;
 pub use film::{FilmFormat, FilmWriter};
@@ -21,6 +23,7 @@ pub use format::Format;
 pub use pending::PendingFile;
 #[cfg(unix)]
 pub use pending::abandon_pending_files;
+pub use whole::WholePicture;
 
 use crate::error::Result;
 use crate::math::{Band, Drawing, Field, Image, Paint, PictureKind, Rect, Size, ValueKind};
@@ -59,6 +62,16 @@ pub enum Content {
         transparent: bool,
     },
     Heights(Heights),
+    /// A drawing, whose values are its coverage.
+    Lines {
+        transparent: bool,
+        has_traces: bool,
+    },
+    /// One without values.
+    Picture {
+        is_grey: bool,
+        has_lines: bool,
+    },
     /// A view in three dimensions, whose values are distances.
     View {
         has_lines: bool,
@@ -85,10 +98,11 @@ impl Content {
         matches!(self.paint(), None | Some(Paint::Map | Paint::Clouds { .. }))
     }
 
-    /// Grey pictures always have 16 bits.
+    /// Grey pictures of heights always have 16 bits.
     pub fn picture(self, bits: u8) -> PictureKind {
         match (self, self.paint()) {
-            (Self::Hits { transparent: true }, _)
+            (Self::Picture { is_grey: true, .. }, _) => PictureKind { channels: 1, bits },
+            (Self::Hits { transparent: true } | Self::Lines { transparent: true, .. }, _)
             | (_, Some(Paint::Clouds { transparent: true })) => PictureKind { channels: 4, bits },
             (_, Some(Paint::Height | Paint::Flow | Paint::Rivers)) => {
                 PictureKind { channels: 1, bits: 16 }
@@ -100,7 +114,7 @@ impl Content {
     pub fn values(self) -> ValueKind {
         match self {
             Self::EscapeTimes { .. } => ValueKind::Escape,
-            Self::Hits { .. } => ValueKind::Hits,
+            Self::Hits { .. } | Self::Lines { .. } | Self::Picture { .. } => ValueKind::Hits,
             Self::Heights(_) | Self::View { .. } => ValueKind::Heights,
         }
     }
@@ -150,9 +164,13 @@ impl Output {
             (Format::Pyramid, _, Some(companions)) => {
                 Box::new(pyramid::Pyramid::new(handle, companions, header)?)
             }
-            (Format::Svg, ..) => {
+            (Format::Svg | Format::Csv, ..) => {
                 let (drawing, rect) = header.drawing.as_ref().ok_or(io::ErrorKind::Unsupported)?;
-                Box::new(svg::write(handle, drawing, *rect)?)
+                Box::new(if self.format == Format::Svg {
+                    svg::write(handle, drawing, *rect)
+                } else {
+                    csv::write(handle, drawing)
+                }?)
             }
             (Format::Npy, ..) => Box::new(npy::Npy::new(handle, header)),
             (Format::Exr, ..) => Box::new(exr::Exr::new(handle, header)?),

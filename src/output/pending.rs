@@ -68,9 +68,13 @@ impl PendingFile {
 
     /// A complete file of text, ready to be put in place.
     pub fn with_text(path: &Path, text: &str) -> Result<Self> {
-        let mut pending = Self::create(path)?;
-        pending.file.write_all(text.as_bytes()).map_err(|error| Error::io(path, error))?;
-        Ok(pending)
+        Self::create(path)?.holding(text.as_bytes())
+    }
+
+    /// With all its contents written.
+    pub fn holding(mut self, bytes: &[u8]) -> Result<Self> {
+        self.file.write_all(bytes).map_err(|error| self.error(error))?;
+        Ok(self)
     }
 
     pub fn destination(&self) -> &Path {

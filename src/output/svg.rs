@@ -44,6 +44,7 @@ pub fn write(
     for shape in &drawing.shapes {
         let colour = hex(shape.colour);
         match shape.ink {
+            Ink::Fill => write!(file, r#"<path fill="{colour}" opacity="{}" d=""#, shape.opacity)?,
             Ink::Stroke { width } => write!(
                 file,
                 r#"<path fill="none" stroke="{colour}" stroke-width="{width:.3}" opacity="{}" d=""#,

@@ -4,15 +4,18 @@
 //! the same for any band or window.
 
 use crate::math::{Drawing, Image, Ink, Rect, Size};
-use tiny_skia::{LineCap, LineJoin, Paint, PathBuilder, Pixmap, Stroke, Transform};
+use tiny_skia::{
+    FillRule, LineCap, LineJoin, Paint, PathBuilder, Pixmap, PremultipliedColorU8, Stroke,
+    Transform,
+};
 
-const TILE: Size = Size::new(256, 64);
+pub const TILE: Size = Size::new(256, 64);
 
 /// Left, top, right and bottom.
 type Bounds = [f32; 4];
 
 pub struct Raster {
-    drawing: Drawing,
+    pub drawing: Drawing,
     /// For each shape, the bounds of all its lines and of each.
     bounds: Vec<(Bounds, Vec<Bounds>)>,
 }
@@ -35,19 +38,50 @@ impl Raster {
         Self { drawing, bounds }
     }
 
+    /// The drawing on its own background.
+    pub fn picture(&self, rect: Rect) -> Image {
+        let Some(background) = self.drawing.background else {
+            let mut samples = vec![[0; 4]; rect.area()];
+            self.for_each_inked(rect, |index, ink| {
+                let ink = ink.demultiply();
+                samples[index] = [ink.red(), ink.green(), ink.blue(), ink.alpha()]
+                    .map(|level| u16::from(level) * 257);
+            });
+            return Image { size: rect.size(), channels: 4, samples: samples.into_flattened() };
+        };
+        let samples = background.map(|level| u16::from(level) * 257).repeat(rect.area());
+        let mut image = Image { size: rect.size(), channels: 3, samples };
+        self.draw_over(&mut image, rect);
+        image
+    }
+
+    /// How much of each pixel it covers, out of 255.
+    pub fn coverage(&self, rect: Rect) -> Vec<u64> {
+        let mut coverage = vec![0; rect.area()];
+        self.for_each_inked(rect, |index, ink| coverage[index] = ink.alpha().into());
+        coverage
+    }
+
     /// The image has no alpha.
     pub fn draw_over(&self, image: &mut Image, rect: Rect) {
+        self.for_each_inked(rect, |index, ink| {
+            for (sample, level) in image.samples[index * image.channels..].iter_mut().zip([
+                ink.red(),
+                ink.green(),
+                ink.blue(),
+            ]) {
+                *sample = (u32::from(*sample) * u32::from(255 - ink.alpha()) / 255
+                    + u32::from(level) * 257)
+                    .min(65_535) as u16;
+            }
+        });
+    }
+
+    fn for_each_inked(&self, rect: Rect, mut take: impl FnMut(usize, PremultipliedColorU8)) {
         for tile in rect.cells(TILE) {
             let Some((pixmap, part)) = self.tile(tile).zip(tile.intersect(rect)) else { continue };
             for (x, y) in (0..part.area()).map(|index| part.pixel_at(index)) {
-                let ink = pixmap.pixels()[tile.index_of(x, y)];
-                let pixel =
-                    &mut image.samples[rect.index_of(x, y) * image.channels..][..image.channels];
-                for (sample, level) in pixel.iter_mut().zip([ink.red(), ink.green(), ink.blue()]) {
-                    *sample = (u32::from(*sample) * u32::from(255 - ink.alpha()) / 255
-                        + u32::from(level) * 257)
-                        .min(65_535) as u16;
-                }
+                take(rect.index_of(x, y), pixmap.pixels()[tile.index_of(x, y)]);
             }
         }
     }
@@ -57,8 +91,7 @@ impl Raster {
         let mut pixmap = None;
         let (left, top) = (tile.x as f32, tile.y as f32);
         for (shape, (whole, lines)) in self.drawing.shapes.iter().zip(&self.bounds) {
-            let Ink::Stroke { width } = shape.ink;
-            let margin = 2.0 + width;
+            let margin = 2.0 + if let Ink::Stroke { width } = shape.ink { width } else { 0.0 };
             let near = [
                 left - margin,
                 top - margin,
@@ -84,13 +117,19 @@ impl Raster {
             let (mut paint, [red, green, blue]) = (Paint::default(), shape.colour);
             paint.set_color_rgba8(red, green, blue, (255.0 * shape.opacity).round() as u8);
             pixmap = pixmap.or_else(|| Pixmap::new(tile.width, tile.height));
-            let stroke = Stroke {
-                width,
-                line_cap: LineCap::Round,
-                line_join: LineJoin::Round,
-                ..Stroke::default()
-            };
-            pixmap.as_mut()?.stroke_path(&path, &paint, &stroke, Transform::identity(), None);
+            let (pixmap, unmoved) = (pixmap.as_mut()?, Transform::identity());
+            match shape.ink {
+                Ink::Fill => pixmap.fill_path(&path, &paint, FillRule::Winding, unmoved, None),
+                Ink::Stroke { width } => {
+                    let stroke = Stroke {
+                        width,
+                        line_cap: LineCap::Round,
+                        line_join: LineJoin::Round,
+                        ..Stroke::default()
+                    };
+                    pixmap.stroke_path(&path, &paint, &stroke, unmoved, None);
+                }
+            }
         }
         pixmap
     }

@@ -9,7 +9,9 @@ mod fit;
 mod keyframe;
 mod ladder;
 pub mod lines;
+pub mod overlay;
 mod palette;
+pub mod sketch;
 pub mod terrain;
 
 pub use canvas::{Canvas, sample_positions};

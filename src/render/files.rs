@@ -17,8 +17,8 @@ pub(super) struct Outputs {
 }
 
 impl Outputs {
-    pub fn has(&self, format: Format) -> bool {
-        self.outputs.iter().any(|output| output.format == format)
+    pub fn need_lines(&self) -> bool {
+        self.outputs.iter().any(|output| output.format.holds_lines())
     }
 
     pub fn wants(&self) -> Wants {
@@ -54,7 +54,7 @@ impl Renderer {
             self.check_memory(outputs.held_bytes + appetite.held_bytes, "this method")?;
             let summary = Summary::of(&*job);
             let mut header = summary.header(wants.field.then(|| job.colour_fit()).flatten())?;
-            if outputs.has(Format::Svg) {
+            if outputs.need_lines() {
                 header.drawing = job.drawing()?.zip(Some(task.scene.checked_rect()?));
             }
             let source = job.source(gpu, wants)?;

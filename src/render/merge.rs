@@ -8,7 +8,6 @@ use super::share::{Division, Shard};
 use super::{Renderer, Summary, Task};
 use crate::error::{Error, Result};
 use crate::math::{Band, Forms, Rect};
-use crate::output::Format;
 use crate::progress::{Share, Stage};
 use crate::scene::Scene;
 use crate::store::{Journal, Kind, read_label};
@@ -210,8 +209,8 @@ impl Renderer {
                 "these parts hold {kept}; render them with --keep both"
             )));
         }
-        if outputs.has(Format::Svg) {
-            return Err(Error::input("parts hold no lines; render an SVG without shards"));
+        if outputs.need_lines() {
+            return Err(Error::input("parts hold no lines; render an SVG or CSV without shards"));
         }
         let (forms, header) =
             (wants.forms(&summary.scene), summary.header(planned.colour_fit.clone())?);

@@ -5,6 +5,7 @@ mod atlas;
 mod chaos;
 mod copy;
 mod course;
+mod draw;
 mod escape;
 mod files;
 mod job;
@@ -163,6 +164,7 @@ impl Renderer {
                 Box::new(copy::CopyJob::new(self, scene, ifs)?)
             }
             Family::Ifs(ifs) => Box::new(chaos::GameJob::affine(self, scene, ifs, checkpoint)?),
+            Family::Draw(draw) => Box::new(draw::DrawJob::new(self, scene, draw)),
             Family::Terrain(terrain) => Box::new(terrain::TerrainJob::new(self, scene, terrain)?),
             Family::Escape(julia) if julia.method == JuliaMethod::Backward => {
                 Box::new(chaos::GameJob::backward(self, scene, julia, checkpoint)?)

@@ -123,6 +123,7 @@ impl<'a> Overlaid<'a> {
                 size: under.scene().frame.size,
                 background: None,
                 shapes,
+                traces: Vec::new(),
             }),
             under,
         }

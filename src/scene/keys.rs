@@ -1,9 +1,11 @@
 //! The table of keys that flags and scene files share.
 
 use super::{
-    EscapeScene, Family, Frame, IfsScene, Scatter, Scene, TerrainScene, ViewScene, clouds, plane,
+    DrawScene, EscapeScene, FIGURES, Family, Frame, IfsScene, Scatter, Scene, TerrainScene,
+    ViewScene, clouds, plane,
 };
 use crate::error::{Error, Result};
+use crate::growth::Figure;
 use std::path::{Path, PathBuf};
 
 /// The value of the `fractal` key, which is also the name of a command.
@@ -15,11 +17,17 @@ pub enum Kind {
     Ifs,
     Terrain,
     Clouds,
+    Draw(Figure),
 }
 
 impl Kind {
-    pub const ALL: [Self; 6] =
+    /// Those that have a command to themselves.
+    pub const COMMANDS: [Self; 6] =
         [Self::Mandelbrot, Self::Julia, Self::Atlas, Self::Ifs, Self::Terrain, Self::Clouds];
+
+    pub fn all() -> impl Iterator<Item = Self> {
+        Self::COMMANDS.into_iter().chain(FIGURES.map(|info| Self::Draw(info.figure)))
+    }
 
     pub fn name(self) -> &'static str {
         match self {
@@ -29,6 +37,7 @@ impl Kind {
             Self::Ifs => "ifs",
             Self::Terrain => "terrain",
             Self::Clouds => "clouds",
+            Self::Draw(figure) => FIGURES[figure as usize].name,
         }
     }
 
@@ -67,6 +76,10 @@ impl Kind {
                     .into_iter()
                     .filter(|key| clouds::SHARED_KEYS.contains(&key.name));
                 infos(clouds::KEYS).into_iter().chain(shared).collect()
+            }
+            Self::Draw(figure) => {
+                let own = [FIGURES[figure as usize].keys, &["palette", "background"]].concat();
+                infos(DrawScene::KEYS).into_iter().filter(|key| own.contains(&key.name)).collect()
             }
             Self::Ifs => [infos(IfsScene::KEYS), infos(Scatter::KEYS)].concat(),
         };
@@ -179,6 +192,7 @@ impl Scene {
                 *size = if *size == before { terrain.default_size() } else { *size };
                 outcome
             }
+            Family::Draw(draw) => set_in(DrawScene::KEYS, draw, &name, input),
             Family::Ifs(ifs) => set_in(IfsScene::KEYS, ifs, &name, input)
                 .or_else(|| set_in(Scatter::KEYS, &mut ifs.scatter, &name, input)),
         };
@@ -217,6 +231,7 @@ impl Scene {
                 entries_of(TerrainScene::KEYS, terrain),
                 entries_of(ViewScene::KEYS, &terrain.view),
             ],
+            Family::Draw(draw) => vec![entries_of(DrawScene::KEYS, draw)],
             Family::Ifs(ifs) => {
                 vec![entries_of(IfsScene::KEYS, ifs), entries_of(Scatter::KEYS, &ifs.scatter)]
             }

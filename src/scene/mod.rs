@@ -4,6 +4,7 @@
 //! the same way wherever it comes from.
 
 mod clouds;
+mod draw;
 mod escape;
 mod frame;
 mod ifs;
@@ -12,6 +13,7 @@ mod keys;
 mod palette_file;
 mod picture_file;
 mod plane;
+mod raw_file;
 mod scatter;
 mod terrain;
 mod text;
@@ -19,16 +21,18 @@ mod toml_form;
 pub(crate) mod values;
 mod view;
 
+pub(crate) use draw::{DrawScene, FIGURES, FigureInfo};
 pub(crate) use escape::{EscapeScene, Method as JuliaMethod};
 pub(crate) use frame::Frame;
 pub(crate) use ifs::{IfsScene, Method as IfsMethod};
 pub(crate) use import::entry_names;
 pub(crate) use keys::{KeyInfo, Kind, check_rivals};
-pub(crate) use picture_file::read_image;
+pub(crate) use picture_file::{read_image, read_photograph};
 pub(crate) use plane::Atlas;
+pub(crate) use raw_file::{Raw, read_raw, silhouette};
 pub(crate) use scatter::Scatter;
 pub(crate) use terrain::TerrainScene;
-pub(crate) use text::read_text;
+pub(crate) use text::{read_bytes, read_text};
 pub(crate) use view::{Projection, ViewScene};
 
 use crate::error::Result;
@@ -64,6 +68,7 @@ pub(crate) enum Family {
     Escape(EscapeScene),
     Ifs(IfsScene),
     Terrain(TerrainScene),
+    Draw(DrawScene),
 }
 
 impl Scene {
@@ -95,6 +100,13 @@ impl Scene {
     /// A sky of clouds that tiles.
     pub fn clouds() -> Self {
         Self::new(Kind::Clouds)
+    }
+
+    /// A figure by its name: `skyline`, `walk`, `koch`, `snowflake`, `gasket`, `carpet`, `lightning`,
+    /// `tree` or `dendrite`.
+    pub fn figure(name: &str) -> Result<Self> {
+        values::choice(name, &FIGURES.map(|info| (info.name, Kind::Draw(info.figure))))
+            .map(Self::new)
     }
 
     /// Reads a scene file, an image that Romanesco wrote, a location file of Kalles Fraktaler,
@@ -145,6 +157,9 @@ impl Scene {
                 }),
                 Size::new(1920, 1080),
             ),
+            Kind::Draw(figure) => {
+                (Family::Draw(DrawScene::new(figure)), FIGURES[figure as usize].size)
+            }
             Kind::Ifs => (Family::Ifs(IfsScene::default()), Size::new(1200, 1200)),
             Kind::Clouds => (Family::Terrain(clouds::scene()), Size::new(1024, 1024)),
             Kind::Terrain => {
@@ -161,7 +176,7 @@ impl Scene {
                 Some(&escape.scatter).filter(|_| escape.method == JuliaMethod::Backward)
             }
             Family::Ifs(ifs) => Some(&ifs.scatter),
-            Family::Terrain(_) => None,
+            Family::Terrain(_) | Family::Draw(_) => None,
         }
     }
 
@@ -172,8 +187,13 @@ impl Scene {
             | Family::Terrain(TerrainScene { view, .. }) => {
                 Some(view).filter(|view| !view.is_flat())
             }
-            Family::Ifs(_) => None,
+            Family::Ifs(_) | Family::Draw(_) => None,
         }
+    }
+
+    /// The map of what a camera looks at.
+    pub(crate) fn seen_from_above(&self) -> Self {
+        self.clone().with("view", "map").unwrap_or_else(|_| self.clone())
     }
 
     pub(crate) fn is_terrain(&self) -> bool {
@@ -183,7 +203,7 @@ impl Scene {
     /// The pictures that it reads.
     pub(crate) fn input_images(&self) -> impl Iterator<Item = &Path> {
         let own = match &self.family {
-            Family::Escape(_) => None,
+            Family::Escape(_) | Family::Draw(_) => None,
             Family::Ifs(ifs) => ifs.start.as_deref(),
             Family::Terrain(terrain) => terrain.guide.as_deref(),
         };
@@ -207,6 +227,12 @@ impl Scene {
         if let Family::Terrain(terrain) = &self.family {
             return Content::Heights(terrain.heights(self.frame.size));
         }
+        if let Family::Draw(draw) = &self.family {
+            return Content::Lines {
+                transparent: draw.style.background.is_none(),
+                has_traces: draw.has_traces(),
+            };
+        }
         let boundary = match &self.family {
             Family::Escape(escape) if escape.method == JuliaMethod::Boundary => {
                 Some(&escape.scatter)
@@ -225,6 +251,7 @@ impl Scene {
             Family::Escape(escape) if escape.atlas.is_some() => Kind::Atlas,
             Family::Escape(_) => Kind::Mandelbrot,
             Family::Ifs(_) => Kind::Ifs,
+            Family::Draw(draw) => Kind::Draw(draw.params.figure),
             Family::Terrain(terrain) if terrain.clouds.is_some() => Kind::Clouds,
             Family::Terrain(_) => Kind::Terrain,
         }
@@ -235,6 +262,7 @@ impl Scene {
         match &self.family {
             Family::Escape(escape) => escape.check()?,
             Family::Ifs(ifs) => ifs.check()?,
+            Family::Draw(draw) => draw.params.check(self.frame.size)?,
             Family::Terrain(terrain) => terrain.check(self.frame.size)?,
         }
         self.frame.rect()

@@ -24,7 +24,7 @@ const METHODS: &[(&str, Method)] = &[
     ("fault", Method::Fault),
     ("patches", Method::Patches),
 ];
-const NOISES: &[(&str, Noise)] = &[
+pub const NOISES: &[(&str, Noise)] = &[
     ("gaussian", Noise::Gaussian),
     ("uniform", Noise::Uniform),
     ("sum3", Noise::Sum3),

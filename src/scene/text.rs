@@ -17,16 +17,22 @@ pub fn read_text(path: &Path) -> Result<String> {
     read_rest(File::open(path).map_err(unreadable)?)
 }
 
+pub fn read_bytes(path: &Path, most: usize) -> Result<Vec<u8>> {
+    read_up_to(File::open(path).map_err(unreadable)?, most)
+}
+
+fn read_up_to(reader: impl Read, most: usize) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    reader.take(most as u64 + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+    if bytes.len() > most {
+        return Err(Error::input(format!("it is larger than the limit of {} MiB", most >> 20)));
+    }
+    Ok(bytes)
+}
+
 /// Reads to the end, and gives text with `\n` line ends.
 pub fn read_rest(reader: impl Read) -> Result<String> {
-    let mut bytes = Vec::new();
-    reader.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(unreadable)?;
-    if bytes.len() > MAX_FILE_BYTES {
-        return Err(Error::input(format!(
-            "it is larger than the limit of {} MiB",
-            MAX_FILE_BYTES >> 20
-        )));
-    }
+    let bytes = read_up_to(reader, MAX_FILE_BYTES)?;
     let text = decode(&bytes);
     // DOS marks the end of a file with Ctrl-Z.
     let text = text.split('\u{1a}').next().unwrap_or_default().trim_end_matches('\0');

@@ -114,9 +114,9 @@ pub fn read(document: &Document, folder: &Path) -> Result<Scene> {
         return Err(entry.blame(Error::input(newer)));
     }
     let kind = match document.get("fractal") {
-        Some(entry) => {
-            entry.read(|text| choice(text.trim(), &Kind::ALL.map(|kind| (kind.name(), kind))))?
-        }
+        Some(entry) => entry.read(|text| {
+            choice(text.trim(), &Kind::all().map(|kind| (kind.name(), kind)).collect::<Vec<_>>())
+        })?,
         None if document.get("map").or(document.get("preset")).is_some() => Kind::Ifs,
         None if document.get("c").is_some() => Kind::Julia,
         None if ["re", "zoom", "corners"].iter().any(|key| document.get(key).is_some()) => {

@@ -3,9 +3,11 @@
 mod bad_input;
 mod bench;
 mod commands;
+mod drawings;
 mod formulas;
 mod ifs;
 mod importers;
+mod inverse;
 mod landscapes;
 mod large;
 mod outputs;

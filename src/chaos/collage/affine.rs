@@ -1,0 +1,71 @@
+//! Maps of the plane in floats, as the search handles them.
+
+use crate::chaos::Map;
+use crate::math::{Complex, hash};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Affine {
+    /// What (1, 0) and (0, 1) become, less the offset.
+    pub columns: [Complex; 2],
+    pub offset: Complex,
+}
+
+impl Affine {
+    pub fn of(map: &Map) -> Self {
+        let columns =
+            [0, 1].map(|column| Complex::new(map.linear[0][column], map.linear[1][column]));
+        Self { columns, offset: Complex::new(map.offset[0], map.offset[1]) }
+    }
+
+    /// To six places.
+    pub fn to_map(self) -> Map {
+        let [x, y, offset] = [self.columns[0], self.columns[1], self.offset]
+            .map(|pair| [pair.re, pair.im].map(|part| (part * 1e6).round() / 1e6));
+        Map {
+            linear: [[x[0], y[0], 0.0], [x[1], y[1], 0.0], [0.0; 3]],
+            offset: [offset[0], offset[1], 0.0],
+            spatial: false,
+            weight: None,
+        }
+    }
+
+    #[inline(always)]
+    pub fn apply(&self, point: Complex) -> Complex {
+        self.columns[0] * point.re + self.columns[1] * point.im + self.offset
+    }
+
+    pub fn determinant(&self) -> f64 {
+        (self.columns[0].conj() * self.columns[1]).im
+    }
+
+    /// The point that it takes to this one, or for a flat map some point.
+    #[inline(always)]
+    pub fn undo(&self, point: Complex) -> Complex {
+        let (moved, determinant) = ((point - self.offset).conj(), self.determinant());
+        Complex::new((moved * self.columns[1]).im, -(moved * self.columns[0]).im)
+            * (1.0 / determinant.abs().max(1e-9).copysign(determinant))
+    }
+
+    /// The most that it stretches any distance.
+    pub fn stretch(&self) -> f64 {
+        let turned = self.columns[1] * Complex::new(0.0, 1.0);
+        ((self.columns[0] - turned).abs() + (self.columns[0] + turned).abs()) / 2.0
+    }
+}
+
+/// Points of the attractor, by a chaos game that always throws the same dice.
+pub fn attractor(maps: &[Affine], points: u32) -> impl Iterator<Item = Complex> {
+    const WARM_UP: u32 = 100;
+    let weight = |map: &Affine| map.determinant().abs().max(0.01);
+    let faces = 4096.0 / maps.iter().map(weight).sum::<f64>();
+    let die: Vec<&Affine> = maps
+        .iter()
+        .flat_map(|map| std::iter::repeat_n(map, (weight(map) * faces).ceil() as usize))
+        .collect();
+    let throw = move |point: &mut Complex, count: u32| {
+        *point =
+            die[((u64::from(hash::mix(count)) * die.len() as u64) >> 32) as usize].apply(*point);
+        Some(*point)
+    };
+    (0..WARM_UP + points).scan(Complex::ZERO, throw).skip(WARM_UP as usize)
+}

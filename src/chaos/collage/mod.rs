@@ -1,0 +1,70 @@
+//! The inverse problem: maps whose copies of a shape cover that shape.
+//!
+//! If the copies are within a Hausdorff distance ε of the shape, and no map stretches by more than
+//! s, the collage theorem puts the attractor within ε / (1 - s) of it.
+
+mod affine;
+mod search;
+mod target;
+
+pub use search::{MAX_MAPS, search};
+pub use target::Target;
+
+use super::Map;
+use crate::error::{Error, Result};
+use crate::math::{Complex, Mask, bounds};
+use affine::{Affine, attractor};
+
+/// Cells along the shape's longer side: for the overlap, and for distances and the overlay.
+const OVERLAP_CELLS: u32 = 128;
+const FINE_CELLS: u32 = 640;
+
+/// Distances are shares of the shape's longer side.
+#[derive(serde::Serialize)]
+pub struct Score {
+    pub collage_error: f64,
+    pub contraction: f64,
+    /// `None` unless every map contracts.
+    pub bound: Option<f64>,
+    pub attractor_error: f64,
+    /// The cells in both the attractor and the shape, as a share of those in either.
+    pub overlap: f64,
+    /// The shape, and for each cell which copy covers it last.
+    #[serde(skip)]
+    pub overlay: (Mask, Vec<Option<usize>>),
+}
+
+/// Moves and scales a system, so that its attractor lies over the shape.
+pub fn align(target: &Target, maps: &[Map]) -> Result<Vec<Map>> {
+    let maps: Vec<Affine> = maps.iter().map(Affine::of).collect();
+    let [left, bottom, right, top] = bounds(attractor(&maps, 200_000));
+    let side = (right - left).max(top - bottom);
+    if !(1e-9..1e15).contains(&side) {
+        return Err(Error::input("these maps have no attractor with a size"));
+    }
+    let origin = Complex::new(left + right, bottom + top) * 0.5 - target.extent * (side / 2.0);
+    Ok(maps
+        .iter()
+        .map(|map| Affine { offset: (map.apply(origin) - origin) * (1.0 / side), ..*map }.to_map())
+        .collect())
+}
+
+pub fn score(target: &Target, maps: &[Map]) -> Score {
+    let contraction = maps.iter().map(Map::stretch).fold(0.0, f64::max);
+    let (maps, fine) = (maps.iter().map(Affine::of).collect::<Vec<_>>(), target.grid(FINE_CELLS));
+    let (mut owners, points) = (vec![None; fine.mask.pixels.len()], fine.points());
+    for (number, map) in maps.iter().enumerate() {
+        points.iter().for_each(|&point| owners[fine.cell(map.apply(point))] = Some(number));
+    }
+    let copies = Mask { pixels: owners.iter().map(Option::is_some).collect(), ..fine.mask };
+    let distance = |mask: &Mask| fine.mask.distance(mask) / f64::from(fine.cells);
+    let (collage_error, coarse) = (distance(&copies), target.grid(OVERLAP_CELLS));
+    Score {
+        collage_error,
+        contraction,
+        bound: (contraction < 1.0).then(|| collage_error / (1.0 - contraction)),
+        attractor_error: distance(&fine.plot(attractor(&maps, 3_000_000))),
+        overlap: coarse.mask.overlap(&coarse.plot(attractor(&maps, 1_000_000))),
+        overlay: (fine.mask, owners),
+    }
+}

@@ -1,0 +1,190 @@
+//! Compression: search, choose within the budget, and then again with the domains that a decoder has.
+
+use super::blocks;
+use super::choice::Candidates;
+use super::coder::Writer;
+use super::container::{Code, plane_layout};
+use super::deblock::Deblocking;
+use super::decode::fixed_point;
+use super::plane::{self, Plane};
+use super::search::Pool;
+use super::{cpu, gpu, syntax};
+use crate::error::{Error, Result};
+use crate::gpu::Gpu;
+use crate::math::simd::Level;
+use crate::math::{Image, Size};
+use crate::progress::Share;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Budget {
+    Bytes(usize),
+    /// From 1 to 100.
+    Quality(u8),
+}
+
+/// log2 of the squared error that a bit is worth, at the least and the most.
+const LOG_PRICES: [f32; 2] = [-1.0, 24.0];
+const BISECTIONS: u32 = 15;
+
+/// An error in a sample of chroma shows in four pixels, but less than one in luma would.
+const CHROMA_WEIGHT: f32 = 3.0;
+
+const PASSES: usize = 3;
+
+struct Encoder {
+    size: Size,
+    originals: Vec<Plane>,
+    candidates: Vec<Candidates>,
+}
+
+struct Attempt {
+    code: Code,
+    payload: Vec<u8>,
+    /// The squared error that a bit was worth.
+    price: f32,
+}
+
+/// The file for an image with one channel or three.
+pub fn compress(
+    image: &Image,
+    budget: Budget,
+    gpu: Option<&Gpu>,
+    level: Level,
+    done: Share,
+) -> Result<Vec<u8>> {
+    let size = super::check_size(image.size.width.into(), image.size.height.into())?;
+    let original = |index| match plane::channel(image, index) {
+        luma if index == 0 => luma,
+        chroma => chroma.halved(plane_layout(size, 0, index).0),
+    };
+    let originals: Vec<Plane> = (0..image.channels).map(original).collect();
+    let mut encoder =
+        Encoder { size, candidates: originals.iter().map(Candidates::new).collect(), originals };
+
+    let (mut domains, mut deblocking) = (encoder.originals.clone(), Deblocking(0x68));
+    let mut best: Option<(f64, Vec<u8>)> = None;
+    for pass in 0..PASSES {
+        encoder
+            .search(&domains, gpu, level, &|share| done((pass as f64 + share) / PASSES as f64))?;
+        let Attempt { mut code, payload, price } = encoder.within(budget)?;
+        if pass == 0 {
+            deblocking = encoder.best_deblocking(&code, deblocking);
+        }
+        code.deblocking = deblocking;
+        let mut error = 0.0;
+        for (index, blocks) in code.planes.iter().enumerate() {
+            domains[index] = fixed_point(blocks, domains[index].size, deblocking, 1);
+            error +=
+                domains[index].squared_error(&encoder.originals[index]) * f64::from(weight(index));
+        }
+        let cost = if matches!(budget, Budget::Bytes(_)) {
+            error
+        } else {
+            error + 8.0 * payload.len() as f64 * f64::from(price)
+        };
+        if best.as_ref().is_none_or(|best| cost < best.0) {
+            best = Some((cost, code.file(&payload)));
+        }
+    }
+    Ok(best.unwrap_or_default().1)
+}
+
+fn weight(plane: usize) -> f32 {
+    if plane == 0 { 1.0 } else { CHROMA_WEIGHT }
+}
+
+impl Encoder {
+    fn search(
+        &mut self,
+        domains: &[Plane],
+        gpu: Option<&Gpu>,
+        level: Level,
+        done: Share,
+    ) -> Result<()> {
+        let shapes: Vec<Size> =
+            blocks::shapes().filter(|&shape| blocks::takes_maps(shape)).collect();
+        let (total, mut finished) =
+            (shapes.len() * domains.iter().map(|plane| plane.values.len()).sum::<usize>(), 0);
+        for ((original, domains), candidates) in
+            self.originals.iter().zip(domains).zip(&mut self.candidates)
+        {
+            let size = blocks::padded(original.size);
+            let ranges = Plane::from_fn(size, |x, y| original.at(x, y)).bytes();
+            let pool = Pool {
+                size,
+                ranges,
+                domains: domains.halved(Size::new(size.width / 2, size.height / 2)).bytes(),
+            };
+            let mut searcher = gpu.map(|gpu| gpu::Searcher::new(gpu, &pool)).transpose()?;
+            for &shape in &shapes {
+                candidates.matches[blocks::slot(shape)] = match &mut searcher {
+                    Some(searcher) => searcher.search(shape)?,
+                    None => cpu::search(&pool, shape, level),
+                };
+                finished += original.values.len();
+                done(finished as f64 / total as f64);
+            }
+        }
+        Ok(())
+    }
+
+    fn attempt(&self, log_price: f32) -> Attempt {
+        // The step at which a bit of brightness removes as much error as it costs is sqrt(8.7·price).
+        let (price, coarseness) = (libm::exp2f(log_price), (8.0 * log_price + 25.0) as u8);
+        let mut writer = Writer::new();
+        let write = |(index, candidates): (usize, &Candidates)| {
+            let (size, coarseness) = plane_layout(self.size, coarseness, index);
+            let choice = candidates.choose(price / weight(index), coarseness);
+            syntax::code(&mut writer, size, coarseness, &|rect| choice.node(rect))
+        };
+        let planes = self.candidates.iter().enumerate().map(write).collect();
+        Attempt {
+            code: Code { size: self.size, coarseness, deblocking: Deblocking(0), planes },
+            payload: writer.finish(),
+            price,
+        }
+    }
+
+    fn within(&self, budget: Budget) -> Result<Attempt> {
+        let bytes = match budget {
+            Budget::Quality(quality) => return Ok(self.attempt(f32::from(100 - quality) / 7.0)),
+            Budget::Bytes(bytes) => bytes,
+        };
+        let length = |attempt: &Attempt| attempt.code.file(&attempt.payload).len();
+        let [mut low, mut high] = LOG_PRICES;
+        let mut best = self.attempt(high);
+        if length(&best) > bytes {
+            return Err(Error::input(format!(
+                "bytes: this picture takes at least {}",
+                length(&best)
+            )));
+        }
+        for _ in 0..BISECTIONS {
+            let attempt = self.attempt((low + high) / 2.0);
+            if length(&attempt) > bytes {
+                low = (low + high) / 2.0;
+            } else {
+                (best, high) = (attempt, (low + high) / 2.0);
+            }
+        }
+        Ok(best)
+    }
+
+    /// Goes downhill in each of the two settings in turn, by the error in luma.
+    fn best_deblocking(&self, code: &Code, start: Deblocking) -> Deblocking {
+        let error = |deblocking| {
+            fixed_point(&code.planes[0], self.size, deblocking, 1).squared_error(&self.originals[0])
+        };
+        let mut best = (error(start), start);
+        for (shift, change) in [(4, 1), (4, -1), (0, 2), (0, -2)] {
+            while (0..16).contains(&(i32::from(best.1.0 >> shift & 15) + change)) {
+                let next = Deblocking((i32::from(best.1.0) + (change << shift)) as u8);
+                match error(next) {
+                    error if error < best.0 => best = (error, next),
+                    _ => break,
+                }
+            }
+        }
+        best.1
+    }
+}

@@ -1,0 +1,200 @@
+//! Things that fork: lightning and trees.
+
+use super::Params;
+use crate::math::hash::Random;
+use crate::math::{Complex, Framing, Mark, Material, Pen, Sketch};
+
+const I: Complex = Complex::new(0.0, 1.0);
+
+/// A bolt is drawn in this many strengths, and forks no further below the first of them.
+const STRENGTHS: usize = 16;
+
+/// The width and opacity of each layer of a bolt, from the widest of its glow to its core.
+const GLOW: [(f64, f32); 7] = [
+    (44.0, 0.025),
+    (30.0, 0.035),
+    (19.0, 0.05),
+    (11.0, 0.08),
+    (6.0, 0.14),
+    (3.0, 0.35),
+    (1.0, 1.0),
+];
+
+struct Storm {
+    random: Random,
+    randomness: f64,
+    depth: u32,
+    /// The lines of each strength.
+    lines: [Vec<Vec<Complex>>; STRENGTHS],
+    traces: Vec<Vec<Complex>>,
+}
+
+impl Storm {
+    /// A channel that thins from one strength to another, and its forks.
+    fn strike(&mut self, start: Complex, span: Complex, [first, last]: [f64; 2]) {
+        let mut line = vec![start, start + span];
+        for _ in 0..(f64::from(self.depth) + libm::log2(span.abs())).round().max(0.0) as u32 {
+            let bend = |pair: &[Complex]| {
+                let aside = Complex::new(
+                    0.5,
+                    0.3 * self.randomness * self.random.gaussian().clamp(-2.0, 2.0),
+                );
+                [pair[0], pair[0] + (pair[1] - pair[0]) * aside]
+            };
+            line = line.windows(2).flat_map(bend).chain([start + span]).collect();
+        }
+        let length = (line.len() / STRENGTHS).max(1);
+        let starts: Vec<usize> = (0..line.len() - 1).step_by(length).collect();
+        self.traces.push(line.clone());
+        for &at in &starts {
+            let gone = at as f64 / line.len() as f64;
+            let strength = first + (last - first) * gone;
+            self.lines[((strength * STRENGTHS as f64) as usize).min(STRENGTHS - 1)]
+                .push(line[at..=at + length].to_vec());
+            if at > 0 && strength > 0.12 && self.random.uniform() < 0.2 + 0.35 * strength {
+                let turn = Complex::from_degrees(
+                    (20.0 + 25.0 * self.random.uniform()) * self.random.signed().signum(),
+                );
+                let heading = span * turn * (1.0 / span.abs()) - I * 0.3;
+                let reach = span.abs() * (1.0 - 0.6 * gone) * (0.15 + 0.35 * self.random.uniform());
+                let share = 0.3 + 0.25 * self.random.uniform();
+                self.strike(line[at], heading * (reach / heading.abs()), [strength * share, 0.0]);
+            }
+        }
+    }
+}
+
+pub fn lightning(params: &Params, depth: u32) -> Sketch {
+    let mut random = Random::new(params.seed, 0);
+    let span = Complex::new(0.25 * params.randomness * random.signed(), -1.0);
+    let mut storm = Storm {
+        random,
+        randomness: params.randomness,
+        depth,
+        lines: Default::default(),
+        traces: Vec::new(),
+    };
+    storm.strike(I, span, [1.0, 0.55]);
+    let mut sketch = Sketch { traces: storm.traces, ..Sketch::new(Framing::Fitted) };
+    for (layer, (width, opacity)) in GLOW.into_iter().enumerate() {
+        let tone = (layer as f32 / (GLOW.len() - 1) as f32).powi(2);
+        // One path for a whole layer of glow has no brighter joints.
+        let group = if opacity < 1.0 { STRENGTHS / 2 } else { 1 };
+        for (index, lines) in storm.lines.chunks(group).enumerate() {
+            let strength = ((index * group) as f64 + group as f64 / 2.0) / STRENGTHS as f64;
+            let (pen, opacity) = (
+                Pen::Line(width * (0.3 + 2.6 * strength)),
+                opacity * (0.4 + 1.5 * strength as f32).min(1.0),
+            );
+            sketch.marks.push(Mark { opacity, ..Mark::new(lines.concat(), pen, tone) });
+        }
+    }
+    sketch
+}
+
+const LEAF_TONES: usize = 8;
+const BRANCH_PIECES: u32 = 3;
+
+struct Tree {
+    random: Random,
+    randomness: f64,
+    /// The length of a leaf, and the root, which the light is judged from.
+    leaf: f64,
+    root: Complex,
+    height: f64,
+    wood: Vec<Vec<Complex>>,
+    leaves: [Vec<Vec<Complex>>; LEAF_TONES],
+}
+
+impl Tree {
+    fn jitter(&mut self, most: f64) -> f64 {
+        2.0 * most * self.randomness * self.random.signed()
+    }
+
+    fn grow(&mut self, mut tip: Complex, mut span: Complex, radius: f64, depth: u32) {
+        let (mut right, mut left) = (Vec::new(), Vec::new());
+        for piece in 0..=BRANCH_PIECES {
+            let aside = span
+                * I
+                * (radius * (1.0 - 0.2 * f64::from(piece) / f64::from(BRANCH_PIECES)) / span.abs());
+            right.push(tip - aside);
+            left.push(tip + aside);
+            if piece < BRANCH_PIECES {
+                tip = tip + span * (1.0 / f64::from(BRANCH_PIECES));
+                span = span * Complex::from_degrees(self.jitter(8.0));
+            }
+        }
+        // The point covers the gap between the branches that follow.
+        right.push(tip + span * (0.8 * radius / span.abs()));
+        self.wood.push(right.into_iter().chain(left.into_iter().rev()).collect());
+        for _ in 0..[5, 2, 1].get(depth as usize).copied().unwrap_or(0) {
+            self.add_leaf(tip);
+        }
+        if depth == 0 {
+            return;
+        }
+        // The branches share the cross-section of the wood, and the thinner one turns further.
+        let share = 0.5 + self.jitter(0.22).clamp(-0.35, 0.35);
+        for (side, share) in [(1.0, share), (-1.0, 1.0 - share)] {
+            let turned =
+                span * Complex::from_degrees(side * 54.0 * (1.0 - share) + self.jitter(9.0));
+            let heading = turned + I * (0.12 * span.abs());
+            let length = span.abs() * (0.64 + 0.26 * share + self.jitter(0.08));
+            self.grow(
+                tip,
+                heading * (length / heading.abs()),
+                radius * 0.97 * share.sqrt(),
+                depth - 1,
+            );
+        }
+    }
+
+    fn add_leaf(&mut self, twig: Complex) {
+        let base = twig + Complex::new(self.random.gaussian(), self.random.gaussian()) * self.leaf;
+        let along = Complex::from_degrees(180.0 * self.random.signed()) * self.leaf;
+        let place = (base - self.root) * (1.0 / self.height);
+        let light = 0.95 * place.im - 0.35 * place.re - 0.25 + 0.3 * self.random.signed();
+        let outline = [(0.0, 0.0), (0.4, -0.28), (1.0, 0.0), (0.4, 0.28)]
+            .map(|(x, y)| base + along * Complex::new(x, y));
+        self.leaves[((light * LEAF_TONES as f64) as usize).min(LEAF_TONES - 1)]
+            .push(outline.to_vec());
+    }
+}
+
+/// Trees from the farthest, which are smaller and fade into the background.
+pub fn grove(params: &Params, depth: u32) -> Sketch {
+    let mut sketch = Sketch::new(Framing::Fitted);
+    for number in 0..params.count {
+        let mut random = Random::new(params.seed, number.into());
+        let far = f64::from(params.count - 1 - number) / f64::from(params.count);
+        // Steps of the golden ratio spread the trees of every distance evenly.
+        let across = (f64::from(number) * 0.618_034 + 0.1 * random.uniform()).fract();
+        let root =
+            Complex::new(across * (0.6 * f64::from(params.count).sqrt()).min(1.7), 0.3 * far);
+        let height = (1.0 - 0.4 * far) * (0.9 + 0.2 * random.uniform());
+        let (wood, leaves) = Default::default();
+        let mut tree = Tree {
+            random,
+            randomness: params.randomness,
+            leaf: 0.022 * height,
+            root,
+            height,
+            wood,
+            leaves,
+        };
+        tree.grow(root, I * (0.24 * height), 0.028 * height, depth);
+        let fade = 0.8 * far as f32;
+        let leaves = (0..).zip(tree.leaves).map(|(tone, leaves)| Mark {
+            fade,
+            ..Mark::new(leaves, Pen::Fill, tone as f32 / (LEAF_TONES - 1) as f32)
+        });
+        let mut marks: Vec<Mark> = leaves.collect();
+        // The darkest leaves are behind the wood.
+        marks.insert(
+            2,
+            Mark { fade, material: Material::Bark, ..Mark::new(tree.wood, Pen::Fill, 0.0) },
+        );
+        sketch.marks.extend(marks);
+    }
+    sketch
+}
