@@ -14,6 +14,9 @@ use crate::progress::Share;
 /// The most points in a figure.
 pub const MAX_POINTS: u32 = 1 << 22;
 
+/// Its wide glow is slow to draw along many short segments.
+const MAX_LIGHTNING_DEPTH: i32 = 12;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Figure {
     Skyline,
@@ -55,6 +58,11 @@ impl Params {
     /// Refuses a figure of too many points.
     pub fn check(&self, size: Size) -> Result<()> {
         let (depth, count) = (self.depth_at(size) as i32, f64::from(self.count));
+        if self.figure == Figure::Lightning && depth > MAX_LIGHTNING_DEPTH {
+            return Err(Error::input(format!(
+                "depth: for lightning the limit is {MAX_LIGHTNING_DEPTH}"
+            )));
+        }
         let points = match self.figure {
             Figure::Skyline => 2_f64.powi(depth) * count,
             Figure::Walk => f64::from(self.steps) * count,

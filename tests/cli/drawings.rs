@@ -68,8 +68,10 @@ fn self_similar_figures_have_their_dimensions() {
 #[test]
 fn a_dendrite_has_the_dimension_of_aggregation() {
     let sandbox = Sandbox::new();
-    sandbox.run("draw dendrite --save-scene a.toml");
-    assert_measures(&sandbox, "a.toml", "dimension", 1.71, 0.06);
+    for seed in 0..3 {
+        sandbox.run(&format!("draw dendrite --seed {seed} --save-scene a.toml"));
+        assert_measures(&sandbox, "a.toml", "dimension", 1.71, 0.06);
+    }
 }
 
 #[test]

@@ -17,10 +17,21 @@ impl Affine {
         Self { columns, offset: Complex::new(map.offset[0], map.offset[1]) }
     }
 
+    /// To whole numbers of 1 / parts.
+    pub fn rounded(self, parts: f64) -> Self {
+        let round = |pair: Complex| {
+            Complex::new(
+                (pair.re * parts).round() / parts + 0.0,
+                (pair.im * parts).round() / parts + 0.0,
+            )
+        };
+        Self { columns: self.columns.map(round), offset: round(self.offset) }
+    }
+
     /// To six places.
     pub fn to_map(self) -> Map {
-        let [x, y, offset] = [self.columns[0], self.columns[1], self.offset]
-            .map(|pair| [pair.re, pair.im].map(|part| (part * 1e6).round() / 1e6));
+        let Self { columns: [x, y], offset } = self.rounded(1e6);
+        let [x, y, offset] = [x, y, offset].map(|pair| [pair.re, pair.im]);
         Map {
             linear: [[x[0], y[0], 0.0], [x[1], y[1], 0.0], [0.0; 3]],
             offset: [offset[0], offset[1], 0.0],

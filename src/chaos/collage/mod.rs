@@ -34,7 +34,8 @@ pub struct Score {
     pub overlay: (Mask, Vec<Option<usize>>),
 }
 
-/// Moves and scales a system, so that its attractor lies over the shape.
+/// Moves and scales a system, so that its attractor lies over the shape, unless it does so better
+/// as it is.
 pub fn align(target: &Target, maps: &[Map]) -> Result<Vec<Map>> {
     let maps: Vec<Affine> = maps.iter().map(Affine::of).collect();
     let [left, bottom, right, top] = bounds(attractor(&maps, 200_000));
@@ -43,10 +44,14 @@ pub fn align(target: &Target, maps: &[Map]) -> Result<Vec<Map>> {
         return Err(Error::input("these maps have no attractor with a size"));
     }
     let origin = Complex::new(left + right, bottom + top) * 0.5 - target.extent * (side / 2.0);
-    Ok(maps
+    let moved: Vec<_> = maps
         .iter()
-        .map(|map| Affine { offset: (map.apply(origin) - origin) * (1.0 / side), ..*map }.to_map())
-        .collect())
+        .map(|map| Affine { offset: (map.apply(origin) - origin) * (1.0 / side), ..*map })
+        .collect();
+    let grid = target.grid(OVERLAP_CELLS);
+    let better =
+        if search::overlap(&grid, &maps) >= search::overlap(&grid, &moved) { maps } else { moved };
+    Ok(better.into_iter().map(Affine::to_map).collect())
 }
 
 pub fn score(target: &Target, maps: &[Map]) -> Score {

@@ -157,7 +157,7 @@ impl Shape {
     }
 }
 
-fn overlap(grid: &Grid, maps: &[Affine]) -> f64 {
+pub fn overlap(grid: &Grid, maps: &[Affine]) -> f64 {
     let cells = grid.mask.pixels.iter().filter(|&&is_within| is_within).count() as u32;
     grid.mask.overlap(&grid.plot(attractor(maps, (8 * cells).max(40_000))))
 }
@@ -173,7 +173,7 @@ fn polish(
     for round in 0..POLISHES {
         let (number, size) = (
             random.below(maps.len()),
-            0.03 * pow2(-(random.below(3) as i32) - (3 * round / POLISHES) as i32),
+            0.03 * pow2(-(random.below(3) as i32) - (5 * round / POLISHES) as i32),
         );
         let (old, change) =
             (maps[number], Complex::new(random.gaussian(), random.gaussian()) * size);
@@ -189,6 +189,14 @@ fn polish(
         match if map.stretch() <= MAX_STRETCH { overlap(grid, &maps) } else { 0.0 } {
             overlap if overlap > best => best = overlap,
             _ => maps[number] = old,
+        }
+    }
+    // A shape that was drawn from round numbers is matched best by them.
+    for parts in [500.0, 120.0, 24.0] {
+        let round: Vec<_> = maps.iter().map(|map| map.rounded(parts)).collect();
+        match overlap(grid, &round) {
+            overlap if overlap >= best => (best, maps) = (overlap, round),
+            _ => {}
         }
     }
     (best, maps)

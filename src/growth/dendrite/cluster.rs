@@ -156,11 +156,25 @@ impl Cluster {
         best
     }
 
-    /// Adds a walker that has stuck, unless another has just taken its place.
-    pub fn attach(&mut self, at: [i32; 2]) {
-        let to_parent = self.nearest(at);
-        if norm(to_parent) > DIAMETER * DIAMETER * 3 / 4 {
-            self.add(Particle { at, to_parent });
+    /// Adds a walker that has stuck. If another has just taken its place, it would have stuck to
+    /// that one, so it takes a free place beside it. Dropping it would starve the tips.
+    pub fn attach(&mut self, at: [i32; 2], key: u32) {
+        const TRIES: u32 = 12;
+        let way = self.nearest(at);
+        let beside = |attempt| {
+            let step = self.jump(hash::counted(!key, attempt), DIAMETER);
+            [(at[0] + way[0] + step[0]) & self.world.period_mask, at[1] + way[1] + step[1]]
+        };
+        let mut places = [at]
+            .into_iter()
+            .chain((0..TRIES).map(beside))
+            .map(|at| Particle { at, to_parent: self.nearest(at) });
+        let is_free = |particle: &Particle| {
+            norm(particle.to_parent) > DIAMETER * DIAMETER * 3 / 4
+                && !(self.is_line() && particle.at[1] < 0)
+        };
+        if let Some(particle) = places.find(is_free) {
+            self.add(particle);
         }
     }
 

@@ -60,7 +60,7 @@ fn grow(params: &Params, gpu: Option<&Gpu>, done: Share) -> Result<Cluster> {
         (Vec::<Walker>::new(), 0, cluster.seeds + params.particles as usize);
     while cluster.particles.len() < goal {
         // Fewer than there are tips, so that walkers seldom compete for one.
-        while walkers.len() <= cluster.particles.len().isqrt() / 2 {
+        while walkers.len() <= cluster.particles.len().isqrt() / 6 {
             let key = hash::key(params.seed, launched);
             walkers.push(Walker {
                 at: cluster.launch(key),
@@ -79,7 +79,7 @@ fn grow(params: &Params, gpu: Option<&Gpu>, done: Share) -> Result<Cluster> {
         cluster.changed.clear();
         for walker in walkers.iter().filter(|walker| walker.state == STUCK) {
             if cluster.particles.len() < goal {
-                cluster.attach(walker.at);
+                cluster.attach(walker.at, walker.key);
             }
         }
         walkers.retain(|walker| walker.state == WALKING);

@@ -11,6 +11,8 @@ const LEAST_BOXES: f64 = 10.0;
 /// is the mean of one of each. These shift them, in boxes.
 const SHIFTS: [f64; 2] = [0.0, 0.382];
 
+const LEAST_PARTICLES: f64 = 25.0;
+
 pub fn median(values: &[f32]) -> f32 {
     *values.to_vec().select_nth_unstable_by(values.len() / 2, f32::total_cmp).1
 }
@@ -82,6 +84,5 @@ pub fn radii(particles: &[Complex]) -> Vec<(f64, f64)> {
             count.floor(),
         )
     };
-    let all = particles.len() as f64;
-    scales((all / 512.0).max(50.0), all).into_iter().map(radius).collect()
+    scales(LEAST_PARTICLES, particles.len() as f64).into_iter().map(radius).collect()
 }

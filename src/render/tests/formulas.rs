@@ -92,17 +92,27 @@ fn creases_are_exact_where_the_orbit_runs_along_them() {
 
 #[test]
 fn whole_sets_are_exact() {
-    for formula in [
-        "power=3",
-        "power=7",
-        "formula=burning-ship power=4",
-        "formula=tricorn flip=true",
-        "formula=sin",
-        "formula=cos",
-        "formula=exp",
-    ] {
+    for formula in
+        ["power=3", "power=7", "formula=burning-ship power=4", "formula=tricorn flip=true"]
+    {
         assert_exact(&with(&Scene::mandelbrot(), &format!("{formula} size=19x11 iterations=30")));
         assert_exact(&with(&Scene::julia(), &format!("{formula} size=19x11 iterations=30")));
+    }
+}
+
+#[test]
+fn sin_cos_and_exp_are_exact() {
+    for settings in [
+        "formula=sin re=1 im=0.3",
+        "formula=cos re=1.2 im=1",
+        "formula=exp re=0.6 im=0.05",
+        "c=1,0.3 formula=sin re=0.5 im=1",
+        "c=1,0.3 formula=cos re=0.5 im=2",
+        "c=0.38,0.1 formula=exp re=2.5 im=0",
+    ] {
+        for zoom in ["100", "1e6"] {
+            assert_exact(&escape_scene(&format!("{settings} zoom={zoom} size=13x9 iterations=12")));
+        }
     }
 }
 
