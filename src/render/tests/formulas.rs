@@ -110,8 +110,14 @@ fn sin_cos_and_exp_are_exact() {
         "c=1,0.3 formula=cos re=0.5 im=2",
         "c=0.38,0.1 formula=exp re=2.5 im=0",
     ] {
-        for zoom in ["100", "1e6"] {
-            assert_exact(&escape_scene(&format!("{settings} zoom={zoom} size=13x9 iterations=12")));
+        let scene = escape_scene(&format!("{settings} zoom=100 size=13x9 iterations=12"));
+        assert_exact(&scene);
+        // This is beyond f32, so an adapter without f64 must refuse it.
+        let closer = with(&scene, "zoom=1e6");
+        if testing::gpu().adapter.has_f64() {
+            assert_exact(&closer);
+        } else {
+            assert!(gpu().field(&closer).unwrap_err().to_string().contains("no 64-bit floats"));
         }
     }
 }
