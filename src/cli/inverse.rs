@@ -1,7 +1,7 @@
 //! The commands that start from a picture: `dimension`, `collage`, `compress` and `decompress`.
 
 use super::console::Console;
-use super::settings;
+use super::{renderer, settings};
 use crate::chaos::collage::{self, Target};
 use crate::codec::{self, Budget, Code};
 use crate::error::{Error, Result};
@@ -12,7 +12,7 @@ use crate::paint::lines::Raster;
 use crate::paint::overlay::overlay;
 use crate::scene::values::{choice, number, whole};
 use crate::scene::{Family, Kind, Scene, read_bytes, read_image, read_photograph, silhouette};
-use crate::{Renderer, Stage};
+use crate::{Backend, Stage};
 use clap::ArgMatches;
 use serde_json::json;
 use std::path::{Path, PathBuf};
@@ -24,14 +24,6 @@ fn file(matches: &ArgMatches) -> &Path {
     settings::file(matches).unwrap_or(Path::new(""))
 }
 
-fn renderer(matches: &ArgMatches, console: &Console) -> Result<Renderer> {
-    Renderer::new(
-        settings::options(matches)?
-            .backend(settings::backend(matches)?)
-            .on_progress(console.progress()),
-    )
-}
-
 pub fn dimension(matches: &ArgMatches, console: &Console) -> Result<()> {
     let (path, method) =
         (file(matches), settings::read(matches, "method", |text| choice(text, Method::NAMES))?);
@@ -41,7 +33,7 @@ pub fn dimension(matches: &ArgMatches, console: &Console) -> Result<()> {
         .iter()
         .map(|path| WholePicture::claim(path, PLOT_SIZE, false, true))
         .collect::<Result<_>>()?;
-    let renderer = renderer(matches, console)?;
+    let renderer = renderer(settings::backend(matches)?, matches, console)?;
     let subject = match Subject::read(path, method, matches.get_flag("invert"))? {
         Some(subject) => subject,
         None => {
@@ -99,11 +91,7 @@ pub fn collage(matches: &ArgMatches, console: &Console) -> Result<()> {
             .map_err(|error| error.at(path.display()))?
         }
         None => {
-            let renderer = Renderer::new(
-                settings::options(matches)?
-                    .backend(crate::Backend::Cpu)
-                    .on_progress(console.progress()),
-            )?;
+            let renderer = renderer(Backend::Cpu, matches, console)?;
             renderer.pool.install(|| {
                 collage::search(&target, count, seed, &|share| {
                     renderer.progress()(Stage::Searching, share)
@@ -158,7 +146,7 @@ pub fn compress(matches: &ArgMatches, console: &Console) -> Result<()> {
     console.warn(
         &lost_alpha.then(|| "transparency is not kept; the picture is laid over white".to_owned()),
     );
-    let renderer = renderer(matches, console)?;
+    let renderer = renderer(settings::backend(matches)?, matches, console)?;
     let (bytes, psnr) = renderer.pool.install(|| -> Result<_> {
         let done = &|share| renderer.progress()(Stage::Searching, share);
         let bytes = codec::compress(&image, budget, renderer.gpu.as_ref(), renderer.level, done)?;
@@ -191,7 +179,7 @@ pub fn decompress(matches: &ArgMatches, console: &Console) -> Result<()> {
         .pop()
         .map_or_else(|| super::default_output("png", "decompress", matches), Ok)?;
     let output = WholePicture::claim(&path, code.size_at(scale)?, code.is_grey(), false)?;
-    let renderer = Renderer::new(settings::options(matches)?.backend(crate::Backend::Cpu))?;
+    let renderer = renderer(Backend::Cpu, matches, console)?;
     let image = renderer.pool.install(|| codec::decompress(&code, scale))?;
     output.write(&image, None)?;
     let json = json!({ "output": path.to_string_lossy(), "width": image.width(), "height": image.height() });

@@ -112,6 +112,10 @@ fn scene(command: &str, matches: &ArgMatches, console: &Console) -> Result<Scene
     Ok(scene)
 }
 
+fn renderer(backend: Backend, matches: &ArgMatches, console: &Console) -> Result<Renderer> {
+    Renderer::new(settings::options(matches)?.backend(backend).on_progress(console.progress()))
+}
+
 fn render(command: &str, matches: &ArgMatches, console: &Console) -> Result<()> {
     let started = Instant::now();
     let scene = scene(command, matches, console)?;
@@ -137,9 +141,7 @@ fn render(command: &str, matches: &ArgMatches, console: &Console) -> Result<()> 
     }
 
     let backend = settings::backend(matches)?;
-    let renderer = Renderer::new(
-        settings::options(matches)?.backend(backend).on_progress(console.progress()),
-    )?;
+    let renderer = renderer(backend, matches, console)?;
     if backend == Backend::Auto {
         console.note(format!("rendering on {renderer}"));
     }
@@ -172,9 +174,7 @@ fn default_output(extension: &str, command: &str, matches: &ArgMatches) -> Resul
 
 fn merge(matches: &ArgMatches, console: &Console) -> Result<()> {
     let (started, outputs) = (Instant::now(), settings::paths(matches, "output"));
-    let renderer = Renderer::new(
-        settings::options(matches)?.backend(Backend::Cpu).on_progress(console.progress()),
-    )?;
+    let renderer = renderer(Backend::Cpu, matches, console)?;
     let summary = renderer.merge(&settings::paths(matches, "parts"), &outputs)?;
     console.warn(summary.scene().warnings());
     reports::rendered(console, &renderer, &summary, &outputs, started.elapsed())
@@ -183,9 +183,9 @@ fn merge(matches: &ArgMatches, console: &Console) -> Result<()> {
 fn verify(matches: &ArgMatches, console: &Console) -> Result<bool> {
     let scene = scene("verify", matches, console)?;
     let settle = settings::count(matches, "settle", 1_000_000)?;
-    let options = settings::options(matches)?.backend(Backend::Gpu).on_progress(console.progress());
     let difference = matches.get_one::<PathBuf>("output").map(PathBuf::as_path);
-    let verdict = measure::verify(&Renderer::new(options)?, &scene, settle, difference)?;
+    let verdict =
+        measure::verify(&renderer(Backend::Gpu, matches, console)?, &scene, settle, difference)?;
     reports::verdict(console, &verdict)?;
     Ok(verdict.passed)
 }

@@ -24,10 +24,8 @@ fn deliver(scene: &Scene, matches: &ArgMatches, console: &Console) -> Result<()>
     let (scenes, pictures) = settings::scenes_and_pictures(matches);
     scenes.iter().try_for_each(|path| PendingFile::with_text(path, &scene.to_toml())?.commit())?;
     if !pictures.is_empty() {
-        let options = settings::options(matches)?
-            .backend(settings::backend(matches)?)
-            .on_progress(console.progress());
-        console.warn(Renderer::new(options)?.write(scene, &pictures)?.scene().warnings());
+        let renderer = super::renderer(settings::backend(matches)?, matches, console)?;
+        console.warn(renderer.write(scene, &pictures)?.scene().warnings());
     }
     Ok(())
 }

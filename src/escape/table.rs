@@ -253,9 +253,9 @@ impl Table {
         let (formula, unit) =
             (self.formula, [self.c_step.mantissa, self.c_step.mantissa * Complex::new(0.0, 1.0)]);
         let (mut a, mut b) = (Turn { factor: Complex::ONE, mirrors: false }, unit);
+        let [by_size, by_gap, by_crease] = self.room_factors();
         let (mut by_t, mut by_offset, mut open) = (0.0, 0.0, true);
         for &z in &self.points[start as usize + 1..end as usize] {
-            let [by_size, by_gap, by_crease] = self.room_factors();
             let mut room =
                 (by_size * z.abs()).min(by_gap * (self.escape_radius.powi(2) - z.norm()));
             if formula.has_creases() {

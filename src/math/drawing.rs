@@ -28,3 +28,8 @@ pub enum Ink {
     /// With round ends and joins.
     Stroke { width: f32 },
 }
+
+/// A stroke along this is a dot.
+pub fn dot([x, y]: [f32; 2]) -> Vec<[f32; 2]> {
+    vec![[x, y], [x + 0.01, y]]
+}

@@ -22,7 +22,7 @@ mod wide;
 pub use band::{Band, Forms, PictureKind, Plane, ValueKind};
 pub use complex::Complex;
 pub use decimal::Decimal;
-pub use drawing::{Drawing, Ink, Shape};
+pub use drawing::{Drawing, Ink, Shape, dot};
 pub use field::{EscapeField, Field, Paint, Values};
 pub use fit::LineFit;
 pub use histogram::Histogram;

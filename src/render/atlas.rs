@@ -2,12 +2,12 @@
 
 use super::escape::EscapeJob;
 use super::job::{Appetite, Pieces};
-use super::studies::{Overlaid, dot, rimmed};
+use super::studies::{Overlaid, rimmed};
 use super::{Dispute, Job, Renderer, Ruling, Source, Wants};
 use crate::error::Result;
 use crate::escape::{Params, pixel_of, point_at};
 use crate::gpu::Gpu;
-use crate::math::{Band, Decimal, EscapeField, Field, Rect, Size};
+use crate::math::{Band, Decimal, EscapeField, Field, Rect, Size, dot};
 use crate::paint::Fit;
 use crate::paint::escape::Spread;
 use crate::scene::{Atlas, EscapeScene, Family, Scene};

@@ -6,7 +6,9 @@ use super::{Dispute, Job, Ruling, Source, Wants};
 use crate::error::{Error, Result};
 use crate::escape::{pixel_of, trajectory};
 use crate::gpu::Gpu;
-use crate::math::{Band, Complex, Decimal, Drawing, Field, Image, Ink, Rect, Shape, Values};
+use crate::math::{
+    Band, Complex, Decimal, Drawing, Field, Image, Ink, Mask, Rect, Shape, Values, dot,
+};
 use crate::paint::lines::Raster;
 use crate::paint::{Colour, Ramp};
 use crate::scene::{EscapeScene, Scene};
@@ -64,21 +66,15 @@ impl Job for BoundaryJob<'_> {
                 (rect.grown(1, image), || Error::device("a band has no values"));
             let band = source.band(padded, &|_| ())?;
             let field = band.field.as_ref().and_then(Field::escape).ok_or_else(missing)?;
+            let stays = field.counts.iter().map(|&count| count == 0).collect();
+            let edge = Mask { size: padded.size(), pixels: stays }.edge();
             let is_on_it = |(x, y): (u32, u32)| {
-                let ([right, down], around) =
-                    (field.distances[padded.index_of(x, y)], Rect::new(x, y, 1, 1).grown(1, image));
-                let escapes = |(x, y): (u32, u32)| field.counts[padded.index_of(x, y)] > 0;
-                let neighbours = [
-                    (around.x, y),
-                    (around.right() - 1, y),
-                    (x, around.y),
-                    (x, around.bottom() - 1),
-                ];
-                if escapes((x, y)) {
-                    self.is_thin && right.hypot(down) < THIN_SET_PIXELS
-                } else {
-                    neighbours.into_iter().any(escapes)
-                }
+                let index = padded.index_of(x, y);
+                let [right, down] = field.distances[index];
+                edge.pixels[index]
+                    || self.is_thin
+                        && field.counts[index] > 0
+                        && right.hypot(down) < THIN_SET_PIXELS
             };
             let hits: Vec<u64> =
                 (0..rect.area()).map(|index| is_on_it(rect.pixel_at(index)).into()).collect();
@@ -109,11 +105,6 @@ pub fn rimmed(lines: Vec<Vec<[f32; 2]>>, width: f32, colour: [u8; 3]) -> [Shape;
         ink: Ink::Stroke { width: width * 1.4 + 1.5 },
     };
     [rim, Shape { lines, colour, opacity: 1.0, ink: Ink::Stroke { width } }]
-}
-
-/// A stroke along this is a dot.
-pub fn dot([x, y]: [f32; 2]) -> Vec<[f32; 2]> {
-    vec![[x, y], [x + 0.01, y]]
 }
 
 impl<'a> Overlaid<'a> {

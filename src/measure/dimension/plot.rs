@@ -1,7 +1,7 @@
 //! The log-log plot of a measurement.
 
 use super::Measurement;
-use crate::math::{Complex, Drawing, Ink, Shape, Size, bounds};
+use crate::math::{Complex, Drawing, Ink, Shape, Size, bounds, dot};
 
 pub const PLOT_SIZE: Size = Size::new(900, 640);
 
@@ -95,11 +95,7 @@ pub fn plot(measurement: &Measurement) -> Drawing {
     ]);
 
     let line = [first, last].map(|x| [x_of(x), y_of(fit.intercept + fit.slope * x)]).to_vec();
-    let dots = logs()
-        .map(|point| {
-            vec![[x_of(point.re), y_of(point.im)], [x_of(point.re) + 0.01, y_of(point.im)]]
-        })
-        .collect();
+    let dots = logs().map(|point| dot([x_of(point.re), y_of(point.im)])).collect();
     let parts = [
         (grid, [0xdd; 3], 1.0),
         (labels, [0x22; 3], 1.5),
