@@ -32,6 +32,11 @@ impl Error {
         Self::Input(message.into())
     }
 
+    /// A file that cannot be read is bad input, as a retry will not help.
+    pub(crate) fn unreadable(cause: impl Display) -> Self {
+        Self::Input(format!("cannot read it: {cause}"))
+    }
+
     pub(crate) fn device(message: impl Into<String>) -> Self {
         Self::Device(message.into())
     }

@@ -46,6 +46,11 @@ mod render;
 mod scene;
 mod store;
 mod terrain;
+#[cfg(test)]
+#[path = "../tests/common/damage.rs"]
+mod testing;
+#[cfg(test)]
+mod tests;
 
 pub use error::{Error, Result};
 pub use escape::Precision;

@@ -1,5 +1,7 @@
 //! The `romanesco` program.
 
+mod allocator;
+
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
@@ -10,18 +12,6 @@ fn main() -> ExitCode {
         unsafe { std::env::set_var(RUNTIME_FOLDER, "/nonexistent") };
     }
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    keep_freed_memory();
+    allocator::keep_freed_memory();
     romanesco::cli::run()
-}
-
-/// By default glibc returns each band's memory to the kernel and faults it in again, which takes
-/// a third of a quick render.
-#[cfg(all(target_os = "linux", target_env = "gnu"))]
-fn keep_freed_memory() {
-    let settings =
-        [(libc::M_MMAP_THRESHOLD, 32), (libc::M_TRIM_THRESHOLD, 64), (libc::M_TOP_PAD, 16)];
-    for (setting, mebibytes) in settings {
-        // SAFETY: mallopt takes plain integers, and no other thread is allocating yet.
-        unsafe { libc::mallopt(setting, mebibytes << 20) };
-    }
 }

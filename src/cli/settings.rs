@@ -1,11 +1,10 @@
 //! The values of flags, checked and turned into settings.
 
-use super::flags::all_keys;
+use super::console::Console;
 use crate::error::{Error, Result, quoted};
 use crate::render::{Film, Shard, Wants};
-use crate::scene::values::{choice, number, whole};
-use crate::scene::{Scene, check_rivals};
-use crate::{Backend, Options, Precision};
+use crate::scene::values::{self, choice, number, whole};
+use crate::{Backend, Options, Precision, Renderer};
 use clap::ArgMatches;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -42,23 +41,21 @@ pub fn file(matches: &ArgMatches) -> Option<&Path> {
     matches.try_get_one::<PathBuf>("file").ok().flatten().map(PathBuf::as_path)
 }
 
+/// For a command that cannot be called without one.
+pub fn required_file(matches: &ArgMatches) -> &Path {
+    file(matches).unwrap_or(Path::new(""))
+}
+
+pub fn seed(matches: &ArgMatches) -> Result<u64> {
+    Ok(read(matches, "seed", values::seed)?.unwrap_or(0))
+}
+
 pub fn count(matches: &ArgMatches, name: &str, most: usize) -> Result<Option<usize>> {
     read(matches, name, |text| whole(text, 1..=most))
 }
 
 pub fn percentage(matches: &ArgMatches, name: &str) -> Result<Option<f64>> {
     read(matches, name, |text| number(text.trim_end_matches('%'), 0.0..=100.0))
-}
-
-/// Sets the keys that have flags, but for those that the command has its own use for.
-pub fn apply(matches: &ArgMatches, scene: &mut Scene, except: &[&str]) -> Result<()> {
-    check_rivals(|key| text(matches, key).is_some())?;
-    let own = scene.kind().keys();
-    let foreign = all_keys().into_iter().filter(|key| !own.iter().any(|own| own.name == key.name));
-    for key in foreign.chain(own.iter().copied()).filter(|key| !except.contains(&key.name)) {
-        read(matches, key.name, |text| scene.set(key.name, text, Path::new("")))?;
-    }
-    Ok(())
 }
 
 pub fn backend(matches: &ArgMatches) -> Result<Backend> {
@@ -89,6 +86,23 @@ pub fn options(matches: &ArgMatches) -> Result<Options> {
     Ok(options)
 }
 
+pub fn renderer(backend: Backend, matches: &ArgMatches, console: &Console) -> Result<Renderer> {
+    Renderer::new(options(matches)?.backend(backend).on_progress(console.progress()))
+}
+
+/// On the backend that the flags choose.
+pub fn chosen_renderer(matches: &ArgMatches, console: &Console) -> Result<Renderer> {
+    renderer(backend(matches)?, matches, console)
+}
+
+/// For work that is the same on every backend, whichever adapter the flags name.
+pub fn cpu_renderer(matches: &ArgMatches, console: &Console) -> Result<Renderer> {
+    backend(matches)?;
+    let mut options = options(matches)?.backend(Backend::Cpu).on_progress(console.progress());
+    options.adapter = None;
+    Renderer::new(options)
+}
+
 /// Units are powers of 1,024. A bare number is in MiB, as for Slurm, unless it can only be bytes.
 fn bytes(text: &str) -> Result<usize> {
     const MIB: f64 = (1 << 20) as f64;
@@ -114,15 +128,7 @@ fn bytes(text: &str) -> Result<usize> {
 }
 
 pub fn paths(matches: &ArgMatches, name: &str) -> Vec<PathBuf> {
-    matches.get_many(name).unwrap_or_default().cloned().collect()
-}
-
-/// The outputs that are TOML, and the others.
-pub fn scenes_and_pictures(matches: &ArgMatches) -> (Vec<PathBuf>, Vec<PathBuf>) {
-    let is_scene = |path: &PathBuf| {
-        path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
-    };
-    paths(matches, "output").into_iter().partition(is_scene)
+    matches.try_get_many(name).ok().flatten().unwrap_or_default().cloned().collect()
 }
 
 pub fn shard(matches: &ArgMatches) -> Result<Option<(Shard, Wants)>> {
@@ -145,6 +151,6 @@ pub fn film(matches: &ArgMatches) -> Result<Film> {
     let seconds =
         read(matches, "seconds", |text| number(text, 1e-3..=1e6))?.unwrap_or(DEFAULT_SECONDS);
     let fps = read(matches, "fps", |text| number(text, 0.01..=1000.0))?.unwrap_or(DEFAULT_FPS);
-    let from = read(matches, "from", |text| Ok(text.parse::<crate::math::Decimal>()?.to_string()))?;
+    let from = read(matches, "from", |text| Ok(crate::scene::read_zoom(text)?.to_string()))?;
     Ok(Film { from: from.unwrap_or("1".into()), frames: (seconds * fps).round() as u32, fps })
 }

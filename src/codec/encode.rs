@@ -52,7 +52,7 @@ pub fn compress(
     level: Level,
     done: Share,
 ) -> Result<Vec<u8>> {
-    let size = super::check_size(image.size.width.into(), image.size.height.into())?;
+    let size = super::check_picture(image.size).map(|()| image.size)?;
     let original = |index| match plane::channel(image, index) {
         luma if index == 0 => luma,
         chroma => chroma.halved(plane_layout(size, 0, index).0),

@@ -27,6 +27,10 @@ use crate::math::Size;
 const MAX_PIXELS: usize = 1 << 26;
 const MAX_SIDE: u32 = 1 << 16;
 
+pub fn check_picture(size: Size) -> Result<()> {
+    check_size(size.width.into(), size.height.into()).map(drop)
+}
+
 fn check_size(width: f64, height: f64) -> Result<Size> {
     if width.min(height) < 1.0
         || width.max(height) > MAX_SIDE.into()

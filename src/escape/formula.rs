@@ -202,11 +202,11 @@ impl Turn {
 
 /// The slope of multiplying by a number.
 pub fn slope_of(factor: WideComplex) -> Slope {
-    [factor, factor * Complex::new(0.0, 1.0)]
+    [factor, factor * Complex::I]
 }
 
 /// The most that a slope stretches any offset by.
 pub fn stretch([across, up]: Slope) -> Wide {
-    let turned = up * Complex::new(0.0, 1.0);
+    let turned = up * Complex::I;
     ((across - turned).abs() + (across + turned).abs()) * 0.5
 }

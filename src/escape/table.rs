@@ -143,8 +143,7 @@ impl Table {
     pub fn single_step(&self, place: Place) -> Skip {
         let arrives = self.stations[place.station as usize + 1].index == place.index + 1;
         let station = place.station + u32::from(arrives);
-        let (a, b, b_up) =
-            (WideComplex::ONE, self.c_step, self.c_step.mantissa * Complex::new(0.0, 1.0));
+        let (a, b, b_up) = (WideComplex::ONE, self.c_step, self.c_step.mantissa * Complex::I);
         Skip {
             a,
             mirrors: false,
@@ -251,7 +250,7 @@ impl Table {
     fn hop(&self, from: usize) -> Segment {
         let (start, end) = (self.stations[from].index, self.stations[from + 1].index);
         let (formula, unit) =
-            (self.formula, [self.c_step.mantissa, self.c_step.mantissa * Complex::new(0.0, 1.0)]);
+            (self.formula, [self.c_step.mantissa, self.c_step.mantissa * Complex::I]);
         let (mut a, mut b) = (Turn { factor: Complex::ONE, mirrors: false }, unit);
         let [by_size, by_gap, by_crease] = self.room_factors();
         let (mut by_t, mut by_offset, mut open) = (0.0, 0.0, true);

@@ -51,7 +51,7 @@ impl View {
         let [factor, angle] = params.stretch;
         let step = WideComplex::new(turn * (spacing.mantissa / factor), spacing.exponent);
         let along = Complex::from_degrees(angle);
-        let axes = [(Complex::ONE, along.re), (Complex::new(0.0, 1.0), along.im)]
+        let axes = [(Complex::ONE, along.re), (Complex::I, along.im)]
             .map(|(axis, share)| axis + along * (share * (factor * factor - 1.0)));
         Self { params: params.clone(), size, region: size.rect(), step, axes }
     }

@@ -4,8 +4,6 @@ use super::Params;
 use crate::math::hash::Random;
 use crate::math::{Complex, Framing, Mark, Material, Pen, Sketch};
 
-const I: Complex = Complex::new(0.0, 1.0);
-
 /// A bolt is drawn in this many strengths, and forks no further below the first of them.
 const STRENGTHS: usize = 16;
 
@@ -23,7 +21,7 @@ const GLOW: [(f64, f32); 7] = [
 struct Storm {
     random: Random,
     randomness: f64,
-    depth: u32,
+    levels: u32,
     /// The lines of each strength.
     lines: [Vec<Vec<Complex>>; STRENGTHS],
     traces: Vec<Vec<Complex>>,
@@ -33,7 +31,7 @@ impl Storm {
     /// A channel that thins from one strength to another, and its forks.
     fn strike(&mut self, start: Complex, span: Complex, [first, last]: [f64; 2]) {
         let mut line = vec![start, start + span];
-        for _ in 0..(f64::from(self.depth) + libm::log2(span.abs())).round().max(0.0) as u32 {
+        for _ in 0..(f64::from(self.levels) + libm::log2(span.abs())).round().max(0.0) as u32 {
             let bend = |pair: &[Complex]| {
                 let aside = Complex::new(
                     0.5,
@@ -55,7 +53,7 @@ impl Storm {
                 let turn = Complex::from_degrees(
                     (20.0 + 25.0 * self.random.uniform()) * self.random.signed().signum(),
                 );
-                let heading = span * turn * (1.0 / span.abs()) - I * 0.3;
+                let heading = span * turn * (1.0 / span.abs()) - Complex::I * 0.3;
                 let reach = span.abs() * (1.0 - 0.6 * gone) * (0.15 + 0.35 * self.random.uniform());
                 let share = 0.3 + 0.25 * self.random.uniform();
                 self.strike(line[at], heading * (reach / heading.abs()), [strength * share, 0.0]);
@@ -64,17 +62,17 @@ impl Storm {
     }
 }
 
-pub fn lightning(params: &Params, depth: u32) -> Sketch {
+pub fn lightning(params: &Params, levels: u32) -> Sketch {
     let mut random = Random::new(params.seed, 0);
     let span = Complex::new(0.25 * params.randomness * random.signed(), -1.0);
     let mut storm = Storm {
         random,
         randomness: params.randomness,
-        depth,
+        levels,
         lines: Default::default(),
         traces: Vec::new(),
     };
-    storm.strike(I, span, [1.0, 0.55]);
+    storm.strike(Complex::I, span, [1.0, 0.55]);
     let mut sketch = Sketch { traces: storm.traces, ..Sketch::new(Framing::Fitted) };
     for (layer, (width, opacity)) in GLOW.into_iter().enumerate() {
         let tone = (layer as f32 / (GLOW.len() - 1) as f32).powi(2);
@@ -111,11 +109,11 @@ impl Tree {
         2.0 * most * self.randomness * self.random.signed()
     }
 
-    fn grow(&mut self, mut tip: Complex, mut span: Complex, radius: f64, depth: u32) {
+    fn grow(&mut self, mut tip: Complex, mut span: Complex, radius: f64, levels: u32) {
         let (mut right, mut left) = (Vec::new(), Vec::new());
         for piece in 0..=BRANCH_PIECES {
             let aside = span
-                * I
+                * Complex::I
                 * (radius * (1.0 - 0.2 * f64::from(piece) / f64::from(BRANCH_PIECES)) / span.abs());
             right.push(tip - aside);
             left.push(tip + aside);
@@ -127,10 +125,10 @@ impl Tree {
         // The point covers the gap between the branches that follow.
         right.push(tip + span * (0.8 * radius / span.abs()));
         self.wood.push(right.into_iter().chain(left.into_iter().rev()).collect());
-        for _ in 0..[5, 2, 1].get(depth as usize).copied().unwrap_or(0) {
+        for _ in 0..[5, 2, 1].get(levels as usize).copied().unwrap_or(0) {
             self.add_leaf(tip);
         }
-        if depth == 0 {
+        if levels == 0 {
             return;
         }
         // The branches share the cross-section of the wood, and the thinner one turns further.
@@ -138,13 +136,13 @@ impl Tree {
         for (side, share) in [(1.0, share), (-1.0, 1.0 - share)] {
             let turned =
                 span * Complex::from_degrees(side * 54.0 * (1.0 - share) + self.jitter(9.0));
-            let heading = turned + I * (0.12 * span.abs());
+            let heading = turned + Complex::I * (0.12 * span.abs());
             let length = span.abs() * (0.64 + 0.26 * share + self.jitter(0.08));
             self.grow(
                 tip,
                 heading * (length / heading.abs()),
                 radius * 0.97 * share.sqrt(),
-                depth - 1,
+                levels - 1,
             );
         }
     }
@@ -162,7 +160,7 @@ impl Tree {
 }
 
 /// Trees from the farthest, which are smaller and fade into the background.
-pub fn grove(params: &Params, depth: u32) -> Sketch {
+pub fn grove(params: &Params, levels: u32) -> Sketch {
     let mut sketch = Sketch::new(Framing::Fitted);
     for number in 0..params.count {
         let mut random = Random::new(params.seed, number.into());
@@ -182,7 +180,7 @@ pub fn grove(params: &Params, depth: u32) -> Sketch {
             wood,
             leaves,
         };
-        tree.grow(root, I * (0.24 * height), 0.028 * height, depth);
+        tree.grow(root, Complex::I * (0.24 * height), 0.028 * height, levels);
         let fade = 0.8 * far as f32;
         let leaves = (0..).zip(tree.leaves).map(|(tone, leaves)| Mark {
             fade,

@@ -15,7 +15,7 @@ use crate::progress::Share;
 pub const MAX_POINTS: u32 = 1 << 22;
 
 /// Its wide glow is slow to draw along many short segments.
-const MAX_LIGHTNING_DEPTH: i32 = 12;
+const MAX_LIGHTNING_LEVELS: i32 = 12;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Figure {
@@ -35,7 +35,7 @@ pub struct Params {
     pub figure: Figure,
     pub seed: u64,
     /// `None` suits the size of the image.
-    pub depth: Option<u32>,
+    pub levels: Option<u32>,
     /// Ridges, walks or trees.
     pub count: u32,
     pub hurst: f64,
@@ -57,63 +57,63 @@ pub struct Params {
 impl Params {
     /// Refuses a figure of too many points.
     pub fn check(&self, size: Size) -> Result<()> {
-        let (depth, count) = (self.depth_at(size) as i32, f64::from(self.count));
-        if self.figure == Figure::Lightning && depth > MAX_LIGHTNING_DEPTH {
+        let (levels, count) = (self.levels_at(size) as i32, f64::from(self.count));
+        if self.figure == Figure::Lightning && levels > MAX_LIGHTNING_LEVELS {
             return Err(Error::input(format!(
-                "depth: for lightning the limit is {MAX_LIGHTNING_DEPTH}"
+                "levels: for lightning the limit is {MAX_LIGHTNING_LEVELS}"
             )));
         }
         let points = match self.figure {
-            Figure::Skyline => 2_f64.powi(depth) * count,
+            Figure::Skyline => 2_f64.powi(levels) * count,
             Figure::Walk => f64::from(self.steps) * count,
             Figure::Koch | Figure::Snowflake => {
                 let [initiator, generator] =
                     substitution::polylines(self).map(|line| (line.len() - 1) as f64);
-                initiator * generator.powi(depth)
+                initiator * generator.powi(levels)
             }
-            Figure::Gasket => 1.5 * 3_f64.powi(depth),
-            Figure::Carpet => 4.0 / 7.0 * 8_f64.powi(depth),
-            Figure::Lightning => 16.0 * 2_f64.powi(depth),
-            Figure::Tree => 40.0 * 2_f64.powi(depth) * count,
+            Figure::Gasket => 1.5 * 3_f64.powi(levels),
+            Figure::Carpet => 4.0 / 7.0 * 8_f64.powi(levels),
+            Figure::Lightning => 16.0 * 2_f64.powi(levels),
+            Figure::Tree => 40.0 * 2_f64.powi(levels) * count,
             Figure::Dendrite => self.particles.into(),
         };
         if points > MAX_POINTS.into() {
             return Err(Error::input(format!(
-                "this takes {points:.2e} points, and the limit is {MAX_POINTS}; lower the depth, steps or count"
+                "this takes {points:.2e} points, and the limit is {MAX_POINTS}; lower the levels, steps or count"
             )));
         }
         Ok(())
     }
 
-    /// Without a depth, the finest parts are a few pixels wide, within the limit.
-    pub fn depth_at(&self, size: Size) -> u32 {
+    /// Unless they are given, the finest parts are a few pixels wide, within the limit.
+    pub fn levels_at(&self, size: Size) -> u32 {
         let side = f64::from(size.width.min(size.height));
-        let levels = |pixels: f64, ratio: f64, most: u32| {
+        let fitting = |pixels: f64, ratio: f64, most: u32| {
             ((libm::log(pixels) / libm::log(ratio)) as u32).clamp(1, most)
         };
-        self.depth.unwrap_or_else(|| match self.figure {
-            Figure::Skyline => levels(2.0 * f64::from(size.width), 2.0, 15),
+        self.levels.unwrap_or_else(|| match self.figure {
+            Figure::Skyline => fitting(2.0 * f64::from(size.width), 2.0, 15),
             Figure::Koch | Figure::Snowflake => {
-                substitution::fitting_depth(self, size.width.max(size.height))
+                substitution::fitting_levels(self, size.width.max(size.height))
             }
-            Figure::Gasket => levels(side / 3.0, 2.0, 12),
-            Figure::Carpet => levels(side / 2.0, 3.0, 7),
+            Figure::Gasket => fitting(side / 3.0, 2.0, 12),
+            Figure::Carpet => fitting(side / 2.0, 3.0, 7),
             Figure::Lightning => 9,
-            Figure::Tree => levels(f64::from(MAX_POINTS / 80 / self.count), 2.0, 10),
+            Figure::Tree => fitting(f64::from(MAX_POINTS / 80 / self.count), 2.0, 10),
             Figure::Walk | Figure::Dendrite => 0,
         })
     }
 
     pub fn sketch(&self, size: Size, gpu: Option<&Gpu>, done: Share) -> Result<Sketch> {
-        let depth = self.depth_at(size);
+        let levels = self.levels_at(size);
         Ok(match self.figure {
-            Figure::Skyline => traces::skyline(self, depth),
+            Figure::Skyline => traces::skyline(self, levels),
             Figure::Walk => traces::walks(self),
-            Figure::Koch | Figure::Snowflake => substitution::curve(self, depth),
-            Figure::Gasket => substitution::gasket(depth),
-            Figure::Carpet => substitution::carpet(depth),
-            Figure::Lightning => branches::lightning(self, depth),
-            Figure::Tree => branches::grove(self, depth),
+            Figure::Koch | Figure::Snowflake => substitution::curve(self, levels),
+            Figure::Gasket => substitution::gasket(levels),
+            Figure::Carpet => substitution::carpet(levels),
+            Figure::Lightning => branches::lightning(self, levels),
+            Figure::Tree => branches::grove(self, levels),
             Figure::Dendrite => dendrite::sketch(self, gpu, done)?,
         })
     }

@@ -29,22 +29,22 @@ pub fn polylines(params: &Params) -> [Vec<Complex>; 2] {
     [initiator, generator]
 }
 
-/// The depth at which the longest segment is about two pixels, if there are not too many by then.
-pub fn fitting_depth(params: &Params, pixels: u32) -> u32 {
+/// The levels at which the longest segment is about two pixels, if there are not too many by then.
+pub fn fitting_levels(params: &Params, pixels: u32) -> u32 {
     let [initiator, generator] = polylines(params);
     let longest = generator.windows(2).map(|pair| (pair[1] - pair[0]).abs()).fold(0.0, f64::max);
     let points =
-        |depth: i32| (initiator.len() - 1) as f64 * ((generator.len() - 1) as f64).powi(depth);
-    let suits = |&depth: &i32| {
-        f64::from(pixels) * longest.min(0.9).powi(depth) > 1.0
-            && points(depth) <= f64::from(MAX_POINTS / 8)
+        |levels: i32| (initiator.len() - 1) as f64 * ((generator.len() - 1) as f64).powi(levels);
+    let suits = |&levels: &i32| {
+        f64::from(pixels) * longest.min(0.9).powi(levels) > 1.0
+            && points(levels) <= f64::from(MAX_POINTS / 8)
     };
     (1..20).take_while(suits).count() as u32
 }
 
-pub fn curve(params: &Params, depth: u32) -> Sketch {
+pub fn curve(params: &Params, levels: u32) -> Sketch {
     let [mut line, generator] = polylines(params);
-    for _ in 0..depth {
+    for _ in 0..levels {
         let bend = |pair: &[Complex]| {
             let (start, span) = (pair[0], pair[1] - pair[0]);
             generator[..generator.len() - 1].iter().map(move |&point| start + span * point)
@@ -57,20 +57,20 @@ pub fn curve(params: &Params, depth: u32) -> Sketch {
     sketch
 }
 
-pub fn gasket(depth: u32) -> Sketch {
+pub fn gasket(levels: u32) -> Sketch {
     let whole = points(&[[0.0, 0.0], [1.0, 0.0], [0.5, APEX]]);
     let hole = points(&[[0.5, 0.0], [0.25, APEX / 2.0], [0.75, APEX / 2.0]]);
     let corners: Vec<_> = whole.iter().map(|&corner| corner * 0.5).collect();
-    with_holes(whole, &hole, (&corners, 0.5), depth)
+    with_holes(whole, &hole, (&corners, 0.5), levels)
 }
 
-pub fn carpet(depth: u32) -> Sketch {
+pub fn carpet(levels: u32) -> Sketch {
     let whole = points(&[[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]]);
     let hole: Vec<_> =
         whole.iter().rev().map(|&corner| (corner + Complex::new(1.0, 1.0)) * (1.0 / 3.0)).collect();
     let corner = |cell: i32| Complex::new((cell % 3).into(), (cell / 3).into()) * (1.0 / 3.0);
     let corners: Vec<_> = (0..9).filter(|&cell| cell != 4).map(corner).collect();
-    with_holes(whole, &hole, (&corners, 1.0 / 3.0), depth)
+    with_holes(whole, &hole, (&corners, 1.0 / 3.0), levels)
 }
 
 /// A hole runs the other way round than the whole, and leaves copies of it at a scale and corners.
@@ -78,10 +78,10 @@ fn with_holes(
     whole: Vec<Complex>,
     hole: &[Complex],
     (corners, scale): (&[Complex], f64),
-    depth: u32,
+    levels: u32,
 ) -> Sketch {
     let (mut outlines, mut parts, mut side) = (vec![whole], vec![Complex::ZERO], 1.0);
-    for level in 0..depth {
+    for level in 0..levels {
         if level > 0 {
             parts = parts
                 .iter()

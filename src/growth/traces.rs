@@ -5,9 +5,9 @@ use crate::math::hash::{self, Random};
 use crate::math::noise::{NOISE_BITS, Noise, from_word};
 use crate::math::{Complex, Framing, Mark, Pen, Sketch, TONES};
 
-/// Heights at 2^depth + 1 points. The midpoint of a span s moves by s^hurst / 2 times the noise.
-fn profile(params: &Params, depth: u32, ridge: u32) -> Vec<f64> {
-    let (last, key) = (1_usize << depth, hash::key(params.seed, ridge.into()));
+/// Heights at 2^levels + 1 points. The midpoint of a span s moves by s^hurst / 2 times the noise.
+fn profile(params: &Params, levels: u32, ridge: u32) -> Vec<f64> {
+    let (last, key) = (1_usize << levels, hash::key(params.seed, ridge.into()));
     let sign = if params.noise == Noise::Down { -1.0 } else { 1.0 };
     let noise = |level: u32, place: usize| {
         sign * f64::from(from_word(params.noise as u32, hash::at(key, place as u32, level)))
@@ -17,7 +17,7 @@ fn profile(params: &Params, depth: u32, ridge: u32) -> Vec<f64> {
     if !params.wrap && !params.noise.is_constant() {
         heights[last] = noise(0, 0) / 2.0;
     }
-    for level in 0..depth {
+    for level in 0..levels {
         let (half, amplitude) =
             (last >> (level + 1), libm::exp2(-params.hurst * f64::from(level)) / 2.0);
         for (place, at) in (half..last).step_by(2 * half).enumerate() {
@@ -29,13 +29,13 @@ fn profile(params: &Params, depth: u32, ridge: u32) -> Vec<f64> {
 }
 
 /// Ridges from the farthest, which fade into the background.
-pub fn skyline(params: &Params, depth: u32) -> Sketch {
+pub fn skyline(params: &Params, levels: u32) -> Sketch {
     let mut sketch = Sketch::new(Framing::Fills([0.0, 0.0, 1.0, 1.0]));
     for ridge in 0..params.count {
-        let heights = profile(params, depth, ridge);
+        let heights = profile(params, levels, ridge);
         let trace: Vec<_> = (0..)
             .zip(&heights)
-            .map(|(k, &y)| Complex::new(f64::from(k) / f64::from(1 << depth), y))
+            .map(|(k, &y)| Complex::new(f64::from(k) / f64::from(1 << levels), y))
             .collect();
         let [low, high] = [f64::min, f64::max].map(|pick| heights.iter().copied().fold(0.0, pick));
         let near = f64::from(ridge + 1) / f64::from(params.count);

@@ -11,6 +11,7 @@ pub struct Complex {
 impl Complex {
     pub const ZERO: Self = Self::new(0.0, 0.0);
     pub const ONE: Self = Self::new(1.0, 0.0);
+    pub const I: Self = Self::new(0.0, 1.0);
 
     pub const fn new(re: f64, im: f64) -> Self {
         Self { re, im }

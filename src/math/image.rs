@@ -10,6 +10,12 @@ pub fn quantise([low, high]: [f32; 2], value: f32) -> u16 {
     round_to_int(clamp((value - low) / (high - low), 0.0, 1.0) * 65535.0) as u16
 }
 
+/// An 8-bit sample at 16 bits.
+#[inline(always)]
+pub const fn from_byte(byte: u8) -> u16 {
+    byte as u16 * 257
+}
+
 /// A 16-bit sample rounded to 8 bits.
 #[inline(always)]
 pub fn to_byte(sample: u16) -> u8 {
@@ -50,6 +56,15 @@ impl Image {
     /// The interleaved channels, rounded to 8 bits.
     pub fn to_u8(&self) -> Vec<u8> {
         self.samples.iter().map(|&sample| to_byte(sample)).collect()
+    }
+
+    /// The peak signal-to-noise ratio in decibels, over all channels at 8 bits; `None` if the two are equal.
+    pub(crate) fn psnr(&self, other: &Self) -> Option<f64> {
+        let difference = |(&a, &b): (&u16, &u16)| u64::from(to_byte(a).abs_diff(to_byte(b)));
+        let error: u64 =
+            self.samples.iter().zip(&other.samples).map(|pair| difference(pair).pow(2)).sum();
+        (error > 0)
+            .then(|| 10.0 * (255.0 * 255.0 * self.samples.len() as f64 / error as f64).log10())
     }
 
     /// Appends some rows at 8 or 16 bits a sample; `order` gives the bytes of the latter.

@@ -26,7 +26,7 @@ pub use drawing::{Drawing, Ink, Shape, dot};
 pub use field::{EscapeField, Field, Paint, Values};
 pub use fit::LineFit;
 pub use histogram::Histogram;
-pub use image::{Image, quantise, to_byte};
+pub use image::{Image, from_byte, quantise, to_byte};
 pub use mask::Mask;
 pub use rect::{Rect, Size};
 pub use sketch::{Framing, Mark, Material, Pen, Sketch, TONES, bounds};

@@ -48,8 +48,7 @@ impl ExrReader {
 
     /// `rect` is counted from the file's own corner.
     pub fn field(&self, rect: Rect) -> Result<EscapeField> {
-        let damaged =
-            |error| Error::input(format!("cannot read it: {error}")).at(self.path.display());
+        let damaged = |error| Error::unreadable(error).at(self.path.display());
         let blocks = self.blocks(rect).map_err(damaged)?;
         let (width, channels) = (self.size.width as usize, 4 + usize::from(self.wide));
         let mut field = EscapeField::new(rect.area());

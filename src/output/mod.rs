@@ -20,15 +20,18 @@ mod whole;
 pub use exr_reader::ExrReader;
 pub use film::{FilmFormat, FilmWriter};
 pub use format::Format;
-pub use pending::PendingFile;
 #[cfg(unix)]
 pub use pending::abandon_pending_files;
+pub use pending::{PendingFile, try_to_abandon_pending_files};
 pub use whole::WholePicture;
 
 use crate::error::Result;
 use crate::math::{Band, Drawing, Field, Image, Paint, PictureKind, Rect, Size, ValueKind};
 use std::fs::File;
 use std::io;
+
+/// Of JPEG and video, from 1 to 100.
+pub const DEFAULT_QUALITY: u8 = 92;
 
 /// What a file needs to know before its first band.
 pub struct Header {

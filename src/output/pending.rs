@@ -28,10 +28,22 @@ fn temporaries() -> MutexGuard<'static, Vec<PathBuf>> {
 #[cfg(unix)]
 pub fn abandon_pending_files() -> impl Drop {
     let temporaries = temporaries();
-    for path in temporaries.iter() {
+    remove(&temporaries);
+    temporaries
+}
+
+/// The same for a thread that may be in the middle of making one, and so cannot wait.
+pub fn try_to_abandon_pending_files() {
+    if let Ok(temporaries) = TEMPORARIES.try_lock() {
+        remove(&temporaries);
+        std::mem::forget(temporaries);
+    }
+}
+
+fn remove(paths: &[PathBuf]) {
+    for path in paths {
         let _ = std::fs::remove_file(path);
     }
-    temporaries
 }
 
 /// Dropping it removes what was written and leaves the destination as it was.
@@ -64,11 +76,6 @@ impl PendingFile {
             let _ = file.set_permissions(metadata.permissions());
         }
         Ok(Self { path: path.to_owned(), destination, temporary, file, created: Instant::now() })
-    }
-
-    /// A complete file of text, ready to be put in place.
-    pub fn with_text(path: &Path, text: &str) -> Result<Self> {
-        Self::create(path)?.holding(text.as_bytes())
     }
 
     /// With all its contents written.

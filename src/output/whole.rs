@@ -1,11 +1,9 @@
 //! Files that are made whole in memory and belong to no scene, such as plots.
 
-use super::{Content, Format, Header, Output, Writer};
+use super::{Content, DEFAULT_QUALITY, Format, Header, Output, Writer};
 use crate::error::Result;
 use crate::math::{Band, Drawing, Image, Size};
 use std::path::Path;
-
-const QUALITY: u8 = 92;
 
 pub struct WholePicture {
     output: Output,
@@ -29,7 +27,7 @@ impl WholePicture {
             colour_fit: None,
             drawing,
             bit_depth: 8,
-            quality: QUALITY,
+            quality: DEFAULT_QUALITY,
         };
         let mut writer = Writer::new(output, &header)?;
         writer.write(&Band::new(size.rect(), None, Some(image.clone())))?;

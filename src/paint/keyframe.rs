@@ -1,7 +1,7 @@
 //! Frames of a zoom, resampled in linear light from keyframes of twice their size.
 
 use crate::math::simd::Level;
-use crate::math::{Image, Size, quantise, smoothstep, srgb, to_byte};
+use crate::math::{Image, Size, from_byte, quantise, smoothstep, srgb, to_byte};
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -69,7 +69,7 @@ fn feather(pixels: u32, reach: f64) -> Vec<f32> {
 impl Keyframe {
     /// Only `bits` of each sample count, as only those are in a checkpoint or a part.
     pub fn new(image: Image, bits: u8) -> Self {
-        let level = |sample: u16| if bits == 8 { u16::from(to_byte(sample)) * 257 } else { sample };
+        let level = |sample: u16| if bits == 8 { from_byte(to_byte(sample)) } else { sample };
         let linear =
             |sample| quantise([0.0, 1.0], srgb::decode(f32::from(level(sample)) / 65535.0));
         let (table, mut light): (Vec<u16>, _) =

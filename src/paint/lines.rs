@@ -3,7 +3,7 @@
 //! It works on a fixed grid of tiles, so that how a path is clipped, and with that every pixel, is
 //! the same for any band or window.
 
-use crate::math::{Drawing, Image, Ink, Rect, Size};
+use crate::math::{Drawing, Image, Ink, Rect, Size, from_byte};
 use tiny_skia::{
     FillRule, LineCap, LineJoin, Paint, PathBuilder, Pixmap, PremultipliedColorU8, Stroke,
     Transform,
@@ -44,12 +44,11 @@ impl Raster {
             let mut samples = vec![[0; 4]; rect.area()];
             self.for_each_inked(rect, |index, ink| {
                 let ink = ink.demultiply();
-                samples[index] = [ink.red(), ink.green(), ink.blue(), ink.alpha()]
-                    .map(|level| u16::from(level) * 257);
+                samples[index] = [ink.red(), ink.green(), ink.blue(), ink.alpha()].map(from_byte);
             });
             return Image { size: rect.size(), channels: 4, samples: samples.into_flattened() };
         };
-        let samples = background.map(|level| u16::from(level) * 257).repeat(rect.area());
+        let samples = background.map(from_byte).repeat(rect.area());
         let mut image = Image { size: rect.size(), channels: 3, samples };
         self.draw_over(&mut image, rect);
         image
@@ -71,8 +70,8 @@ impl Raster {
                 ink.blue(),
             ]) {
                 *sample = (u32::from(*sample) * u32::from(255 - ink.alpha()) / 255
-                    + u32::from(level) * 257)
-                    .min(65_535) as u16;
+                    + u32::from(from_byte(level)))
+                .min(65_535) as u16;
             }
         });
     }

@@ -4,7 +4,7 @@
 
 use crate::error::{Error, Result};
 use crate::math::{Decimal, Rect, Size};
-use crate::scene::{EscapeScene, Family, Scene};
+use crate::scene::Scene;
 use serde::{Deserialize, Serialize};
 
 /// A frame's pixels, of which two keyframes hold eight times as many.
@@ -71,10 +71,15 @@ impl Course {
                 octaves: Vec::new(),
             });
         }
-        let (escape, mut start) = (escape_of(scene)?, scene.clone());
+        let escape = scene.escape().ok().filter(|escape| escape.is_plain()).ok_or_else(|| {
+            Error::input(
+                "a zoom needs an escape-time scene, and a flight --view perspective or wireframe",
+            )
+        })?;
+        let mut start = scene.clone();
         start.set("zoom", &film.from, "".as_ref()).map_err(|error| error.at("from"))?;
         let ratio = |to: &Decimal, from: &Decimal| to.to_wide() / from.to_wide();
-        let ratio = ratio(&escape.params.zoom, &escape_of(&start)?.params.zoom);
+        let ratio = ratio(&escape.params.zoom, &start.escape()?.params.zoom);
         // The system's logarithm could round differently on the machines of two shards.
         let depth = libm::log2(ratio.mantissa) + f64::from(ratio.exponent);
         let (mut deepest, ends) =
@@ -133,14 +138,5 @@ impl Course {
 
     pub fn widest(&self) -> u32 {
         self.ends[0].max(self.ends[1]).ceil() as u32
-    }
-}
-
-pub fn escape_of(scene: &Scene) -> Result<&EscapeScene> {
-    match &scene.family {
-        Family::Escape(escape) if escape.is_plain() => Ok(escape),
-        _ => Err(Error::input(
-            "a zoom needs an escape-time scene, and a flight --view perspective or wireframe",
-        )),
     }
 }

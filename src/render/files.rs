@@ -28,8 +28,8 @@ impl Outputs {
 
 impl Renderer {
     /// Renders a scene once into each of `paths`, band by band, in the formats that their
-    /// extensions name: `png`, `jpg`, `tif`, `btf`, `dzi`, `npy`, `exr`, and for terrain also
-    /// `r16`, `r32`, `glb`, `obj` or `stl`.
+    /// extensions name: `png`, `jpg`, `tif`, `btf`, `dzi`, `npy`, `exr`, for terrain also
+    /// `r16`, `r32`, `glb`, `obj` or `stl`, and for figures `svg` or `csv`.
     ///
     /// No file is replaced until all are complete. A long render saves its work in a folder beside
     /// the first path, and goes on from there if it is interrupted and called again.
@@ -85,6 +85,11 @@ impl Renderer {
                 .map(|()| (format, held))
         };
         paths.iter().map(|path| choose(path.as_ref())).collect()
+    }
+
+    /// Finds an output that cannot be written, ahead of work that comes before the render.
+    pub(crate) fn check_outputs(&self, scene: &Scene, paths: &[impl AsRef<Path>]) -> Result<()> {
+        if paths.is_empty() { Ok(()) } else { self.claim(scene, paths).map(drop) }
     }
 
     pub(super) fn claim(&self, scene: &Scene, paths: &[impl AsRef<Path>]) -> Result<Outputs> {

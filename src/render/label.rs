@@ -6,9 +6,10 @@ use crate::error::{Error, Result};
 use crate::math::Forms;
 use crate::output::{Content, Heights, PendingFile};
 use crate::progress::Stage;
-use crate::scene::Scene;
+use crate::scene::{MAX_PICTURE_BYTES, Scene, read_bytes};
 use crate::store::{Checkpoint, Journal, read_label};
 use serde::{Deserialize, Serialize};
+use std::path::Path;
 use std::time::Duration;
 
 /// All that decides the pixels of a job.
@@ -45,6 +46,18 @@ pub fn to_json(value: &impl Serialize) -> String {
     serde_json::to_string(value).expect("plain structs have a JSON form")
 }
 
+/// The CRC-32 of files one after another. One that is no picture is left for planning to report.
+fn checksum<'a>(paths: impl Iterator<Item = &'a Path>) -> Option<u32> {
+    let mut hasher = None;
+    for bytes in paths
+        .filter(|path| path.is_file())
+        .filter_map(|path| read_bytes(path, MAX_PICTURE_BYTES).ok())
+    {
+        hasher.get_or_insert_with(crc32fast::Hasher::new).update(&bytes);
+    }
+    hasher.map(crc32fast::Hasher::finalize)
+}
+
 impl Label {
     pub fn parse(text: &str) -> Result<Self> {
         let label: Self = serde_json::from_str(text).map_err(|error| {
@@ -79,18 +92,8 @@ impl Renderer {
             None if self.level_name == "portable" => "a CPU without fused multiply-add".into(),
             None => "a CPU".into(),
         };
-        // A file that cannot be read is reported by planning.
-        let inputs = task.scene.input_images().filter_map(|path| std::fs::read(path).ok());
-        let input = inputs.reduce(|first, second| [first, second].concat());
         let (scene, film) = (task.scene.to_toml(), task.film.clone());
-        Label {
-            scene,
-            input: input.as_deref().map(crc32fast::hash),
-            film,
-            wants,
-            shard,
-            arithmetic,
-        }
+        Label { scene, input: checksum(task.scene.input_images()), film, wants, shard, arithmetic }
     }
 
     /// The work that was done towards an output, and the orbits of the task's plan if it has one.

@@ -12,7 +12,7 @@ use crate::landscape::{
 };
 use crate::math::simd::Level;
 use crate::math::srgb::encode;
-use crate::math::{Band, Drawing, Field, Image, Rect, Size, Values};
+use crate::math::{Band, Drawing, Field, Image, Rect, Size, Values, from_byte};
 use crate::paint::{Ramp, sample_positions};
 use crate::scene::{Family, Projection, Scene, ViewScene, read_image};
 use crate::store::Checkpoint;
@@ -33,7 +33,7 @@ const MAX_DRAWN_CELLS: usize = 1 << 20;
 /// The backends agree on distances to this share, and on colours to so many levels of 65,535. Rays
 /// that graze an edge may go either way, so a small share of pixels need not.
 const DISTANCE_TOLERANCE: f64 = 1e-3;
-const COLOUR_TOLERANCE: u16 = 3 * 257;
+const COLOUR_TOLERANCE: u16 = from_byte(3);
 const GRAZING_SHARE: f64 = 0.002;
 
 pub struct LandscapeJob {

@@ -3,6 +3,7 @@
 use super::Renderer;
 use super::assembler::GRAIN;
 use super::job::{Appetite, Pieces};
+use super::system_memory::CEILING;
 use crate::error::{Error, Result};
 use crate::math::{Forms, Size};
 
@@ -20,20 +21,24 @@ const BANDS_IN_FLIGHT: usize = 3;
 
 impl Renderer {
     pub(super) fn budget(&self) -> usize {
-        self.options.memory.unwrap_or(DEFAULT_BUDGET)
+        let fitting = || CEILING.map_or(DEFAULT_BUDGET, |ceiling| DEFAULT_BUDGET.min(ceiling / 2));
+        self.options.memory.unwrap_or_else(fitting)
     }
 
-    /// Refuses what cannot be cut into bands and is over a budget that was set. The default budget
-    /// only sizes bands.
+    /// Refuses what cannot be cut into bands and is over a budget that was set, or else over what
+    /// the system allows. The default budget only sizes bands.
     pub(super) fn check_memory(&self, held: usize, what: impl std::fmt::Display) -> Result<()> {
-        match self.options.memory {
-            Some(budget) if held > budget => Err(Error::input(format!(
-                "memory: {what} must hold {} MiB at once, and the budget is {} MiB",
-                held.div_ceil(MIB),
-                budget / MIB
-            ))),
-            _ => Ok(()),
+        let (most, whose) = match self.options.memory {
+            Some(budget) => (budget, "the budget is"),
+            None => (CEILING.unwrap_or(usize::MAX), "the system allows"),
+        };
+        if held <= most {
+            return Ok(());
         }
+        let (held, most) = (held.div_ceil(MIB), most / MIB);
+        Err(Error::input(format!(
+            "memory: {what} must hold {held} MiB at once, and {whose} {most} MiB"
+        )))
     }
 
     /// `held` is what the encoders keep beside the bands.

@@ -21,11 +21,10 @@ mod share;
 mod sheets;
 mod studies;
 mod summary;
+mod system_memory;
 mod terrain;
-#[cfg(test)]
-mod tests;
 
-pub(crate) use course::{Film, escape_of};
+pub(crate) use course::Film;
 pub(crate) use job::{Dispute, Job, Ruling, Source, Wants};
 pub use options::{Backend, Options};
 pub(crate) use share::Shard;
@@ -71,7 +70,7 @@ pub struct Renderer {
     pub(crate) gpu: Option<Gpu>,
     pub(crate) pool: rayon::ThreadPool,
     pub(crate) level: Level,
-    level_name: &'static str,
+    pub(crate) level_name: &'static str,
 }
 
 impl Renderer {

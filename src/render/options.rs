@@ -75,8 +75,8 @@ impl Options {
     }
 
     /// Sizes bands to keep the process within so many bytes, and refuses outputs and methods that
-    /// must hold more at once. Unless this is set, bands are sized for 512 MiB and nothing is
-    /// refused. It never changes a pixel. A reference orbit comes on top.
+    /// must hold more at once. Unless this is set, bands are sized for 512 MiB and only what the
+    /// system would not allow is refused. It never changes a pixel. A reference orbit comes on top.
     pub fn memory(self, bytes: usize) -> Self {
         Self { memory: Some(bytes), ..self }
     }

@@ -2,7 +2,7 @@
 //! deepest one's reference orbit and in one set of colours.
 
 use super::assembler::{Assembler, Store};
-use super::course::{Course, escape_of};
+use super::course::Course;
 use super::escape::EscapeJob;
 use super::landscape::{LandscapeJob, Lit};
 use super::{Job, Renderer, Source, Summary, Task, Wants};
@@ -58,7 +58,7 @@ impl<'a> Sheets<'a> {
                 let job = EscapeJob::new(
                     renderer,
                     &course.deepest,
-                    escape_of(&course.deepest)?,
+                    course.deepest.escape()?,
                     checkpoint,
                 )?;
                 (job.scene().clone(), Maker::Zoom(Box::new(job), OnceLock::new()))

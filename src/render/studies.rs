@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::escape::{pixel_of, trajectory};
 use crate::gpu::Gpu;
 use crate::math::{
-    Band, Complex, Decimal, Drawing, Field, Image, Ink, Mask, Rect, Shape, Values, dot,
+    Band, Complex, Decimal, Drawing, Field, Image, Ink, Mask, Rect, Shape, Values, dot, from_byte,
 };
 use crate::paint::lines::Raster;
 use crate::paint::{Colour, Ramp};
@@ -35,9 +35,7 @@ impl<'a> BoundaryJob<'a> {
         let palette = scene.style.palette.standing_out_from(background.unwrap_or(Colour::hex(0)));
         let ink = Ramp::new(&palette).at(0.7).map(crate::math::srgb::encode);
         let colours = match background {
-            Some(Colour(levels)) => {
-                [levels.map(|level| u16::from(level) * 257).to_vec(), ink.to_vec()]
-            }
+            Some(Colour(levels)) => [levels.map(from_byte).to_vec(), ink.to_vec()],
             None => [vec![0; 4], [&ink[..], &[u16::MAX]].concat()],
         };
         Self { is_thin: escape.share_inside() < THIN_SET_SHARE, escape, colours }

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::landscape::Land;
 use crate::math::simd::log2;
-use crate::math::{Band, Field, Image, Paint, Rect, Size, Values, hash, quantise};
+use crate::math::{Band, Field, Image, Paint, Rect, Size, Values, from_byte, hash, quantise};
 use crate::output::{Content, Heights};
 use crate::paint::clouds;
 use crate::paint::terrain::{Levels, Painter};
@@ -344,11 +344,7 @@ impl TerrainSource<'_> {
                 Ok(grey(eroded.gather(&eroded.waters.areas, area).into_iter().map(level).collect()))
             }
             (_, Paint::Rivers, Ground::Eroded(eroded)) => Ok(grey(
-                eroded
-                    .gather(&eroded.waters.cover, area)
-                    .into_iter()
-                    .map(|cover| u16::from(cover) * 257)
-                    .collect(),
+                eroded.gather(&eroded.waters.cover, area).into_iter().map(from_byte).collect(),
             )),
             (_, paint, _) => {
                 // Slopes need a point on every side.

@@ -1,123 +1,22 @@
 //! The keys of `draw`.
 
+use super::FIGURES;
 use super::keys::Key;
 use super::palette_file::{PALETTE_HELP, from_colours, palette_value, read_palette};
-use super::terrain::NOISES;
 use super::values::{
-    background, background_value, choice, count_value, name_of, number, numbers, or_auto, switch,
-    whole,
+    self, NOISES, SEED_HELP, background, background_value, choice, count_value, name_of, number,
+    numbers, or_auto, switch, whole,
 };
 use crate::error::{Error, Result};
 use crate::growth::{Figure, MAX_POINTS, Params};
+use crate::math::Complex;
 use crate::math::noise::Noise;
-use crate::math::{Complex, Size};
 use crate::paint::Colour;
 use crate::paint::sketch::Style;
 
 const MAX_VERTICES: usize = 1024;
 const STEP_KINDS: &[(&str, bool)] = &[("coin", true), ("gaussian", false)];
 const BASES: &[(&str, bool)] = &[("point", false), ("line", true)];
-
-pub struct FigureInfo {
-    pub figure: Figure,
-    pub name: &'static str,
-    pub about: &'static str,
-    pub example: &'static str,
-    /// Besides `palette` and `background`.
-    pub keys: &'static [&'static str],
-    pub size: Size,
-    /// The background, and then the palette.
-    colours: &'static [u32],
-}
-
-const WIDE: Size = Size::new(1920, 1080);
-const SQUARE: Size = Size::new(1200, 1200);
-const CURVE_KEYS: &[&str] = &["depth", "initiator", "generator", "line-width"];
-
-/// In the order of `Figure`.
-pub const FIGURES: [FigureInfo; 9] = [
-    FigureInfo {
-        figure: Figure::Skyline,
-        name: "skyline",
-        about: "Ridges by midpoint displacement",
-        example: "--hurst 0.7 --count 4 -o ridges.png",
-        keys: &["seed", "depth", "count", "hurst", "noise", "wrap"],
-        size: WIDE,
-        colours: &[0xfde3c0, 0xf8c3a4, 0xd98f92, 0x8f5f8a, 0x433a68, 0x151833],
-    },
-    FigureInfo {
-        figure: Figure::Walk,
-        name: "walk",
-        about: "Brownian motion",
-        example: "--dimensions 1 --step coin --steps 500 -o walk.png -o walk.csv",
-        keys: &["seed", "count", "steps", "dimensions", "step", "line-width"],
-        size: WIDE,
-        colours: &[0x0b0f1e, 0x3d8bff, 0x4fd6d0, 0xf4f0b0, 0xff9a4a, 0xf0467e],
-    },
-    FigureInfo {
-        figure: Figure::Koch,
-        name: "koch",
-        about: "Koch's curve, or that of any initiator and generator",
-        example: "--depth 4 -o koch.svg",
-        keys: CURVE_KEYS,
-        size: Size::new(1920, 720),
-        colours: &[0x0b1530, 0xcdeeff],
-    },
-    FigureInfo {
-        figure: Figure::Snowflake,
-        name: "snowflake",
-        about: "Three of Koch's curves round a triangle",
-        example: "--depth 3 -o snowflake.png",
-        keys: CURVE_KEYS,
-        size: SQUARE,
-        colours: &[0x0b1530, 0xcdeeff],
-    },
-    FigureInfo {
-        figure: Figure::Gasket,
-        name: "gasket",
-        about: "Sierpinski's triangle, by removal",
-        example: "--depth 5 -o gasket.svg",
-        keys: &["depth"],
-        size: SQUARE,
-        colours: &[0x14101f, 0xffd98a],
-    },
-    FigureInfo {
-        figure: Figure::Carpet,
-        name: "carpet",
-        about: "Sierpinski's carpet, by removal",
-        example: "--depth 4 -o carpet.png",
-        keys: &["depth"],
-        size: SQUARE,
-        colours: &[0x14101f, 0xffd98a],
-    },
-    FigureInfo {
-        figure: Figure::Lightning,
-        name: "lightning",
-        about: "A line that forks and thins",
-        example: "--randomness 0.7 --seed 3 -o bolt.png",
-        keys: &["seed", "depth", "randomness", "line-width"],
-        size: Size::new(1080, 1350),
-        colours: &[0x070716, 0x6a55ff, 0x9db4ff, 0xffffff],
-    },
-    FigureInfo {
-        figure: Figure::Tree,
-        name: "tree",
-        about: "A tree, or a grove",
-        example: "--count 12 --seed 5 -o grove.png",
-        keys: &["seed", "depth", "count", "randomness", "bark"],
-        size: WIDE,
-        colours: &[0xf3f1e4, 0x1d4426, 0x3a7430, 0x74a83a, 0xc2d65c],
-    },
-    FigureInfo {
-        figure: Figure::Dendrite,
-        name: "dendrite",
-        about: "Diffusion-limited aggregation",
-        example: "--particles 2e4 --stickiness 0.3 -o frost.png",
-        keys: &["seed", "particles", "stickiness", "base", "line-width"],
-        size: SQUARE,
-        colours: &[0x080a18, 0xfff3c8, 0xffb347, 0xf0567a, 0x9a62e8, 0x4fb4ff],
-    },
-];
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct DrawScene {
@@ -161,7 +60,7 @@ impl DrawScene {
         let params = Params {
             figure,
             seed: 0,
-            depth: None,
+            levels: None,
             count: if figure == Figure::Skyline { 5 } else { 1 },
             hurst: 0.85,
             noise: Noise::Gaussian,
@@ -193,21 +92,19 @@ impl DrawScene {
         Key {
             name: "seed",
             value: "N",
-            help: "Seed of the random numbers [default: 0]",
-            set: |scene, input| {
-                whole(input.text, 0..=u64::MAX).map(|seed| scene.params.seed = seed)
-            },
+            help: SEED_HELP,
+            set: |scene, input| values::seed(input.text).map(|seed| scene.params.seed = seed),
             get: |scene| Some(count_value(scene.params.seed)),
         },
         Key {
-            name: "depth",
+            name: "levels",
             value: "N|auto",
             help: "How often its parts are divided [default: auto, to suit the size]",
             set: |scene, input| {
                 or_auto(input.text, |text| whole(text, 0..=22))
-                    .map(|depth| scene.params.depth = depth)
+                    .map(|levels| scene.params.levels = levels)
             },
-            get: |scene| scene.params.depth.map(Into::into),
+            get: |scene| scene.params.levels.map(Into::into),
         },
         Key {
             name: "count",
@@ -270,14 +167,14 @@ impl DrawScene {
         },
         Key {
             name: "initiator",
-            value: "X,Y;X,Y;…",
+            value: "X,Y;X,Y",
             help: "The polyline to start from",
             set: |scene, input| polyline(input.text).map(|points| scene.params.initiator = points),
             get: |scene| polyline_value(&scene.params.initiator),
         },
         Key {
             name: "generator",
-            value: "X,Y;X,Y;…",
+            value: "X,Y;X,Y",
             help: "The polyline that replaces each segment, from its first point to its last",
             set: |scene, input| generator(input.text).map(|points| scene.params.generator = points),
             get: |scene| polyline_value(&scene.params.generator),

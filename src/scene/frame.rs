@@ -4,8 +4,7 @@ use super::keys::Key;
 use super::values::{choice, or_none, rect, size, unless, whole};
 use crate::error::{Error, Result};
 use crate::math::{Rect, Size};
-
-const DEFAULT_QUALITY: u8 = 92;
+use crate::output::DEFAULT_QUALITY;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Frame {
@@ -46,7 +45,7 @@ impl Frame {
         Key {
             name: "bit-depth",
             value: "8|16",
-            help: "Bits a channel in a PNG [default: 8]",
+            help: "Bits a channel in a PNG or TIFF [default: 8]",
             set: |frame, input| {
                 choice(input.text, &[("8", 8), ("16", 16)]).map(|bits| frame.bit_depth = bits)
             },
@@ -55,7 +54,7 @@ impl Frame {
         Key {
             name: "quality",
             value: "1..100",
-            help: "Quality of a JPEG [default: 92]",
+            help: "Quality of a JPEG or video [default: 92]",
             set: |frame, input| whole(input.text, 1..=100).map(|quality| frame.quality = quality),
             get: |frame| unless(DEFAULT_QUALITY, frame.quality),
         },

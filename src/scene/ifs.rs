@@ -1,10 +1,11 @@
 //! The keys of `ifs`.
 
 use super::Scatter;
-use super::keys::{Input, Key, suggestion};
+use super::keys::{Input, Key};
 use super::palette_file::{PALETTE_HELP, palette_value, read_palette};
+use super::spelling::suggestion;
 use super::values::{
-    MAX_SAMPLES, choice, degrees, name_of, number, numbers, or_auto, or_none, unless, whole,
+    MAX_SAMPLES, choice, degrees, name_of, number, numbers, or_auto, or_none, unless, whole, words,
 };
 use crate::chaos::{Map, Params, presets};
 use crate::error::{Error, Result, quoted};
@@ -38,7 +39,7 @@ pub struct IfsScene {
     pub start: Option<PathBuf>,
 }
 
-/// Rows between semicolons.
+/// Rows between semicolons or line ends.
 fn maps(text: &str) -> Result<Vec<Map>> {
     let read = |(index, row): (usize, &str)| {
         let map = |row: Vec<f64>| match Map::from_row(&row) {
@@ -47,17 +48,19 @@ fn maps(text: &str) -> Result<Vec<Map>> {
             }
             Some(map) => Ok(map),
             None => Err(Error::input(format!(
-                "it has {} numbers, not a,b,c,d,e,f[,p] or 12 or 13 for 3D",
+                "it has {} numbers, not a,b,c,d,e,f[,p] or 12 or 13 for 3D; decimals need a point",
                 row.len()
             ))),
         };
-        let row = row.split([',', ' ', '\t', '\n']).filter(|part| !part.is_empty());
         let row: Result<Vec<f64>> =
-            row.map(|part| number(part, -MAX_COEFFICIENT..=MAX_COEFFICIENT)).collect();
+            words(row).map(|part| number(part, -MAX_COEFFICIENT..=MAX_COEFFICIENT)).collect();
         row.and_then(map).map_err(|error| error.at(format!("map {}", index + 1)))
     };
-    let maps: Vec<Map> =
-        text.split(';').take(MAX_MAPS + 1).enumerate().map(read).collect::<Result<_>>()?;
+    let rows = text.split([';', '\n']).filter(|row| !row.trim().is_empty());
+    let maps: Vec<Map> = rows.take(MAX_MAPS + 1).enumerate().map(read).collect::<Result<_>>()?;
+    if maps.is_empty() {
+        return Err(Error::input("there are no maps"));
+    }
     if maps.len() > MAX_MAPS {
         return Err(Error::input(format!("there are more than the limit of {MAX_MAPS} maps")));
     }

@@ -1,93 +1,12 @@
 //! The table of keys that flags and scene files share.
 
+use super::spelling::{canonical, suggestion};
 use super::{
-    DrawScene, EscapeScene, FIGURES, Family, Frame, IfsScene, Scatter, Scene, TerrainScene,
-    ViewScene, clouds, plane,
+    DrawScene, EscapeScene, Family, Frame, IfsScene, Scatter, Scene, TerrainScene, ViewScene,
+    clouds, plane,
 };
 use crate::error::{Error, Result};
-use crate::growth::Figure;
 use std::path::{Path, PathBuf};
-
-/// The value of the `fractal` key, which is also the name of a command.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
-    Mandelbrot,
-    Julia,
-    Atlas,
-    Ifs,
-    Terrain,
-    Clouds,
-    Draw(Figure),
-}
-
-impl Kind {
-    /// Those that have a command to themselves.
-    pub const COMMANDS: [Self; 6] =
-        [Self::Mandelbrot, Self::Julia, Self::Atlas, Self::Ifs, Self::Terrain, Self::Clouds];
-
-    pub fn all() -> impl Iterator<Item = Self> {
-        Self::COMMANDS.into_iter().chain(FIGURES.map(|info| Self::Draw(info.figure)))
-    }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Mandelbrot => "mandelbrot",
-            Self::Julia => "julia",
-            Self::Atlas => "atlas",
-            Self::Ifs => "ifs",
-            Self::Terrain => "terrain",
-            Self::Clouds => "clouds",
-            Self::Draw(figure) => FIGURES[figure as usize].name,
-        }
-    }
-
-    /// Its keys, in the order in which they are applied and written.
-    pub fn keys(self) -> Vec<KeyInfo> {
-        let own = match self {
-            Self::Mandelbrot => {
-                [infos(plane::FORMULA_KEYS), infos(EscapeScene::KEYS), infos(ViewScene::KEYS)]
-                    .concat()
-            }
-            Self::Atlas => {
-                let samples = infos(ViewScene::KEYS)
-                    .into_iter()
-                    .filter(|key| key.name == "samples")
-                    .collect();
-                [
-                    infos(plane::FORMULA_KEYS),
-                    infos(plane::ATLAS_KEYS),
-                    infos(EscapeScene::KEYS),
-                    samples,
-                ]
-                .concat()
-            }
-            Self::Julia => [
-                infos(plane::FORMULA_KEYS),
-                infos(EscapeScene::JULIA_KEYS),
-                infos(plane::ORBIT_KEYS),
-                infos(EscapeScene::KEYS),
-                infos(Scatter::KEYS),
-                infos(ViewScene::KEYS),
-            ]
-            .concat(),
-            Self::Terrain => [infos(TerrainScene::KEYS), infos(ViewScene::KEYS)].concat(),
-            Self::Clouds => {
-                let shared = infos(TerrainScene::KEYS)
-                    .into_iter()
-                    .filter(|key| clouds::SHARED_KEYS.contains(&key.name));
-                infos(clouds::KEYS).into_iter().chain(shared).collect()
-            }
-            Self::Draw(figure) => {
-                let own = [FIGURES[figure as usize].keys, &["palette", "background"]].concat();
-                infos(DrawScene::KEYS).into_iter().filter(|key| own.contains(&key.name)).collect()
-            }
-            Self::Ifs => [infos(IfsScene::KEYS), infos(Scatter::KEYS)].concat(),
-        };
-        let has_corners = matches!(self, Self::Mandelbrot | Self::Julia | Self::Atlas);
-        [own, infos(Frame::KEYS), infos(if has_corners { plane::CORNER_KEYS } else { &[] })]
-            .concat()
-    }
-}
 
 #[derive(Clone, Copy, Debug)]
 pub struct KeyInfo {
@@ -122,7 +41,7 @@ pub struct Key<T> {
     pub get: fn(&T) -> Option<toml::Value>,
 }
 
-fn infos<T>(keys: &[Key<T>]) -> Vec<KeyInfo> {
+pub fn infos<T>(keys: &[Key<T>]) -> Vec<KeyInfo> {
     keys.iter().map(|key| KeyInfo { name: key.name, value: key.value, help: key.help }).collect()
 }
 
@@ -148,23 +67,6 @@ pub fn check_rivals(is_given: impl Fn(&str) -> bool) -> Result<()> {
             Err(Error::input(format!("{one} and {other} set the same thing; give only one")))
         }
         None => Ok(()),
-    }
-}
-
-/// A key's one true spelling.
-pub fn canonical(name: &str) -> String {
-    let name = name.trim().to_lowercase().replace('_', "-");
-    if name.contains("colour") { name } else { name.replace("color", "colour") }
-}
-
-/// "; did you mean ...?" if one of `names` is close to `wrong`, or else a list of them.
-pub fn suggestion<'a>(wrong: &str, names: impl IntoIterator<Item = &'a str>) -> String {
-    let names: Vec<_> = names.into_iter().collect();
-    let wrong: String = wrong.to_lowercase().chars().take(64).collect();
-    let likeness = |name: &&str| strsim::jaro_winkler(&wrong, &name.to_lowercase());
-    match names.iter().copied().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
-        Some(best) if likeness(&best) > 0.82 => format!("; did you mean {best}?"),
-        _ => format!("; the choices are {}", names.join(", ")),
     }
 }
 

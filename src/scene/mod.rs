@@ -4,38 +4,46 @@
 //! the same way wherever it comes from.
 
 mod clouds;
+mod document;
 mod draw;
 mod escape;
+mod figures;
 mod frame;
 mod ifs;
 mod import;
 mod keys;
+mod kind;
+mod npy_file;
 mod palette_file;
 mod picture_file;
 mod plane;
 mod raw_file;
 mod scatter;
+mod spelling;
 mod terrain;
 mod text;
 mod toml_form;
+mod toml_syntax;
 pub(crate) mod values;
 mod view;
 
-pub(crate) use draw::{DrawScene, FIGURES, FigureInfo};
-pub(crate) use escape::{EscapeScene, Method as JuliaMethod};
+pub(crate) use draw::DrawScene;
+pub(crate) use escape::{EscapeScene, Method as JuliaMethod, zoom as read_zoom};
+pub(crate) use figures::{FIGURES, FigureInfo};
 pub(crate) use frame::Frame;
 pub(crate) use ifs::{IfsScene, Method as IfsMethod};
 pub(crate) use import::entry_names;
-pub(crate) use keys::{KeyInfo, Kind, check_rivals};
-pub(crate) use picture_file::{read_image, read_photograph};
+pub(crate) use keys::{KeyInfo, check_rivals};
+pub(crate) use kind::Kind;
+pub(crate) use picture_file::{MAX_PICTURE_BYTES, read_image, read_photograph, silhouette};
 pub(crate) use plane::Atlas;
-pub(crate) use raw_file::{Raw, read_raw, silhouette};
+pub(crate) use raw_file::{Raw, read_raw};
 pub(crate) use scatter::Scatter;
 pub(crate) use terrain::TerrainScene;
 pub(crate) use text::{read_bytes, read_text};
 pub(crate) use view::{Projection, ViewScene};
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::math::{Rect, Size};
 use crate::output::Content;
 use std::path::Path;
@@ -110,7 +118,8 @@ impl Scene {
     }
 
     /// Reads a scene file, an image that Romanesco wrote, a location file of Kalles Fraktaler,
-    /// Fraktaler 3 or rust-fractal, or the first entry of a Fractint `.ifs` file.
+    /// Fraktaler 3 or rust-fractal, an image of the first two, or the first entry of a Fractint
+    /// `.ifs` file.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         import::open(path.as_ref(), None)
     }
@@ -122,7 +131,7 @@ impl Scene {
 
     /// Reads the text of a scene file.
     pub fn from_toml(text: &str) -> Result<Self> {
-        toml_form::read(&toml_form::Document::parse(text)?, Path::new(""))
+        toml_form::read(&toml_syntax::parse(&text::text_from(text.as_bytes())?)?, Path::new(""))
     }
 
     /// The text of a scene file that gives this scene.
@@ -169,6 +178,13 @@ impl Scene {
         Self { frame: Frame::new(size), family, warnings: Vec::new() }
     }
 
+    pub(crate) fn escape(&self) -> Result<&EscapeScene> {
+        match &self.family {
+            Family::Escape(escape) => Ok(escape),
+            _ => Err(Error::input("this is not an escape-time scene")),
+        }
+    }
+
     /// The settings of its points, if it is drawn by scattering them.
     pub(crate) fn scatter(&self) -> Option<&Scatter> {
         match &self.family {
@@ -177,6 +193,21 @@ impl Scene {
             }
             Family::Ifs(ifs) => Some(&ifs.scatter),
             Family::Terrain(_) | Family::Draw(_) => None,
+        }
+    }
+
+    /// The keys of its kind that its method has no use for.
+    pub(crate) fn idle_keys(&self) -> &'static [&'static str] {
+        match &self.family {
+            Family::Escape(escape) => match escape.method {
+                JuliaMethod::Escape => &["points", "seed", "gamma", "dot-size", "background"],
+                JuliaMethod::Boundary => &["points", "seed", "gamma", "dot-size"],
+                JuliaMethod::Backward => {
+                    &["iterations", "escape-radius", "colouring", "shading", "slope", "interior"]
+                }
+            },
+            Family::Ifs(ifs) if ifs.method == IfsMethod::Copy => &["points", "seed"],
+            _ => &[],
         }
     }
 

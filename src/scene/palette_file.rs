@@ -1,7 +1,8 @@
 //! The value of `palette`: a name, a list of colours, or a Fractint, GIMP or Kalles Fraktaler file.
 
 use super::import::kfr;
-use super::keys::{Input, suggestion};
+use super::keys::Input;
+use super::spelling::{canonical, suggestion};
 use super::text::read_text;
 use super::values::whole;
 use crate::error::{Error, Result, quoted};
@@ -22,7 +23,7 @@ pub fn read_palette(Input { text, folder }: Input) -> Result<Palette> {
     }
     let path = folder.join(text);
     let colours = if path.is_file() || path.extension().is_some() {
-        read_file(&path).map_err(|error| error.at(path.display()))?
+        return read_file(&path).and_then(from_colours).map_err(|error| error.at(path.display()));
     } else if text.starts_with('#') || text.contains(',') {
         text.split(',').take(MAX_COLOURS + 1).map(str::parse).collect::<Result<_>>()?
     } else {
@@ -52,21 +53,18 @@ pub fn palette_value(palette: &Palette) -> toml::Value {
 
 fn read_file(path: &Path) -> Result<Vec<Colour>> {
     let text = read_text(path)?;
-    if let Some(entry) = kfr::parse(&text).get("Colors") {
-        return entry.read(kfr::colours);
+    let document = kfr::parse(&text);
+    if document.has("Colors") || kfr::recognises(&text) {
+        return document.require("Colors")?.read(kfr::colours);
     }
-    let is_gimp =
-        text.trim_start().get(..12).is_some_and(|head| head.eq_ignore_ascii_case("GIMP Palette"));
-    let holds_colour = |(_, line): &(usize, &str)| {
-        let line = line.trim().to_lowercase();
-        let headings = ["#", ";", "gimp palette", "name:", "columns:"];
-        !line.is_empty() && !headings.iter().any(|heading| line.starts_with(heading))
-    };
-    (text.lines().enumerate().filter(holds_colour))
-        .take(if is_gimp { MAX_COLOURS + 1 } else { MAP_COLOURS })
-        .map(|(index, line)| {
-            read_line(line).map_err(|error| error.at(format!("line {}", index + 1)))
-        })
+    let is_gimp = text.lines().any(|line| canonical(line).starts_with("gimp-"));
+    let holds_something =
+        |(_, line): &(usize, &str)| !line.is_empty() && !line.starts_with(['#', ';']);
+    // GIMP's heading has lines such as `Name: ...`, to which other programs add their own.
+    let is_heading = |(_, line): &(usize, &str)| is_gimp && line.starts_with(char::is_alphabetic);
+    let lines = (1..).zip(text.lines().map(str::trim)).filter(holds_something);
+    (lines.skip_while(is_heading).take(if is_gimp { MAX_COLOURS + 1 } else { MAP_COLOURS }))
+        .map(|(number, line)| read_line(line).map_err(|error| error.at(format!("line {number}"))))
         .collect()
 }
 
@@ -75,9 +73,9 @@ fn read_line(line: &str) -> Result<Colour> {
     let mut words = line
         .split(|c: char| c.is_whitespace() || c == ',' || c == ';')
         .filter(|word| !word.is_empty());
-    let mut channel = || match words.next() {
-        Some(word) => whole(word, 0..=255),
-        None => Err(Error::input("expected red, green and blue from 0 to 255")),
-    };
+    let refusal =
+        || Error::input(format!("{} is not red, green and blue from 0 to 255", quoted(line)));
+    let mut channel =
+        || words.next().and_then(|word| whole(word, 0..=255).ok()).ok_or_else(refusal);
     Ok(Colour([channel()?, channel()?, channel()?]))
 }

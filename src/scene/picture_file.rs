@@ -1,38 +1,94 @@
-//! Pictures that a scene refers to.
+//! Pictures that are read: for a scene, the codec, or their shape.
 
-use super::text::unreadable;
-use crate::error::Result;
-use crate::math::{Image, Size};
-use image::{DynamicImage, ImageDecoder, ImageReader, ImageResult};
+use super::text::open;
+use crate::codec;
+use crate::error::{Error, Result};
+use crate::math::{Image, Mask, Size, from_byte};
+use image::{DynamicImage, ImageDecoder, ImageReader};
+use std::collections::BTreeMap;
+use std::io::BufReader;
 use std::path::Path;
 
-/// Reads a PNG or JPEG, the way up that its camera noted. The decoder refuses one of over 512 MiB.
+const MAX_PIXELS: usize = 1 << 28;
+
+/// As a file, and decoded.
+pub const MAX_PICTURE_BYTES: usize = 512 << 20;
+
+/// A pixel is part of the shape if it differs from the background by this share of the most any does.
+const THRESHOLD: f32 = 0.25;
+
+/// Reads a PNG or JPEG, the way up that its camera noted.
 pub fn read_image(path: &Path) -> Result<DynamicImage> {
-    let read = || -> ImageResult<DynamicImage> {
-        let mut decoder = ImageReader::open(path)?.with_guessed_format()?.into_decoder()?;
-        image::Limits::default().reserve(decoder.total_bytes())?;
-        let orientation = decoder.orientation()?;
-        let mut image = DynamicImage::from_decoder(decoder)?;
-        image.apply_orientation(orientation);
-        Ok(image)
-    };
-    read().map_err(|error| unreadable(error).at(path.display()))
+    decode(path, |_| Ok(())).map_err(|error| error.at(path.display()))
+}
+
+/// `check` sees the size before anything is decoded.
+fn decode(path: &Path, check: fn(Size) -> Result<()>) -> Result<DynamicImage> {
+    let reader =
+        ImageReader::new(BufReader::new(open(path, MAX_PICTURE_BYTES)?)).with_guessed_format();
+    let mut decoder =
+        reader.map_err(Error::unreadable)?.into_decoder().map_err(Error::unreadable)?;
+    let (width, height) = decoder.dimensions();
+    check(Size::new(width, height))?;
+    if width as usize * height as usize > MAX_PIXELS
+        || decoder.total_bytes() > MAX_PICTURE_BYTES as u64
+    {
+        return Err(Error::input(format!(
+            "{width}x{height} is past the limit of {MAX_PIXELS} pixels and {} MiB decoded",
+            MAX_PICTURE_BYTES >> 20
+        )));
+    }
+    let orientation = decoder.orientation().map_err(Error::unreadable)?;
+    let mut image = DynamicImage::from_decoder(decoder).map_err(Error::unreadable)?;
+    image.apply_orientation(orientation);
+    Ok(image)
 }
 
 /// A picture laid over white, with one channel if it is all grey, and whether it was transparent.
 pub fn read_photograph(path: &Path) -> Result<(Image, bool)> {
-    let image = read_image(path)?.into_rgba8();
+    let image =
+        decode(path, codec::check_picture).map_err(|error| error.at(path.display()))?.into_rgba8();
     let channels = if image.pixels().all(|pixel| pixel[0] == pixel[1] && pixel[1] == pixel[2]) {
         1
     } else {
         3
     };
-    let over_white =
-        |level: u8, alpha: u8| 257 * (255 - u16::from(255 - level) * u16::from(alpha) / 255);
+    let over_white = |level: u8, alpha: u8| {
+        from_byte(255 - (u16::from(255 - level) * u16::from(alpha) / 255) as u8)
+    };
     let samples = image
         .pixels()
         .flat_map(|pixel| pixel.0[..channels].iter().map(|&level| over_white(level, pixel[3])))
         .collect();
     let size = Size::new(image.width(), image.height());
     Ok((Image { size, channels, samples }, image.pixels().any(|pixel| pixel[3] < 255)))
+}
+
+/// What stands out from the commonest colour of the border. A plain picture is all shape.
+pub fn silhouette(image: DynamicImage, invert: bool) -> Mask {
+    let image = image.into_rgba8();
+    let size = Size::new(image.width(), image.height());
+    let seen = |pixel: &image::Rgba<u8>| {
+        pixel.0.map(|level| (u32::from(level) * u32::from(pixel[3]) / 255) as u8)
+    };
+    let mut votes = BTreeMap::new();
+    for (_, _, pixel) in image
+        .enumerate_pixels()
+        .filter(|&(x, y, _)| x == 0 || y == 0 || x + 1 == size.width || y + 1 == size.height)
+    {
+        votes.entry(seen(pixel).map(|level| level / 16)).or_insert((0, seen(pixel))).0 += 1;
+    }
+    let (_, background) = votes.into_values().max().unwrap_or_default();
+    let differences = || {
+        image.pixels().map(|pixel| {
+            seen(pixel).iter().zip(background).map(|(a, b)| a.abs_diff(b)).max().unwrap_or(0)
+        })
+    };
+    let least = THRESHOLD * f32::from(differences().max().unwrap_or(0));
+    Mask {
+        size,
+        pixels: differences()
+            .map(|difference| (f32::from(difference) >= least) != invert)
+            .collect(),
+    }
 }

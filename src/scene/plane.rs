@@ -96,7 +96,7 @@ pub const FORMULA_KEYS: &[Key<EscapeScene>] = &[
         value: "NAME",
         help: "mandelbrot (z^n + c), burning-ship, tricorn, or sin, cos or exp (c f(z)) [default: mandelbrot]",
         set: |scene, input| {
-            let map = choice(&input.text.replace([' ', '_'], "-"), MAPS)?;
+            let map = choice(input.text, MAPS)?;
             change_formula(&mut scene.params, |formula| formula.map = map);
             Ok(())
         },

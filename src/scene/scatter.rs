@@ -1,7 +1,9 @@
 //! The keys of anything drawn by scattering points: `ifs`, and `julia --method backward`.
 
 use super::keys::Key;
-use super::values::{background, background_value, count_value, number, or_auto, unless, whole};
+use super::values::{
+    self, SEED_HELP, background, background_value, count_value, number, or_auto, unless, whole,
+};
 use crate::paint::density::{NEUTRAL_GAMMA, Style};
 
 /// The sum of the points' colours in one bin must fit 63 bits.
@@ -30,8 +32,8 @@ impl Scatter {
         Key {
             name: "seed",
             value: "N",
-            help: "Seed of the random numbers [default: 0]",
-            set: |scene, input| whole(input.text, 0..=u64::MAX).map(|seed| scene.seed = seed),
+            help: SEED_HELP,
+            set: |scene, input| values::seed(input.text).map(|seed| scene.seed = seed),
             get: |scene| (scene.seed != 0).then(|| count_value(scene.seed)),
         },
         Key {

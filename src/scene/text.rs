@@ -8,39 +8,64 @@ use std::path::Path;
 /// Room for four coordinates of the most digits allowed, in UTF-16.
 pub const MAX_FILE_BYTES: usize = 32 << 20;
 
-/// A file that cannot be read is bad input, as a retry will not help.
-pub fn unreadable(error: impl std::fmt::Display) -> Error {
-    Error::input(format!("cannot read it: {error}"))
-}
+/// A parser takes up to 100 bytes for each character that is no letter or digit. The most maps that
+/// a scene may have need under 4 million.
+const MAX_SEPARATORS: usize = 5_000_000;
 
 pub fn read_text(path: &Path) -> Result<String> {
-    read_rest(File::open(path).map_err(unreadable)?)
+    text_from(&read_bytes(path, MAX_FILE_BYTES)?)
 }
 
 pub fn read_bytes(path: &Path, most: usize) -> Result<Vec<u8>> {
-    read_up_to(File::open(path).map_err(unreadable)?, most)
+    read_up_to(open(path, most)?, most)
+}
+
+/// Refuses a file that is known to have more than so many bytes.
+pub fn open(path: &Path, most: usize) -> Result<File> {
+    let file = File::open(path).map_err(Error::unreadable)?;
+    let is_too_large = file.metadata().is_ok_and(|metadata| metadata.len() > most as u64);
+    if is_too_large { Err(too_large(most)) } else { Ok(file) }
+}
+
+pub fn read_rest(reader: impl Read) -> Result<String> {
+    text_from(&read_up_to(reader, MAX_FILE_BYTES)?)
+}
+
+fn too_large(most: usize) -> Error {
+    Error::input(format!("it is larger than the limit of {} MiB", most >> 20))
 }
 
 fn read_up_to(reader: impl Read, most: usize) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    reader.take(most as u64 + 1).read_to_end(&mut bytes).map_err(unreadable)?;
-    if bytes.len() > most {
-        return Err(Error::input(format!("it is larger than the limit of {} MiB", most >> 20)));
-    }
-    Ok(bytes)
+    reader.take(most as u64 + 1).read_to_end(&mut bytes).map_err(Error::unreadable)?;
+    if bytes.len() > most { Err(too_large(most)) } else { Ok(bytes) }
 }
 
-/// Reads to the end, and gives text with `\n` line ends.
-pub fn read_rest(reader: impl Read) -> Result<String> {
-    let bytes = read_up_to(reader, MAX_FILE_BYTES)?;
-    let text = decode(&bytes);
+/// Text with `\n` line ends, in which every line keeps its number.
+pub fn text_from(bytes: &[u8]) -> Result<String> {
+    if bytes.len() > MAX_FILE_BYTES {
+        return Err(too_large(MAX_FILE_BYTES));
+    }
+    let text = decode(bytes);
     // DOS marks the end of a file with Ctrl-Z.
     let text = text.split('\u{1a}').next().unwrap_or_default().trim_end_matches('\0');
     if text.contains('\0') {
         return Err(Error::input("it is not a text file"));
     }
-    let text = text.trim_start_matches('\u{feff}').replace('\u{a0}', " ");
-    Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
+    let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+    if text.chars().filter(|c| !c.is_ascii_alphanumeric()).count() > MAX_SEPARATORS {
+        return Err(Error::input(format!(
+            "it has more than the limit of {MAX_SEPARATORS} spaces, line ends and marks"
+        )));
+    }
+    let text: String = text.split_inclusive('\n').map(without_wrapping).collect();
+    if text.trim().is_empty() { Err(Error::input("it is empty")) } else { Ok(text) }
+}
+
+/// Joined files have a byte-order mark on any line, and text from a forum has its code fences.
+fn without_wrapping(line: &str) -> &str {
+    let line = line.trim_start_matches('\u{feff}');
+    if line.trim_start().starts_with("```") { "\n" } else { line }
 }
 
 /// UTF-16 with or without a byte-order mark, UTF-8, or else Windows-1252.

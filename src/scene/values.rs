@@ -1,7 +1,8 @@
 //! Reading and writing the values of keys.
 
-use super::keys::suggestion;
+use super::spelling::{canonical, suggestion};
 use crate::error::{Error, Result, quoted};
+use crate::math::noise::Noise;
 use crate::math::{Decimal, Rect, Size};
 use crate::paint::Colour;
 use std::fmt::Display;
@@ -11,6 +12,18 @@ use std::ops::RangeInclusive;
 pub const MAX_SIDE: u32 = (1 << 20) + 1;
 
 pub const MAX_SAMPLES: u32 = 4096;
+
+pub const NOISES: &[(&str, Noise)] = &[
+    ("gaussian", Noise::Gaussian),
+    ("uniform", Noise::Uniform),
+    ("sum3", Noise::Sum3),
+    ("up", Noise::Up),
+    ("down", Noise::Down),
+];
+
+pub const SEED_HELP: &str = "Seed of the random numbers [default: 0]";
+
+const COMMA_HINT: &str = "; write a decimal point in place of any decimal comma";
 
 fn out_of_range(text: &str, what: &str, range: &RangeInclusive<impl Display>) -> Error {
     let (low, high) = (range.start(), range.end());
@@ -22,19 +35,35 @@ pub fn number(text: &str, range: RangeInclusive<f64>) -> Result<f64> {
     if range.contains(&value) { Ok(value) } else { Err(out_of_range(text, "a number", &range)) }
 }
 
-/// Takes `1e9` and `1_000_000` too.
+/// Takes `1e9`, `1_000_000` and `0xff` too.
 pub fn whole<T>(text: &str, range: RangeInclusive<T>) -> Result<T>
 where
     T: TryFrom<u64> + PartialOrd + Display,
 {
-    let value = text.parse::<Decimal>()?.to_u64().and_then(|value| T::try_from(value).ok());
+    let text = text.trim();
+    if text
+        .strip_suffix(".000")
+        .is_some_and(|thousands| matches!(thousands.parse(), Ok(1..=999_u32)))
+    {
+        let cause = "its point may mark thousands; write it without one";
+        return Err(Error::input(format!("{} is ambiguous: {cause}", quoted(text))));
+    }
+    let value = match text.strip_prefix("0x") {
+        Some(digits) => u64::from_str_radix(digits, 16).ok(),
+        None => text.parse::<Decimal>()?.to_u64(),
+    };
     value
+        .and_then(|value| T::try_from(value).ok())
         .filter(|value| range.contains(value))
         .ok_or_else(|| out_of_range(text, "a whole number", &range))
 }
 
+pub fn seed(text: &str) -> Result<u64> {
+    whole(text, 0..=u64::MAX)
+}
+
 pub fn degrees(text: &str) -> Result<f64> {
-    number(text, -1e9..=1e9)
+    number(text.trim_end_matches('°'), -1e9..=1e9)
 }
 
 /// `None` for the word `auto`.
@@ -57,7 +86,7 @@ pub fn background_value(colour: Option<Colour>) -> String {
 }
 
 pub fn switch(text: &str) -> Result<bool> {
-    match text.to_lowercase().as_str() {
+    match text.trim().to_lowercase().as_str() {
         "true" | "yes" | "on" | "1" => Ok(true),
         "false" | "no" | "off" | "0" => Ok(false),
         _ => Err(Error::input(format!("{} is neither true nor false", quoted(text)))),
@@ -65,7 +94,8 @@ pub fn switch(text: &str) -> Result<bool> {
 }
 
 pub fn choice<T: Copy>(text: &str, choices: &[(&str, T)]) -> Result<T> {
-    let found = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(text));
+    let wanted = canonical(text);
+    let found = choices.iter().find(|(name, _)| *name == wanted);
     found.map(|&(_, value)| value).ok_or_else(|| {
         let hint = suggestion(text, choices.iter().map(|&(name, _)| name));
         Error::input(format!("{} is unknown{hint}", quoted(text)))
@@ -79,9 +109,21 @@ pub fn name_of<T: PartialEq>(value: &T, choices: &[(&'static str, T)]) -> Option
 /// Exactly `N` parts between commas; `shape` names them for the error.
 pub fn parts<'a, const N: usize>(text: &'a str, shape: &str) -> Result<[&'a str; N]> {
     let parts: Vec<_> = text.split(',').take(N + 1).map(str::trim).collect();
+    let hint = if parts.len() > N { COMMA_HINT } else { "" };
     parts
         .try_into()
-        .map_err(|_| Error::input(format!("{} is not of the form {shape}", quoted(text))))
+        .map_err(|_| Error::input(format!("{} is not of the form {shape}{hint}", quoted(text))))
+}
+
+/// The words between spaces or commas. Where spaces part them, one like `0,5` is left whole, to be
+/// refused for its decimal comma.
+pub fn words(line: &str) -> impl Iterator<Item = &str> {
+    let split = |word| {
+        let word = str::trim_end_matches(word, ',');
+        let is_decimal = word.matches(',').count() == 1 && !word.contains('.');
+        word.split(move |c| c == ',' && !is_decimal)
+    };
+    line.split_whitespace().flat_map(split).filter(|word| !word.is_empty())
 }
 
 /// Exactly `N` numbers between commas.
@@ -99,31 +141,38 @@ pub fn numbers<const N: usize>(
 
 /// `RE,IM` or `RE+IMi`.
 pub fn complex(text: &str) -> Result<[Decimal; 2]> {
-    let text: String =
-        text.trim_matches(['(', ')']).replace('\u{2212}', "-").split_whitespace().collect();
-    let [re, im] = match text.strip_suffix(['i', 'j', 'I']) {
+    let text = Decimal::plain(text.trim_matches(['(', ')']));
+    let text = text.trim();
+    let [re, im] = match text.strip_suffix(['i', 'j', 'I', 'J']) {
         Some(rest) if !text.contains(',') => {
-            let starts_part = |&(at, _): &(usize, &str)| !rest[..at].ends_with(['e', 'E']);
+            let rest = rest.trim_end().trim_end_matches('*');
+            let starts_part =
+                |&(at, _): &(usize, &str)| !rest[..at].trim_end().ends_with(['e', 'E']);
             let at = rest.rmatch_indices(['+', '-']).find(starts_part).map_or(0, |(at, _)| at);
-            let im = match &rest[at..] {
+            let im = match rest[at..].trim() {
                 "" | "+" => "1",
                 "-" => "-1",
                 im => im,
             };
             [if at == 0 { "0" } else { &rest[..at] }, im]
         }
-        _ if text.parse::<Decimal>().is_ok() => [text.as_str(), "0"],
-        _ => parts(&text, "RE,IM")?,
+        Some(_) => {
+            let text = quoted(text);
+            return Err(Error::input(format!("{text} is neither RE,IM nor RE+IMi{COMMA_HINT}")));
+        }
+        _ if text.parse::<Decimal>().is_ok() => [text, "0"],
+        _ => parts(text, "RE,IM")?,
     };
     Ok([re.parse()?, im.parse()?])
 }
 
 /// `WxH`, or one number for a square.
 pub fn size(text: &str) -> Result<Size> {
-    let (width, height) = text.split_once(['x', 'X', '\u{d7}']).unwrap_or((text, text));
-    if text.contains(',') {
+    let sides = text.split_once(['x', 'X', '\u{d7}', '*']);
+    if text.contains(',') || sides.is_none() && text.trim().contains(char::is_whitespace) {
         return Err(Error::input(format!("{} is not of the form WxH or N", quoted(text))));
     }
+    let (width, height) = sides.unwrap_or((text, text));
     Ok(Size::new(whole(width, 1..=MAX_SIDE)?, whole(height, 1..=MAX_SIDE)?))
 }
 
@@ -155,11 +204,12 @@ mod tests {
             ("\u{2212}0.4 + 0.6i", [-0.4, 0.6]),
             ("1e-3-2e-4i", [1e-3, -2e-4]),
             ("-i", [0.0, -1.0]),
+            ("0.5 \u{2013} 2*I", [0.5, -2.0]),
             ("0.25", [0.25, 0.0]),
         ] {
             assert_eq!(complex(text).unwrap().map(|part| part.to_f64()), expected, "{text}");
         }
-        for text in ["", "1,2,3", "0,4,0,6", "a+bi", "1,"] {
+        for text in ["", "1,2,3", "0,4,0,6", "a+bi", "1,", "-1 0", "0,6i"] {
             assert!(complex(text).is_err(), "{text}");
         }
     }

@@ -3,7 +3,7 @@
 //! Before it is deflated, a plane is sorted into its words' lowest bytes, second bytes and so on,
 //! and each byte is replaced by its difference from the one in the row above.
 
-use crate::math::{Band, Forms, Plane, Rect, Size, to_byte};
+use crate::math::{Band, Forms, Plane, Rect, Size, from_byte, to_byte};
 use bytemuck::{cast_slice, cast_slice_mut};
 
 const ROWS: u32 = 64;
@@ -86,7 +86,7 @@ pub fn unpack(payload: &[u8], rect: Rect, forms: Forms) -> Option<Band> {
         }
         if word == 1 {
             let samples = cast_slice_mut::<_, u16>(bytes).iter_mut();
-            samples.zip(sorted).for_each(|(sample, byte)| *sample = u16::from(byte) * 257);
+            samples.zip(sorted).for_each(|(sample, byte)| *sample = from_byte(byte));
             continue;
         }
         for (significance, layer) in sorted.chunks(length / word).enumerate() {

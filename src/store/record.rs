@@ -130,9 +130,8 @@ pub fn next_marker(mut file: &File, mut offset: u64) -> io::Result<Option<u64>> 
 
 /// The label of a journal. The error does not name the file.
 pub fn read_label(path: &Path) -> Result<String> {
-    let unreadable = |error| Error::input(format!("cannot read it: {error}"));
-    let (file, mut start) = (File::open(path).map_err(unreadable)?, Vec::new());
-    (&file).take(PREAMBLE_BYTES).read_to_end(&mut start).map_err(unreadable)?;
+    let (file, mut start) = (File::open(path).map_err(Error::unreadable)?, Vec::new());
+    (&file).take(PREAMBLE_BYTES).read_to_end(&mut start).map_err(Error::unreadable)?;
     let damaged = || Error::input("it is damaged: its label cannot be read");
     match start.strip_prefix(MAGIC) {
         Some(&[low, high]) if u16::from_le_bytes([low, high]) > VERSION => {
@@ -145,7 +144,8 @@ pub fn read_label(path: &Path) -> Result<String> {
         }
         _ => {}
     }
-    let head = read_head(&file, PREAMBLE_BYTES, 0).map_err(unreadable)?.ok_or_else(damaged)?;
-    let payload = read_payload(&file, PREAMBLE_BYTES, &head).map_err(unreadable)?;
+    let head =
+        read_head(&file, PREAMBLE_BYTES, 0).map_err(Error::unreadable)?.ok_or_else(damaged)?;
+    let payload = read_payload(&file, PREAMBLE_BYTES, &head).map_err(Error::unreadable)?;
     payload.and_then(|payload| String::from_utf8(payload).ok()).ok_or_else(damaged)
 }

@@ -33,7 +33,7 @@ fn curves_have_the_length_of_their_generator_to_the_depth() {
             ("snowflake", 3.0, 4.0 / 3.0),
             ("koch --initiator 0,0;0,2 --generator 1,1;2,2;3,1", 2.0, 2_f64.sqrt()),
         ] {
-            let found = length(&traces(&sandbox, &format!("{figure} --depth {depth}"))[0]);
+            let found = length(&traces(&sandbox, &format!("{figure} --levels {depth}"))[0]);
             assert!((found / first / growth.powi(depth) - 1.0).abs() < 1e-12, "{figure}: {found}");
         }
     }
@@ -59,7 +59,7 @@ fn self_similar_figures_have_their_dimensions() {
         sandbox.image("plot.png").into_rgb8().pixels().any(|pixel| pixel.0 == [0x17, 0x55, 0x9e])
     );
 
-    sandbox.run("draw carpet --depth 2 --size 1000 -o carpet.npy");
+    sandbox.run("draw carpet --levels 2 --size 1000 -o carpet.npy");
     let area =
         sandbox.npy::<u64>("carpet.npy").1.iter().sum::<u64>() as f64 / 255.0 / 900.0 / 900.0;
     assert!((area - 64.0 / 81.0).abs() < 0.003, "{area}");
@@ -108,14 +108,14 @@ fn the_variance_of_a_walk_grows_linearly() {
 fn skylines_and_terrain_have_their_hurst_exponent() {
     let sandbox = Sandbox::new();
     for hurst in [0.5, 0.8] {
-        sandbox.run(&format!("draw skyline --hurst {hurst} --depth 16 --save-scene a.toml"));
+        sandbox.run(&format!("draw skyline --hurst {hurst} --levels 16 --save-scene a.toml"));
         assert_measures(&sandbox, "a.toml", "hurst", hurst, 0.04);
         sandbox.run(&format!("terrain --method fourier --hurst {hurst} --size 512 -o a.npy"));
         assert_measures(&sandbox, "a.npy", "hurst", hurst, 0.06);
         assert_measures(&sandbox, "a.npy --method box", "dimension", 2.0 - hurst, 0.2);
     }
     // The blancmange curve is the sum of ever finer triangle waves.
-    for &[x, y] in &traces(&sandbox, "skyline --noise up --hurst 1 --depth 8 --count 1")[0] {
+    for &[x, y] in &traces(&sandbox, "skyline --noise up --hurst 1 --levels 8 --count 1")[0] {
         let sum: f64 = (0..8)
             .map(|n| 2_f64.powi(n))
             .map(|scale| (x * scale - (x * scale).round()).abs() / scale)
@@ -154,7 +154,7 @@ fn every_figure_is_a_scene_with_the_same_pixels_in_any_window() {
         sandbox.picture("draw tree --size 99 --seed 1"),
         sandbox.picture("draw tree --size 99")
     );
-    sandbox.refuses("draw koch --depth 20 -o b.png", 2, "limit");
+    sandbox.refuses("draw koch --levels 20 -o b.png", 2, "limit");
     sandbox.refuses("draw koch --generator 0,0;1,1;0,0 -o b.png", 2, "segment");
     sandbox.refuses("draw tree -o b.csv", 2, "extension");
     sandbox.refuses("dimension picture.png --method gyration", 2, "dendrite");

@@ -59,7 +59,7 @@ impl Affine {
 
     /// The most that it stretches any distance.
     pub fn stretch(&self) -> f64 {
-        let turned = self.columns[1] * Complex::new(0.0, 1.0);
+        let turned = self.columns[1] * Complex::I;
         ((self.columns[0] - turned).abs() + (self.columns[0] + turned).abs()) / 2.0
     }
 }

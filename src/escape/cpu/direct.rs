@@ -123,7 +123,7 @@ pub fn lane<const F: usize>(z: Complex, derivative: Complex, c: Complex, number:
     lane.set_complex(SAVED, z);
     lane.set_complex(SLOPE[0], derivative);
     if F > FIELDS {
-        lane.set_complex(SLOPE[1], derivative * Complex::new(0.0, 1.0));
+        lane.set_complex(SLOPE[1], derivative * Complex::I);
     }
     lane.set_complex(C, c);
     lane.set_integer(SAMPLE, number as u64);

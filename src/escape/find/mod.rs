@@ -29,10 +29,18 @@ const NEAR_ENOUGH: f64 = 0.985;
 const MAX_DEAD_ENDS: usize = 40;
 
 /// The deepest that a wander goes, as a power of ten.
-pub const MAX_DIGITS: f64 = 5000.0;
+const MAX_DIGITS: f64 = 5000.0;
 
-pub fn digits(zoom: &Decimal) -> f64 {
+fn digits(zoom: &Decimal) -> f64 {
     zoom.to_wide().log10()
+}
+
+/// The power of ten of a zoom that a wander can reach.
+pub fn target_digits(zoom: &Decimal) -> Result<f64> {
+    let refusal = || Error::input(format!("it must be a zoom such as 1e300, up to 1e{MAX_DIGITS}"));
+    Some(digits(zoom))
+        .filter(|&digits| digits > 0.0 && digits <= MAX_DIGITS + 1e-6)
+        .ok_or_else(refusal)
 }
 
 fn zoom_of(digits: f64) -> Result<Decimal> {
@@ -53,6 +61,12 @@ pub fn minibrot(params: &Params, size: Size, host: Host) -> Result<Minibrot> {
 }
 
 impl Minibrot {
+    /// As text, since it may be too small for a float.
+    pub fn size(&self) -> String {
+        let order = self.digits.ceil();
+        format!("{:.3}e{}", libm::exp10(order - self.digits), -order + 0.0)
+    }
+
     /// The view `part` of the way, in powers of ten, from one that holds it to the minibrot itself.
     pub fn view(&self, from: &Params, part: f64) -> Result<Params> {
         let (start, [re, im]) = (digits(&from.zoom), self.nucleus.clone());

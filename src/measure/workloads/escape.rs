@@ -7,7 +7,7 @@ use crate::escape::{Params, Plan, Precision, cpu, exact};
 use crate::math::big_orbit::BigOrbit;
 use crate::math::simd::Level;
 use crate::math::{Decimal, Size, Wide, hash};
-use crate::render::{Renderer, escape_of};
+use crate::render::Renderer;
 use crate::scene::Scene;
 use dashu_int::IBig;
 use rayon::prelude::*;
@@ -21,7 +21,7 @@ pub struct View {
 
 impl View {
     fn new(scene: &Scene, precision: Precision) -> Result<Self> {
-        Ok(Self { params: escape_of(scene)?.params.clone(), size: scene.frame.size, precision })
+        Ok(Self { params: scene.escape()?.params.clone(), size: scene.frame.size, precision })
     }
 
     /// Mostly the period-3 bulb, whose pixels run to the limit, with corners that escape.

@@ -3,8 +3,8 @@
 use crate::chaos::Map;
 use crate::error::{Error, Result, quoted};
 use crate::scene::ifs::{IfsScene, MAX_COEFFICIENT, MAX_MAPS};
-use crate::scene::keys::suggestion;
-use crate::scene::values::number;
+use crate::scene::spelling::suggestion;
+use crate::scene::values::{number, words};
 use crate::scene::{Family, Scene};
 
 /// Entries are only split into words here, so that a fault in one does not hide the others.
@@ -36,10 +36,7 @@ pub fn entries(text: &str) -> Vec<Entry<'_>> {
             let (before, after) = rest.split_at(rest.find(['{', '}']).unwrap_or(rest.len()));
             let open = entries.last_mut().filter(|entry| !entry.closed && !after.starts_with('{'));
             if let Some(entry) = open {
-                let words = before
-                    .split(|c: char| c.is_whitespace() || c == ',')
-                    .filter(|word| !word.is_empty());
-                entry.words.extend(words.map(|word| (line, word)));
+                entry.words.extend(words(before).map(|word| (line, word)));
                 entry.closed = after.starts_with('}');
             } else if !before.trim().is_empty() {
                 heading = before.trim();

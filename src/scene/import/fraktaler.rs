@@ -1,12 +1,13 @@
 //! Fraktaler 3's `.f3.toml`, which leaves out every key that has its default value.
 
-use super::{
-    convert, copy, insist, lower_radius_to_limit, numeric, set_power, set_stretch, unsupported,
-    warn_of_colouring,
+use super::translate::{
+    convert, copy, insist, lower_radius_to_limit, numeric, set_power, set_size, set_stretch,
+    unsupported, warn_of_colouring,
 };
-use crate::error::{Result, quoted};
+use crate::error::{Error, Result, quoted};
 use crate::scene::Scene;
-use crate::scene::toml_form::{Document, Entry};
+use crate::scene::document::{Document, Entry};
+use crate::scene::spelling::suggestion;
 use crate::scene::values::whole;
 
 /// Our key, theirs, and their default.
@@ -19,13 +20,16 @@ const COPIED: [(&str, &str, &str); 6] = [
     ("flip", "transform.reflect", "false"),
 ];
 
+const TRANSFORMS: [&str; 4] = ["reflect", "rotate", "stretch_amount", "stretch_angle"];
+
 const DEFAULT_SIZE: [&str; 2] = ["1024", "576"];
 
 pub fn recognises(document: &Document) -> bool {
     let says_so = document
-        .get("program")
+        .peek("program")
         .is_some_and(|entry| entry.text.trim().eq_ignore_ascii_case("fraktaler-3"));
-    says_so || document.get("location.real").is_some()
+    says_so
+        || ["location.real", "location.imag", "location.zoom"].iter().any(|key| document.has(key))
 }
 
 pub fn read(document: &Document) -> Result<Scene> {
@@ -44,14 +48,22 @@ pub fn read(document: &Document) -> Result<Scene> {
     }
     if let Some(entry) = document.get("transform.stretch_amount") {
         let angle = document.get("transform.stretch_angle").map_or(Ok(0.0), numeric)?;
-        set_stretch(&mut scene, entry, numeric(entry)? / 100.0, -angle)?;
+        // It reflects a pixel before it stretches it.
+        let reflects = document.get("transform.reflect").map_or(Ok(0.0), numeric)? != 0.0;
+        set_stretch(
+            &mut scene,
+            entry,
+            numeric(entry)? / 100.0,
+            if reflects { -angle } else { angle },
+        )?;
     }
+    refuse_other_transforms(document)?;
     lower_radius_to_limit(&mut scene);
-    let sides = [document.get("image.width"), document.get("image.height")];
-    if let Some(entry) = sides[0].or(sides[1]) {
-        let [width, height] = [0, 1].map(|k| sides[k].map_or(DEFAULT_SIZE[k], |side| &side.text));
-        convert(&mut scene, "size", entry, format!("{width}x{height}"))?;
-    }
+    set_size(
+        &mut scene,
+        ["image.width", "image.height"].map(|key| document.get(key)),
+        Some(DEFAULT_SIZE),
+    )?;
     if let Some(entry) = document.get("image.subframes") {
         // 0 asks for samples without end.
         convert(
@@ -65,6 +77,18 @@ pub fn read(document: &Document) -> Result<Scene> {
         warn_of_colouring(&mut scene, &["the [colour] shader"]);
     }
     Ok(scene)
+}
+
+fn refuse_other_transforms(document: &Document) -> Result<()> {
+    for entry in &document.entries {
+        let key = entry.key.to_lowercase();
+        let Some(name) = key.strip_prefix("transform.") else { continue };
+        if !TRANSFORMS.contains(&name) && numeric(entry).ok() != Some(0.0) {
+            let cause = format!("this transform is not supported{}", suggestion(name, TRANSFORMS));
+            return Err(entry.blame(Error::input(cause)));
+        }
+    }
+    Ok(())
 }
 
 /// One `[[formula]]`: what is done to z before c is added.
@@ -131,7 +155,7 @@ fn read_formula(document: &Document, scene: &mut Scene) -> Result<()> {
             "abs_x" | "abs_y" => line.absolute[part] = numeric(entry)? != 0.0,
             "neg_x" | "neg_y" => line.negated[part] = numeric(entry)? != 0.0,
             "opcodes" => {
-                *line = Line::from_opcodes(&entry.text)
+                *line = Line::from_opcodes(&entry.text.to_lowercase())
                     .filter(|line| line.name().is_some())
                     .ok_or_else(unknown)?
             }

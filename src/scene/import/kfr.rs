@@ -1,13 +1,14 @@
 //! Kalles Fraktaler's `.kfr`: lines of `Key: value`.
 
-use super::{
-    convert, copy, insist, lower_radius_to_limit, numeric, set_power, set_stretch, unsupported,
-    warn_of_colouring,
+use super::translate::{
+    convert, copy, insist, lower_radius_to_limit, numeric, set_power, set_size, set_stretch,
+    unsupported, warn_of_colouring,
 };
 use crate::error::{Error, Result};
+use crate::math::Decimal;
 use crate::paint::Colour;
 use crate::scene::Scene;
-use crate::scene::toml_form::{Document, Entry};
+use crate::scene::document::{Document, Entry};
 use crate::scene::values::whole;
 
 /// Iterations in one turn of the palette, before `IterDiv`.
@@ -35,8 +36,13 @@ const IGNORED: [&str; 6] = [
     "TriangleInequalityAverage",
 ];
 
+/// A reply quotes each line with `>`.
+fn unquoted(line: &str) -> &str {
+    line.trim_start_matches(|c: char| c == '>' || c.is_whitespace())
+}
+
 fn split_line(line: &str) -> Option<(&str, &str)> {
-    let (key, value) = line.split_once(':')?;
+    let (key, value) = unquoted(line).split_once(':')?;
     let key = key.trim();
     (!key.is_empty() && key.bytes().all(|byte| byte.is_ascii_alphanumeric()))
         .then(|| (key, value.trim()))
@@ -51,7 +57,6 @@ pub fn recognises(text: &str) -> bool {
 pub fn parse(text: &str) -> Document {
     let mut entries: Vec<Entry> = Vec::new();
     for (index, line) in text.lines().enumerate() {
-        let is_wrapped = line.trim().chars().all(|c| c.is_ascii_digit() || ".,+-eE".contains(c));
         match (split_line(line), entries.last_mut()) {
             (Some((key, value)), _) => {
                 entries.push(Entry {
@@ -61,12 +66,15 @@ pub fn parse(text: &str) -> Document {
                 });
             }
             // Mail and forums wrap long numbers.
-            (None, Some(last)) if is_wrapped => last.text.push_str(line.trim()),
+            (None, Some(last)) if Decimal::may_continue_with(unquoted(line)) => {
+                last.text.truncate(last.text.trim_end_matches('\\').len());
+                last.text.push_str(unquoted(line).trim_end());
+            }
             _ => {}
         }
     }
     entries.retain(|entry| !entry.text.is_empty());
-    Document { entries }
+    Document::new(entries)
 }
 
 /// Blue, green and red triples.
@@ -105,10 +113,8 @@ pub fn read(document: &Document) -> Result<Scene> {
     for (ours, theirs) in [("iterations", "Iterations"), ("rotate", "RotateAngle")] {
         document.get(theirs).map(|entry| copy(&mut scene, ours, entry)).transpose()?;
     }
-    if let (Some(width), Some(height)) = (document.get("ImageWidth"), document.get("ImageHeight")) {
-        convert(&mut scene, "size", width, format!("{}x{}", width.text, height.text))?;
-    }
-    let number = |key: &str| document.get(key).map(numeric).transpose();
+    set_size(&mut scene, ["ImageWidth", "ImageHeight"].map(|key| document.get(key)), None)?;
+    let number = |key| document.get(key).map(numeric).transpose();
     if let Some(entry) = document.get("StretchAmount") {
         let angle = number("RotateAngle")?.unwrap_or(0.0) - number("StretchAngle")?.unwrap_or(0.0);
         set_stretch(&mut scene, entry, numeric(entry)?, angle)?;
@@ -118,7 +124,7 @@ pub fn read(document: &Document) -> Result<Scene> {
         Some(1.0) => 2.0,
         Some(3.0) => number("BailoutRadiusCustom")?.unwrap_or(2.0),
         // The "low" preset is 2^(1 / (power - 1)), and ours is never below 2.
-        Some(2.0) if document.get("BailoutRadiusPreset").is_some() => 2.0,
+        Some(2.0) if document.has("BailoutRadiusPreset") => 2.0,
         _ => 10_000.0,
     };
     let mut scene = scene.with("flip", !points_up)?.with("escape-radius", radius)?;
@@ -128,23 +134,24 @@ pub fn read(document: &Document) -> Result<Scene> {
 }
 
 fn read_colouring(document: &Document, scene: &mut Scene) -> Result<()> {
-    let number = |key: &str| document.get(key).and_then(|entry| numeric(entry).ok());
-    let ignored: Vec<_> =
-        IGNORED.into_iter().filter(|key| number(key).is_some_and(|n| n != 0.0)).collect();
+    let number = |key| document.get(key).map(numeric).transpose();
+    let is_on =
+        |key: &&str| document.peek(key).is_some_and(|entry| numeric(entry).is_ok_and(|n| n != 0.0));
+    let ignored: Vec<_> = IGNORED.into_iter().filter(is_on).collect();
     warn_of_colouring(scene, &ignored);
     let Some(entry) = document.get("Colors") else { return Ok(()) };
     let names: Vec<_> = entry.read(colours)?.iter().map(Colour::to_string).collect();
     convert(scene, "palette", entry, names.join(","))?;
     // Under any other method the divisor is not in iterations, so the palette is fitted instead.
     if !ignored.contains(&"ColorMethod") {
-        let divisor = number("IterDiv").filter(|&divisor| divisor > 0.0).unwrap_or(1.0);
+        let divisor = number("IterDiv")?.filter(|&divisor| divisor > 0.0).unwrap_or(1.0);
         convert(
             scene,
             "period",
             document.get("IterDiv").unwrap_or(entry),
             PALETTE_STEPS * divisor,
         )?;
-        convert(scene, "offset", entry, number("ColorOffset").unwrap_or(0.0) / PALETTE_STEPS)?;
+        convert(scene, "offset", entry, number("ColorOffset")?.unwrap_or(0.0) / PALETTE_STEPS)?;
     }
     Ok(())
 }

@@ -1,12 +1,14 @@
 //! rust-fractal's location files.
 
-use super::{convert, copy, numeric, set_power, unsupported, warn_of_colouring};
+use super::translate::{
+    convert, copy, numeric, set_power, set_size, unsupported, warn_of_colouring,
+};
 use crate::error::{Result, quoted};
 use crate::scene::Scene;
-use crate::scene::toml_form::Document;
+use crate::scene::document::Document;
 
 pub fn recognises(document: &Document) -> bool {
-    document.get("real").or(document.get("imag")).is_some()
+    document.has("real") || document.has("imag")
 }
 
 pub fn read(document: &Document) -> Result<Scene> {
@@ -27,12 +29,8 @@ pub fn read(document: &Document) -> Result<Scene> {
     for key in ["iterations", "rotate"] {
         document.get(key).map(|entry| copy(&mut scene, key, entry)).transpose()?;
     }
-    if let (Some(width), Some(height)) = (document.get("image_width"), document.get("image_height"))
-    {
-        convert(&mut scene, "size", width, format!("{}x{}", width.text, height.text))?;
-    }
-    let ignored =
-        ["palette", "coloring_type"].into_iter().filter(|key| document.get(key).is_some());
+    set_size(&mut scene, ["image_width", "image_height"].map(|key| document.get(key)), None)?;
+    let ignored = ["palette", "coloring_type"].into_iter().filter(|key| document.has(key));
     warn_of_colouring(&mut scene, &ignored.collect::<Vec<_>>());
     Ok(scene)
 }

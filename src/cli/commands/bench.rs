@@ -1,0 +1,172 @@
+//! `bench`: which workloads run where, and the table of their results.
+
+use crate::cli::console::Console;
+use crate::cli::flags::{self, flag, path_flag, subcommand, switch};
+use crate::cli::settings;
+use crate::error::{Error, Result, quoted};
+use crate::gpu::{Gpu, NO_ADAPTER, adapters, find_adapter};
+use crate::measure::bench::{Baseline, Effort, Measurement, VERSION, measure};
+use crate::measure::workloads::ALL;
+use crate::scene::read_text;
+use crate::{Backend, Renderer, Stage};
+use clap::{Arg, ArgMatches, Command};
+use std::path::PathBuf;
+
+/// In percent.
+const DEFAULT_TOLERANCE: f64 = 10.0;
+
+pub fn command() -> Command {
+    subcommand(
+        "bench",
+        "Measure every kernel on the CPU and on each adapter",
+        "direct --quick --baseline before.json --tolerance 20",
+    )
+    .arg(
+        Arg::new("filter")
+            .value_name("NAME")
+            .num_args(1..)
+            .help("Only the workloads whose names contain one of these"),
+    )
+    .arg(switch("quick", "Fewer runs of the same work"))
+    .arg(path_flag(
+        "baseline",
+        "What --json printed earlier; exit with 1 if anything is slower now",
+    ))
+    .arg(
+        flag("tolerance", "PCT", "How much lower than the baseline's a rate may be [default: 10]")
+            .requires("baseline"),
+    )
+    .arg(
+        flags::backend_flag()
+            .help("Only the CPU, or only the adapters [default: auto, all of them]"),
+    )
+    .args([flags::adapter_flag(), flags::threads_flag()])
+}
+
+fn renderers(matches: &ArgMatches) -> Result<Vec<Renderer>> {
+    let (backend, name) = (settings::backend(matches)?, settings::text(matches, "adapter"));
+    let found = match (backend, &name) {
+        (Backend::Cpu, _) => Vec::new(),
+        (_, Some(name)) => vec![find_adapter(Some(name))?],
+        (_, None) => adapters(),
+    };
+    if backend == Backend::Gpu && found.is_empty() {
+        return Err(Error::device(NO_ADAPTER));
+    }
+    let cpu =
+        (backend == Backend::Cpu || backend == Backend::Auto && name.is_none()).then_some(Ok(None));
+    let gpus =
+        found.into_iter().map(|adapter| Gpu::open(adapter).map(|gpu| Some(gpu.with_stopwatch())));
+    cpu.into_iter()
+        .chain(gpus)
+        .map(|gpu| Renderer::with_gpu(settings::options(matches)?, gpu?))
+        .collect()
+}
+
+/// Says whether every result was right and none regressed.
+pub fn run(matches: &ArgMatches, console: &Console) -> Result<bool> {
+    let read = |path: &PathBuf| {
+        read_text(path)
+            .and_then(|text| Baseline::parse(&text))
+            .map_err(|error| error.at(path.display()))
+    };
+    let baseline = matches.get_one("baseline").map(read).transpose()?;
+    let tolerance = settings::percentage(matches, "tolerance")?.unwrap_or(DEFAULT_TOLERANCE);
+    let effort = if matches.get_flag("quick") { Effort::QUICK } else { Effort::FULL };
+    let filter = settings::text(matches, "filter").unwrap_or_default().to_lowercase();
+    let is_chosen = |name: &str| filter.split(';').any(|part| name.contains(part));
+
+    let (renderers, mut runs) = (renderers(matches)?, Vec::new());
+    for renderer in &renderers {
+        let chosen =
+            ALL.iter().filter(|workload| is_chosen(workload.name) && workload.runs_on(renderer));
+        runs.extend(chosen.map(|workload| (renderer, workload)));
+    }
+    if runs.is_empty() {
+        let names: Vec<_> = ALL.iter().map(|workload| workload.name).collect();
+        return Err(Error::input(format!(
+            "no workload for these devices matches {}; there are: {}",
+            quoted(&filter),
+            names.join(", ")
+        )));
+    }
+
+    let (mut results, mut lines, progress) =
+        (Vec::<Measurement>::new(), Vec::new(), console.progress());
+    for &(renderer, workload) in &runs {
+        progress(Stage::Measuring, results.len() as f64 / runs.len() as f64);
+        let mut result = measure(renderer, workload, effort)?;
+        if let Some(baseline) = &baseline {
+            baseline.judge(&mut result, tolerance);
+        }
+        if results.last().is_none_or(|last| last.device != result.device) {
+            lines.push(heading(renderer));
+        }
+        lines.push(row(&result));
+        results.push(result);
+    }
+    let passed = results.iter().all(|result| result.correct && !result.regressed);
+    let devices: Vec<_> = renderers.iter().map(Renderer::to_string).collect();
+    let json = serde_json::json!({ "version": VERSION, "passed": passed, "devices": devices, "results": results });
+    console.result(lines.join("\n").trim_start(), &json)?;
+
+    let uncompared = results
+        .iter()
+        .filter(|result| baseline.is_some() && result.correct && result.of_baseline.is_none());
+    let uncompared: Vec<_> = uncompared
+        .map(|result| format!("the baseline has no {} on {}", result.name, result.device))
+        .collect();
+    if uncompared.len() == results.len() {
+        return Err(Error::input("the baseline has none of these workloads on these devices"));
+    }
+    console.warn(&uncompared);
+    Ok(passed)
+}
+
+fn heading(renderer: &Renderer) -> String {
+    let parts = match &renderer.gpu {
+        Some(gpu) => format!(
+            "  compile  upload {:>7} readback",
+            if gpu.has_timestamps() { "kernel" } else { "waited" }
+        ),
+        None => String::new(),
+    };
+    format!(
+        "\n{renderer}\n  {:21} {:>9} {:9} {:>6} {:>9}{parts}",
+        "", "rate", "", "spread", "median ms"
+    )
+}
+
+fn row(result: &Measurement) -> String {
+    let Some(figures) = &result.figures else {
+        return format!("  {:21} WRONG RESULT", result.name);
+    };
+    let (unit, rate) = (format!("{}/s", result.unit), abbreviated(figures.rate));
+    let (spread, median) = (figures.spread_percent, 1e3 * figures.median_seconds);
+    let mut line = format!("  {:21} {rate:>9} {unit:9} {spread:5.1}% {median:9.1}", result.name);
+    if let Some(times) = figures.seconds {
+        let [compile, upload, kernel, readback] =
+            [times.compile, times.upload, times.kernel, times.readback]
+                .map(|seconds| 1e3 * seconds);
+        line += &format!(" {compile:8.1} {upload:7.1} {kernel:7.1} {readback:8.1}");
+    }
+    if figures.skipped_iterations > 0 {
+        line += &format!(
+            "  skipping {} iterations a step",
+            figures.skipped_iterations / figures.work.max(1)
+        );
+    }
+    if let Some(share) = result.of_baseline {
+        line += &format!(
+            "  {:+.0}%{}",
+            100.0 * (share - 1.0),
+            if result.regressed { " REGRESSED" } else { "" }
+        );
+    }
+    line
+}
+
+fn abbreviated(rate: f64) -> String {
+    let thousands = ((rate.max(1.0).log10() / 3.0) as usize).min(4);
+    format!("{:.2} {}", rate / 1e3_f64.powi(thousands as i32), [" ", "k", "M", "G", "T"][thousands])
+}

@@ -1,0 +1,97 @@
+//! `compress` and `decompress`.
+
+use crate::Stage;
+use crate::cli::console::Console;
+use crate::cli::flags::{self, file_argument, flag, path_flag, subcommand};
+use crate::cli::outputs::{default_output, has_extension};
+use crate::cli::settings;
+use crate::codec::{self, Budget, Code};
+use crate::error::{Error, Result};
+use crate::output::{PendingFile, WholePicture};
+use crate::scene::values::{number, whole};
+use crate::scene::{read_bytes, read_photograph};
+use clap::{ArgMatches, Command};
+use serde_json::json;
+
+const DEFAULT_QUALITY: u8 = 60;
+
+pub fn commands() -> [Command; 2] {
+    let output = |help| path_flag("output", help).short('o');
+    let compress = subcommand(
+        "compress",
+        "Compress a picture as a partitioned IFS",
+        "photo.png --bytes 6000 -o photo.rfc",
+    )
+    .args([file_argument("IMAGE", "A PNG or JPEG"), output("The .rfc file")])
+    .arg(flag("bytes", "N", "The most that the file may take"))
+    .arg(
+        flag("quality", "1..100", "A quality instead of a size [default: 60]")
+            .conflicts_with("bytes"),
+    )
+    .args([flags::backend_flag(), flags::adapter_flag(), flags::threads_flag()]);
+    let decompress = subcommand(
+        "decompress",
+        "Decode a compressed picture at any size",
+        "photo.rfc --scale 2 -o large.png",
+    )
+    .args([file_argument("FILE", "What `compress` wrote"), output("A .png, .jpg or .tif")])
+    .args([flag("scale", "K", "Times the original size [default: 1]"), flags::threads_flag()]);
+    [compress, decompress]
+}
+
+pub fn compress(matches: &ArgMatches, console: &Console) -> Result<()> {
+    let quality =
+        settings::read(matches, "quality", |text| whole(text, 1..=100))?.unwrap_or(DEFAULT_QUALITY);
+    let budget = settings::count(matches, "bytes", usize::MAX)?
+        .map_or(Budget::Quality(quality), Budget::Bytes);
+    let path = settings::paths(matches, "output")
+        .pop()
+        .map_or_else(|| default_output("rfc", "compress", matches), Ok)?;
+    if !has_extension(&path, "rfc") {
+        return Err(Error::input("the extension must be .rfc").at(path.display()));
+    }
+    let (output, (image, lost_alpha)) =
+        (PendingFile::create(&path)?, read_photograph(settings::required_file(matches))?);
+    console.warn(
+        &lost_alpha.then(|| "transparency is not kept; the picture is laid over white".to_owned()),
+    );
+    let renderer = settings::chosen_renderer(matches, console)?;
+    let (bytes, psnr) = renderer.pool.install(|| -> Result<_> {
+        let done = &|share| renderer.progress()(Stage::Searching, share);
+        let bytes = codec::compress(&image, budget, renderer.gpu.as_ref(), renderer.level, done)?;
+        let decoded = codec::decompress(&Code::read(&bytes)?, 1.0)?;
+        Ok((bytes, image.psnr(&decoded)))
+    })?;
+    output.holding(&bytes)?.commit()?;
+    let (bits, quality) = (
+        8.0 * bytes.len() as f64 / image.size.rect().area() as f64,
+        psnr.map_or("exact".into(), |psnr| format!("{psnr:.2} dB")),
+    );
+    let text = format!(
+        "wrote {} ({} bytes, {bits:.3} bits a pixel, {quality})",
+        path.display(),
+        bytes.len()
+    );
+    console.summary(
+        text,
+        &json!({ "output": path.to_string_lossy(), "bytes": bytes.len(), "psnr": psnr }),
+    )
+}
+
+pub fn decompress(matches: &ArgMatches, console: &Console) -> Result<()> {
+    let scale =
+        settings::read(matches, "scale", |text| number(text, 0.001..=256.0))?.unwrap_or(1.0);
+    let code = read_bytes(settings::required_file(matches), codec::MAX_FILE_BYTES)
+        .and_then(|bytes| Code::read(&bytes));
+    let code = code.map_err(|error| error.at(settings::required_file(matches).display()))?;
+    let path = settings::paths(matches, "output")
+        .pop()
+        .map_or_else(|| default_output("png", "decompress", matches), Ok)?;
+    let output = WholePicture::claim(&path, code.size_at(scale)?, code.is_grey(), false)?;
+    let renderer = settings::cpu_renderer(matches, console)?;
+    let image = renderer.pool.install(|| codec::decompress(&code, scale))?;
+    output.write(&image, None)?;
+    let json = json!({ "output": path.to_string_lossy(), "width": image.width(), "height": image.height() });
+    console
+        .summary(format!("wrote {} ({}x{})", path.display(), image.width(), image.height()), &json)
+}

@@ -1,0 +1,36 @@
+//! `devices`.
+
+use crate::cli::console::Console;
+use crate::cli::flags::subcommand;
+use crate::error::Result;
+use crate::gpu::{NO_ADAPTER, adapters};
+use crate::math::simd;
+use clap::Command;
+use serde_json::json;
+
+pub fn command() -> Command {
+    subcommand("devices", "List the adapters and the CPU's vector instructions", "--json")
+}
+
+pub fn run(console: &Console) -> Result<()> {
+    let threads = std::thread::available_parallelism().map_or(1, usize::from);
+    let levels: Vec<_> = simd::levels().into_iter().map(|(name, _)| name).collect();
+    let mut lines = vec![format!("cpu  {threads} threads; {}", levels.join(", "))];
+    let mut listed = Vec::new();
+    for adapter in adapters() {
+        let floats = if adapter.has_f64() { "f32, f64" } else { "f32" };
+        lines.push(format!("gpu  {adapter}; {floats}; {}", adapter.driver()));
+        listed.push(json!({
+            "name": adapter.name(),
+            "api": adapter.api(),
+            "driver": adapter.driver(),
+            "software": adapter.is_software(),
+            "f64": adapter.has_f64(),
+        }));
+    }
+    if listed.is_empty() {
+        console.note(NO_ADAPTER);
+    }
+    let json = json!({ "cpu": { "threads": threads, "simd": levels }, "adapters": listed });
+    console.result(lines.join("\n"), &json)
+}

@@ -1,0 +1,77 @@
+//! `dimension`.
+
+use crate::cli::console::Console;
+use crate::cli::flags::{self, flag, subcommand, switch};
+use crate::cli::settings;
+use crate::error::Result;
+use crate::measure::dimension::{self, Method, PLOT_SIZE, Subject};
+use crate::output::WholePicture;
+use crate::paint::lines::Raster;
+use crate::scene::Scene;
+use crate::scene::values::{choice, number};
+use clap::{ArgMatches, Command};
+use std::path::Path;
+
+pub fn command() -> Command {
+    let about = "Measure the fractal dimension of a picture, a height field or a scene";
+    let methods = "[default: hurst for heights, gyration for a dendrite's scene, or else box]";
+    let coast = "Where the coast of a height field is [default: the scene's, or else the median]";
+    subcommand("dimension", about, "coast.png --method divider -o plot.png")
+        .arg(flags::file_argument("FILE", "A PNG, JPEG or .npy, or anything that `render` takes"))
+        .arg(flag("method", "box|hurst|divider|gyration", methods))
+        .arg(flag("sea-level", "HEIGHT", coast))
+        .args([
+            switch("outline", "Count boxes on the edge of the shape only"),
+            flags::invert_flag(),
+        ])
+        .arg(flag("size", "WxH", "The size at which a scene is rendered"))
+        .arg(
+            flags::output_flag()
+                .visible_alias("plot")
+                .help("Draw the log-log plot, as .png or .svg"),
+        )
+        .args([flags::backend_flag(), flags::adapter_flag(), flags::threads_flag()])
+}
+
+pub fn run(matches: &ArgMatches, console: &Console) -> Result<()> {
+    let (path, method) = (
+        settings::required_file(matches),
+        settings::read(matches, "method", |text| choice(text, Method::NAMES))?,
+    );
+    let level = settings::read(matches, "sea-level", |text| number(text, -1e30..=1e30))?;
+    let plots = settings::paths(matches, "output");
+    let plots: Vec<_> = plots
+        .iter()
+        .map(|path| WholePicture::claim(path, PLOT_SIZE, false, true))
+        .collect::<Result<_>>()?;
+    let renderer = settings::chosen_renderer(matches, console)?;
+    let subject = match Subject::read(path, method, matches.get_flag("invert"))? {
+        Some(subject) => subject,
+        None => {
+            let mut scene = Scene::open(path)?;
+            settings::read(matches, "size", |text| scene.set("size", text, Path::new("")))?;
+            scene.checked_rect()?;
+            Subject::render(&renderer, &scene, method)?
+        }
+    };
+    let found = renderer
+        .pool
+        .install(|| dimension::measure(&subject, method, level, matches.get_flag("outline")));
+    let found = found.map_err(|error| error.at(path.display()))?;
+    for plot in plots {
+        let raster = Raster::new(dimension::plot(&found));
+        plot.write(&raster.picture(PLOT_SIZE.rect()), Some(&raster.drawing))?;
+    }
+    let [scale, value] = found.method.axes();
+    let rows: String = found
+        .points
+        .iter()
+        .map(|&(scale, value)| format!("{:>12} {:>12}\n", scale as f32, value as f32))
+        .collect();
+    let hurst = found.hurst.map_or(String::new(), |hurst| format!("Hurst exponent {hurst:.3}, "));
+    let result = format!(
+        "dimension {:.3} ± {:.3}, R² {:.4}",
+        found.dimension, found.fit.error, found.fit.r_squared
+    );
+    console.result(format!("{scale:>12} {value:>12}\n{rows}{hurst}{result}"), &found)
+}

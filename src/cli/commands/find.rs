@@ -1,0 +1,67 @@
+//! `find`, which prints a place to zoom and may also draw it.
+
+use crate::cli::console::Console;
+use crate::cli::flags::{self, flag, subcommand};
+use crate::cli::outputs::Outputs;
+use crate::cli::{scene_flags, settings};
+use crate::error::Result;
+use crate::escape::{Params, find};
+use crate::scene::values::number;
+use crate::scene::{Family, Kind, read_zoom};
+use clap::{ArgMatches, Command};
+use serde_json::json;
+
+pub fn command() -> Command {
+    subcommand(
+        "find",
+        "Find the minibrot in a view, or wander to a new deep place",
+        "--depth 1e300 --seed 7 -o place.toml -o place.png",
+    )
+    .arg(flags::scene_file().required(false))
+    .arg(flag("part", "0..1", "How far to go towards the minibrot, in powers of ten [default: 1]"))
+    .arg(
+        flag("depth", "ZOOM", "Wander from the view to about this zoom instead")
+            .conflicts_with("part"),
+    )
+    .arg(flag("seed", "N", "Chooses the way [default: 0]").requires("depth"))
+    .arg(flags::output_flag().help("A scene (.toml) or a picture of the place; may be repeated"))
+    .args([flags::save_scene_flag(), flags::backend_flag()])
+    .args(flags::device_flags())
+    .args(scene_flags::of_kind(Kind::Mandelbrot))
+}
+
+pub fn run(matches: &ArgMatches, console: &Console) -> Result<()> {
+    let mut scene = scene_flags::scene_in(settings::file(matches), None, None)?;
+    scene_flags::apply(matches, &mut scene, &["seed"])?;
+    console.warn(scene.warnings());
+    scene.frame.window = None;
+    let (params, size) = (scene.escape()?.params.clone(), scene.frame.size);
+    let part = settings::read(matches, "part", |text| number(text, 0.0..=1.0))?.unwrap_or(1.0);
+    let depth = settings::read(matches, "depth", |text| find::target_digits(&read_zoom(text)?))?;
+    let (seed, outputs) = (settings::seed(matches)?, Outputs::claim(matches)?);
+    let renderer = settings::cpu_renderer(matches, console)?;
+    renderer.check_outputs(&scene, &outputs.others)?;
+
+    let (found, minibrot) = renderer.pool.install(|| match depth {
+        Some(digits) => {
+            find::wander(&params, digits, seed, renderer.host(None)).map(|found| (found, None))
+        }
+        None => {
+            let minibrot = find::minibrot(&params, size, renderer.host(None))?;
+            Ok((minibrot.view(&params, part)?, Some(minibrot)))
+        }
+    })?;
+    let Params { re, im, zoom, .. } = &found;
+    let mut json = json!({ "re": re.to_string(), "im": im.to_string(), "zoom": zoom.to_string() });
+    let mut text = format!("re      {re}\nim      {im}\nzoom    {zoom}");
+    if let Some(minibrot) = minibrot {
+        let (period, size) = (minibrot.period, minibrot.size());
+        text = format!("period  {period}\nsize    {size}\n{text}");
+        (json["period"], json["size"]) = (period.into(), size.into());
+    }
+    if let Family::Escape(escape) = &mut scene.family {
+        escape.params = found;
+    }
+    outputs.deliver(&scene, matches, console)?;
+    console.result(text, &json)
+}

@@ -1,0 +1,74 @@
+//! The commands.
+
+mod bench;
+mod codec;
+mod collage;
+mod devices;
+mod dimension;
+mod find;
+mod manual;
+mod merge;
+mod orbit;
+mod render;
+mod submit;
+mod verify;
+
+use super::console::Console;
+use super::flags::switch;
+use crate::error::Result;
+use clap::{ArgMatches, Command};
+
+const AFTER_HELP: &str = "\
+Examples:
+  romanesco mandelbrot --re 0 --im 1 --zoom 1e1000 -o dendrite.png
+  romanesco terrain --help
+
+Exit codes:
+  0  done
+  1  a check failed
+  2  bad input
+  3  the device, the memory or a write failed; a retry may help";
+
+pub fn program() -> Command {
+    Command::new("romanesco")
+        .version(env!("CARGO_PKG_VERSION"))
+        .about(env!("CARGO_PKG_DESCRIPTION"))
+        .after_help(AFTER_HELP)
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .args_override_self(true)
+        .arg(switch("json", "Print the result as JSON").global(true).display_order(998))
+        .arg(
+            switch("quiet", "Print no progress, warnings or summary")
+                .short('q')
+                .global(true)
+                .display_order(998),
+        )
+        .subcommands(render::commands())
+        .subcommands([find::command(), orbit::command(), merge::command(), submit::command()])
+        .subcommands([dimension::command(), collage::command()])
+        .subcommands(codec::commands())
+        .subcommands([verify::command(), bench::command(), devices::command()])
+        .subcommands(manual::commands())
+}
+
+/// Says whether the command's check passed, if it makes one.
+pub fn run(name: &str, matches: &ArgMatches, console: &Console) -> Result<bool> {
+    match name {
+        "verify" => return verify::run(matches, console),
+        "bench" => return bench::run(matches, console),
+        "collage" => collage::run(matches, console),
+        "completions" => manual::completions(matches, console),
+        "compress" => codec::compress(matches, console),
+        "decompress" => codec::decompress(matches, console),
+        "devices" => devices::run(console),
+        "dimension" => dimension::run(matches, console),
+        "find" => find::run(matches, console),
+        "man" => manual::man(matches, console),
+        "merge" => merge::run(matches, console),
+        "orbit" => orbit::run(matches, console),
+        "submit" => submit::run(matches, console),
+        _ => render::run(name, matches, console),
+    }
+    .map(|()| true)
+}

@@ -1,0 +1,174 @@
+//! The commands that render a scene: one for each fractal, `render` for a file, and `zoom`.
+
+use crate::Backend;
+use crate::chaos::presets::PRESETS;
+use crate::cli::console::Console;
+use crate::cli::flags::{self, flag, path_flag, subcommand, switch};
+use crate::cli::outputs::{Outputs, default_output};
+use crate::cli::{report, scene_flags, settings};
+use crate::error::{Error, Result};
+use crate::render::{Task, Wants};
+use crate::scene::{FIGURES, FigureInfo, Kind, entry_names};
+use clap::{Arg, ArgMatches, Command};
+use serde_json::json;
+use std::path::Path;
+use std::time::Instant;
+
+/// Each with what it does and an example.
+const FRACTALS: [(Kind, &str, &str); 6] = [
+    (
+        Kind::Mandelbrot,
+        "Render the Mandelbrot set at any depth",
+        "--re -0.74364388703715870 --im 0.13182590420531197 --zoom 1e12 -o spiral.png",
+    ),
+    (Kind::Julia, "Render a Julia set at any depth", "--c -0.4,0.6 --samples 9 -o julia.png"),
+    (
+        Kind::Atlas,
+        "Show the Mandelbrot set as a catalogue of Julia sets",
+        "--c -0.12,0.75 --c -1,0 --c 0.28,0.01 -o atlas.png",
+    ),
+    (Kind::Ifs, "Render an iterated function system", "fern --points 1e8 -o fern.png"),
+    (
+        Kind::Terrain,
+        "Make a height field",
+        "--hurst 0.8 --seed 7 --island -o map.png -o heights.r16",
+    ),
+    (
+        Kind::Clouds,
+        "Make a sky of clouds that tiles",
+        "--cover 0.6 --background transparent -o sky.png",
+    ),
+];
+
+pub fn commands() -> Vec<Command> {
+    let fractal = |(kind, about, example): (Kind, _, _)| {
+        let command = subcommand(kind.name(), about, example);
+        let command = if kind == Kind::Ifs { command.args(ifs_flags()) } else { command };
+        command.args(render_flags()).args(scene_flags::of_kind(kind))
+    };
+    let figure = |info: &FigureInfo| {
+        subcommand(&format!("draw {}", info.name), info.about, info.example)
+            .args(render_flags())
+            .args(scene_flags::of_kind(Kind::Draw(info.figure)))
+    };
+    let draw = subcommand(
+        "draw",
+        "Draw a curve, or something that grows, as PNG, SVG or CSV",
+        "tree --count 12 -o grove.png",
+    )
+    .subcommand_required(true)
+    .arg_required_else_help(true)
+    .disable_help_subcommand(true)
+    .subcommand_value_name("KIND")
+    .subcommands(FIGURES.iter().map(figure));
+    let render = subcommand(
+        "render",
+        "Render a file; flags override what it says",
+        "place.kfr --size 3840x2160 -o place.png",
+    )
+    .args([flags::scene_file(), flags::entry_flag()])
+    .args(render_flags())
+    .defer(scene_flags::with_every_kind);
+    let zoom = subcommand(
+        "zoom",
+        "Render a zoom into an escape-time scene, or a flight over a landscape, as video or frames",
+        "place.kfr --seconds 60 --fps 30 -o zoom.mp4",
+    )
+    .visible_alias("fly")
+    .arg(flags::scene_file())
+    .args(render_flags())
+    .mut_arg("output", |output| {
+        output.help("A video (.mp4, .mov, .mkv), or PNG frames such as frames/%05d.png")
+    })
+    .mut_arg("keep", |keep| keep.hide(true))
+    .args(flags::film_flags())
+    .defer(scene_flags::with_every_kind);
+    [render].into_iter().chain(FRACTALS.map(fractal)).chain([draw, zoom]).collect()
+}
+
+fn ifs_flags() -> [Arg; 3] {
+    let help = "A preset, a scene, or a Fractint .ifs file [default: fern]";
+    [
+        flags::file_argument("PRESET|FILE", help).required(false),
+        flags::entry_flag(),
+        switch("list", "List the presets, or the entries of the file"),
+    ]
+}
+
+fn render_flags() -> Vec<Arg> {
+    let own = [
+        flags::output_flag(),
+        flags::save_scene_flag(),
+        path_flag(
+            "save-plan",
+            "Write the scene with its reference orbit, for shards to share, and render nothing",
+        )
+        .conflicts_with_all(["output", "shard"]),
+        flag("shard", "I/N", "Render share I of N, from 0, into a part for `romanesco merge`")
+            .requires("output"),
+        flag(
+            "keep",
+            "both|picture|values",
+            "What a part holds; one of the two makes it smaller [default: both]",
+        )
+        .requires("shard"),
+        flags::backend_flag(),
+        flags::memory_flag(),
+        flags::checkpoint_flag(),
+    ];
+    own.into_iter().chain(flags::device_flags()).collect()
+}
+
+pub fn run(command: &str, matches: &ArgMatches, console: &Console) -> Result<()> {
+    if command == "ifs" && matches.get_flag("list") {
+        return list_systems(console, settings::file(matches));
+    }
+    let (started, kind) = (Instant::now(), Kind::all().find(|kind| kind.name() == command));
+    let scene = scene_flags::scene(kind, matches, console)?;
+    let film = (command == "zoom").then(|| settings::film(matches)).transpose()?;
+    let (plan, shard) = (settings::paths(matches, "save-plan"), settings::shard(matches)?);
+    let mut named = Outputs::claim(matches)?;
+    let mut outputs = [&plan[..], &named.others].concat();
+    if outputs.len() > 1 && (film.is_some() || shard.is_some()) {
+        return Err(Error::input("a zoom or a shard has one output"));
+    }
+    named.save_scene(&scene)?;
+    if outputs.is_empty() && !named.scenes.is_empty() {
+        return report::saved(console, &named.scenes);
+    } else if outputs.is_empty() {
+        outputs.push(default_output(if film.is_some() { "mp4" } else { "png" }, command, matches)?);
+    }
+
+    let backend = settings::backend(matches)?;
+    let renderer = settings::renderer(backend, matches, console)?;
+    if backend == Backend::Auto {
+        console.note(format!("rendering on {renderer}"));
+    }
+    let task = Task { scene: &scene, origin: settings::file(matches), film };
+    let summary = match (shard, &task.film) {
+        _ if !plan.is_empty() => renderer.save_plan(&task, &outputs[0]),
+        (Some((shard, _)), Some(_)) => {
+            renderer.write_shard(&task, shard, Wants::PICTURE, &outputs[0])
+        }
+        (Some((shard, wants)), None) => renderer.write_shard(&task, shard, wants, &outputs[0]),
+        (None, Some(_)) => renderer.write_zoom(&task, &outputs[0]),
+        (None, None) => renderer.write_still(&task, &outputs),
+    }?;
+    let is_new = |warning: &&String| !scene.warnings().contains(warning);
+    console.warn(summary.scene().warnings().iter().filter(is_new));
+    report::rendered(console, &renderer, &summary, &outputs, started.elapsed())
+}
+
+/// The entries of a Fractint file, or else the presets.
+fn list_systems(console: &Console, file: Option<&Path>) -> Result<()> {
+    let names = match file {
+        Some(path) => entry_names(path)?,
+        None => PRESETS.iter().map(|preset| (preset.name.to_owned(), false)).collect(),
+    };
+    let line = |(name, spatial): &(String, bool)| {
+        format!("{}{}", name.escape_debug(), if *spatial { " (3D)" } else { "" })
+    };
+    let listed: Vec<_> =
+        names.iter().map(|(name, spatial)| json!({ "name": name, "3d": spatial })).collect();
+    console.result(names.iter().map(line).collect::<Vec<_>>().join("\n"), &listed)
+}

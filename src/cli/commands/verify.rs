@@ -1,0 +1,71 @@
+//! `verify`.
+
+use crate::Backend;
+use crate::cli::console::Console;
+use crate::cli::flags::{self, flag, path_flag, subcommand};
+use crate::cli::{scene_flags, settings};
+use crate::error::Result;
+use crate::measure::{self, Verdict};
+use clap::{ArgMatches, Command};
+use std::path::PathBuf;
+
+const FAILURES_SHOWN: usize = 10;
+const MAX_SETTLED: usize = 1_000_000;
+
+pub fn command() -> Command {
+    subcommand(
+        "verify",
+        "Check the GPU and the CPU against each other and against exact arithmetic",
+        "place.kfr --size 480x270 -o difference.png",
+    )
+    .args([flags::scene_file(), flags::entry_flag()])
+    .arg(
+        path_flag("output", "Write an image of the pixels on which they disagree")
+            .short('o')
+            .visible_alias("diff"),
+    )
+    .arg(flag(
+        "settle",
+        "N",
+        "Pixels to settle by exact iteration [default: as many as take a few seconds]",
+    ))
+    .args(flags::device_flags())
+    .defer(scene_flags::with_every_kind)
+}
+
+pub fn run(matches: &ArgMatches, console: &Console) -> Result<bool> {
+    let scene = scene_flags::scene(None, matches, console)?;
+    let settle = settings::count(matches, "settle", MAX_SETTLED)?;
+    let difference = matches.get_one::<PathBuf>("output").map(PathBuf::as_path);
+    let renderer = settings::renderer(Backend::Gpu, matches, console)?;
+    let verdict = measure::verify(&renderer, &scene, settle, difference)?;
+    report(console, &verdict).map(|()| verdict.passed)
+}
+
+fn report(console: &Console, verdict: &Verdict) -> Result<()> {
+    let Verdict { cpu, gpu, pixels, disagreements, settled, settled_disagreements, .. } = verdict;
+    let mut lines = vec![
+        format!("compared {gpu} with {cpu}"),
+        format!("{disagreements} of {pixels} pixels disagree"),
+    ];
+    if *settled > 0 {
+        lines.push(format!(
+            "settled {settled} by exact iteration, {settled_disagreements} of them disagreements"
+        ));
+    }
+    for failure in verdict.failures.iter().take(FAILURES_SHOWN) {
+        let mut line =
+            format!("  at {},{}: cpu {}, gpu {}", failure.x, failure.y, failure.cpu, failure.gpu);
+        if let (Some(exact), Some(margin)) = (&failure.exact, failure.margin) {
+            line += &format!(", exact {exact} with a margin of {margin:.2e} pixels");
+        }
+        lines.push(line);
+    }
+    lines.push(match verdict.passed {
+        true => "PASS".to_owned(),
+        false => {
+            format!("FAIL: {} sampled pixels break the accuracy contract", verdict.failures.len())
+        }
+    });
+    console.result(lines.join("\n"), verdict)
+}

@@ -1,0 +1,66 @@
+//! What `-o` and `--save-scene` name.
+
+use super::console::Console;
+use super::settings;
+use crate::error::{Error, Result};
+use crate::output::PendingFile;
+use crate::scene::Scene;
+use clap::ArgMatches;
+use std::path::{Path, PathBuf};
+
+pub struct Outputs {
+    /// Already claimed, so that an unwritable one is found before the work starts.
+    scene_files: Vec<PendingFile>,
+    pub scenes: Vec<PathBuf>,
+    /// Those that are not TOML.
+    pub others: Vec<PathBuf>,
+}
+
+impl Outputs {
+    pub fn claim(matches: &ArgMatches) -> Result<Self> {
+        let (mut scenes, others): (Vec<_>, Vec<_>) = settings::paths(matches, "output")
+            .into_iter()
+            .partition(|path| has_extension(path, "toml"));
+        scenes.extend(settings::paths(matches, "save-scene"));
+        if let Some(path) = scenes.iter().find(|path| others.contains(path)) {
+            return Err(
+                Error::input("the scene and an output cannot share a name").at(path.display())
+            );
+        }
+        let scene_files =
+            scenes.iter().map(|path| PendingFile::create(path)).collect::<Result<_>>()?;
+        Ok(Self { scene_files, scenes, others })
+    }
+
+    pub fn save_scene(&mut self, scene: &Scene) -> Result<()> {
+        let text = scene.to_toml();
+        self.scene_files.drain(..).try_for_each(|file| file.holding(text.as_bytes())?.commit())
+    }
+
+    /// Writes the scene to each output that is TOML, and renders it into the others.
+    pub fn deliver(mut self, scene: &Scene, matches: &ArgMatches, console: &Console) -> Result<()> {
+        self.save_scene(scene)?;
+        if !self.others.is_empty() {
+            let summary =
+                settings::chosen_renderer(matches, console)?.write(scene, &self.others)?;
+            console.warn(summary.scene().warnings());
+        }
+        Ok(())
+    }
+}
+
+pub fn has_extension(path: &Path, wanted: &str) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
+}
+
+/// A name in the current folder. The user did not choose it, so it never replaces a file.
+pub fn default_output(extension: &str, command: &str, matches: &ArgMatches) -> Result<PathBuf> {
+    let mut name =
+        settings::file(matches).and_then(Path::file_stem).unwrap_or(command.as_ref()).to_owned();
+    name.push(format!(".{extension}"));
+    let path = PathBuf::from(name);
+    if path.exists() {
+        return Err(Error::input("this exists already; name the output with -o").at(path.display()));
+    }
+    Ok(path)
+}

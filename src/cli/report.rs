@@ -1,0 +1,55 @@
+//! What a command says about the files that it wrote.
+
+use super::console::Console;
+use super::settings::BACKENDS;
+use crate::error::Result;
+use crate::scene::values::name_of;
+use crate::{Renderer, Summary};
+use serde_json::json;
+use std::path::PathBuf;
+use std::time::Duration;
+
+pub fn saved(console: &Console, paths: &[PathBuf]) -> Result<()> {
+    let names: Vec<_> = paths.iter().map(|path| path.to_string_lossy()).collect();
+    console.summary(format!("wrote {}", names.join(", ")), &json!({ "outputs": names }))
+}
+
+pub fn rendered(
+    console: &Console,
+    renderer: &Renderer,
+    summary: &Summary,
+    outputs: &[PathBuf],
+    time: Duration,
+) -> Result<()> {
+    let rect = summary.scene().checked_rect()?;
+    let outputs: Vec<_> = outputs.iter().map(|path| path.to_string_lossy()).collect();
+    let seconds = time.as_secs_f64();
+    let details = [
+        Some(format!("{}x{}", rect.width, rect.height)),
+        summary.frames.map(|frames| format!("{frames} frames")),
+        summary.repainted.then(|| "repainted".to_owned()),
+        (summary.reused_pixels > 0)
+            .then(|| format!("{} pixels from an earlier run", summary.reused_pixels)),
+        summary.iterations().map(|limit| format!("up to {limit} iterations")),
+        summary.points().map(|points| format!("{points} points")),
+        summary.height_range().map(|(low, high)| format!("heights {low} to {high}")),
+    ];
+    let details: Vec<String> = details.into_iter().flatten().collect();
+    let text = format!("wrote {} ({}) in {seconds:.2} s", outputs.join(", "), details.join(", "));
+    let json = json!({
+        "fractal": summary.scene().kind().name(),
+        "outputs": outputs,
+        "width": rect.width,
+        "height": rect.height,
+        "iterations": summary.iterations(),
+        "points": summary.points(),
+        "height_range": summary.height_range(),
+        "frames": summary.frames,
+        "repainted": summary.repainted,
+        "reused_pixels": summary.reused_pixels,
+        "backend": name_of(&renderer.backend(), BACKENDS),
+        "device": renderer.to_string(),
+        "seconds": seconds,
+    });
+    console.summary(text, &json)
+}

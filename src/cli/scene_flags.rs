@@ -1,0 +1,132 @@
+//! The flags that set a scene, which are made from its table of keys.
+
+use super::console::Console;
+use super::flags::flag;
+use super::settings::{self, read, text};
+use crate::error::{Error, Result};
+use crate::scene::{KeyInfo, Kind, Scene, check_rivals};
+use clap::{Arg, ArgAction, ArgMatches, Command};
+use std::path::Path;
+
+const EVERY_SCENE: &str = "Every scene";
+
+pub fn of_kind(kind: Kind) -> Vec<Arg> {
+    kind.keys().iter().map(|key| scene_flag(key).help_heading("Scene")).collect()
+}
+
+/// For a command that takes any file. They are many, so give this to `Command::defer`.
+pub fn with_every_kind(command: Command) -> Command {
+    let uses: Vec<_> =
+        Kind::all().flat_map(|kind| kind.keys().into_iter().map(move |key| (kind, key))).collect();
+    let flag = |key: &KeyInfo| {
+        let (kinds, uses): (Vec<_>, Vec<_>) =
+            uses.iter().copied().filter(|(_, own)| own.name == key.name).unzip();
+        shared_flag(&kinds, &uses)
+    };
+    let mut flags: Vec<Arg> = all_keys().iter().map(flag).collect();
+    flags.sort_by_key(|flag| flag.get_help_heading() != Some(EVERY_SCENE));
+    command.args(flags)
+}
+
+/// One flag for a key that each of some kinds describes in its own way.
+fn shared_flag(kinds: &[Kind], uses: &[KeyInfo]) -> Arg {
+    let mut commands: Vec<_> = kinds.iter().map(|kind| kind.command()).collect();
+    commands.dedup();
+    let heading = match commands[..] {
+        _ if kinds.len() == Kind::all().count() => EVERY_SCENE.to_owned(),
+        ["mandelbrot", "julia", "atlas"] => "Escape time".to_owned(),
+        ["mandelbrot", "julia", "terrain"] => "Landscapes".to_owned(),
+        [command] => format!("Scenes of {command}"),
+        _ => "Several kinds of scene".to_owned(),
+    };
+    let (key, commands) = (uses[0], commands.join(", "));
+    let is_list = uses.iter().any(|key| key.value.ends_with("..."));
+    let flag = scene_flag(&key)
+        .action(if is_list { ArgAction::Append } else { ArgAction::Set })
+        .help_heading(heading);
+    if uses.iter().any(|other| other.value != key.value) {
+        flag.value_name("VALUE").help(format!("See the help of {commands}"))
+    } else if uses.iter().any(|other| other.help != key.help) {
+        let meaning = key.help.split(" [default").next().unwrap_or_default();
+        flag.help(format!("{meaning}; see the help of {commands}"))
+    } else {
+        flag
+    }
+}
+
+fn scene_flag(key: &KeyInfo) -> Arg {
+    let arg = flag(key.name, key.value, key.help);
+    let arg = if key.name.contains("colour") {
+        arg.alias(key.name.replace("colour", "color"))
+    } else {
+        arg
+    };
+    match key.value {
+        "" => arg
+            .value_name("BOOL")
+            .num_args(0..=1)
+            .require_equals(true)
+            .default_missing_value("true"),
+        // Alone, it asks for fitted lines.
+        _ if key.name == "contours" => arg.num_args(0..=1).default_missing_value("auto"),
+        list if list.ends_with("...") => {
+            arg.value_name(list.trim_end_matches("...")).action(ArgAction::Append)
+        }
+        _ => arg,
+    }
+}
+
+/// The keys of every fractal, each once.
+fn all_keys() -> Vec<KeyInfo> {
+    let mut keys: Vec<KeyInfo> = Vec::new();
+    for key in Kind::all().flat_map(Kind::keys) {
+        if !keys.iter().any(|known| known.name == key.name) {
+            keys.push(key);
+        }
+    }
+    keys
+}
+
+/// Sets the keys that have flags. Those of other kinds are errors, unless the command has its own
+/// use for them.
+pub fn apply(matches: &ArgMatches, scene: &mut Scene, own_flags: &[&str]) -> Result<()> {
+    check_rivals(|key| text(matches, key).is_some())?;
+    let own = scene.kind().keys();
+    let foreign = all_keys().into_iter().filter(|key| !own.iter().any(|own| own.name == key.name));
+    for key in foreign.chain(own.iter().copied()).filter(|key| !own_flags.contains(&key.name)) {
+        read(matches, key.name, |text| scene.set(key.name, text, Path::new("")))?;
+    }
+    scene.checked_rect().map(drop)
+}
+
+/// The scene in a file, or else the default of a kind. For maps, a preset's name will do too.
+pub fn scene_in(file: Option<&Path>, entry: Option<String>, kind: Option<Kind>) -> Result<Scene> {
+    let preset = file.and_then(Path::to_str).filter(|name| {
+        let looks_like_a_file = name.contains(['.', '/', '\\']) || Path::new(name).is_file();
+        kind == Some(Kind::Ifs) && !looks_like_a_file
+    });
+    match (preset, file, entry) {
+        (Some(_), _, Some(_)) | (_, None, Some(_)) => {
+            Err(Error::input("--name needs a Fractint .ifs file"))
+        }
+        (Some(preset), ..) => Scene::ifs().with("preset", preset),
+        (_, Some(path), Some(entry)) => Scene::open_entry(path, &entry),
+        (_, Some(path), None) => Scene::open(path),
+        _ => Ok(Scene::new(kind.unwrap_or(Kind::Mandelbrot))),
+    }
+}
+
+/// The scene of a kind or in the command's file, with the flags applied.
+pub fn scene(kind: Option<Kind>, matches: &ArgMatches, console: &Console) -> Result<Scene> {
+    let mut scene = scene_in(settings::file(matches), text(matches, "name"), kind)?;
+    if kind.is_some_and(|kind| kind != scene.kind()) {
+        let name = scene.kind().name();
+        return Err(Error::input(format!("this is a {name} scene; use `romanesco render`")));
+    }
+    apply(matches, &mut scene, &[])?;
+    console.warn(scene.warnings());
+    for key in scene.idle_keys().iter().filter(|key| text(matches, key).is_some()) {
+        console.warn([&format!("--{key} has no effect with this method")]);
+    }
+    Ok(scene)
+}

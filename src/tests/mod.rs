@@ -1,0 +1,89 @@
+//! Tests that need more than the public interface: every SIMD level, cramped and dying devices,
+//! and the definition of each fractal.
+
+mod chaos;
+mod escape_accuracy;
+mod escape_devices;
+mod formulas;
+mod orbits;
+#[path = "../../tests/exact/table.rs"]
+mod table;
+mod terrain_devices;
+mod terrain_shapes;
+mod verify;
+
+use crate::escape::Precision;
+use crate::gpu::{Gpu, testing};
+use crate::math::{EscapeField, Values, simd};
+use crate::render::{Backend, Options, Renderer};
+use crate::scene::Scene;
+
+/// A scene changed by `key=value` words.
+fn with(base: &Scene, settings: &str) -> Scene {
+    let set = |scene: Scene, word: &str| {
+        let (key, value) = word.split_once('=').unwrap();
+        scene.with(key, value).unwrap()
+    };
+    settings.split_whitespace().fold(base.clone(), set)
+}
+
+/// A Julia scene if the words start with `c`, or else a Mandelbrot scene.
+fn escape_scene(settings: &str) -> Scene {
+    with(&if settings.starts_with("c=") { Scene::julia() } else { Scene::mandelbrot() }, settings)
+}
+
+fn table_scene(name: &str) -> Scene {
+    Scene::from_toml(&table::tables().iter().find(|table| table.name == name).unwrap().scene)
+        .unwrap()
+}
+
+fn escape_field(renderer: &Renderer, scene: &Scene) -> EscapeField {
+    renderer.field(scene).unwrap().escape().unwrap().clone()
+}
+
+fn cpu() -> Renderer {
+    Renderer::new(Options::new().backend(Backend::Cpu)).unwrap()
+}
+
+fn cpu_threads(threads: usize) -> Renderer {
+    Renderer::new(Options::new().backend(Backend::Cpu).threads(threads)).unwrap()
+}
+
+fn on(gpu: Gpu, precision: Precision) -> Renderer {
+    Renderer::with_gpu(Options::new().precision(precision), Some(gpu)).unwrap()
+}
+
+fn gpu() -> Renderer {
+    on(testing::gpu(), Precision::F32)
+}
+
+/// The CPU at every level it has, best first.
+fn cpus() -> Vec<Renderer> {
+    simd::levels()
+        .into_iter()
+        .map(|(level_name, level)| Renderer { level, level_name, ..cpu() })
+        .collect()
+}
+
+/// The GPU at every precision it has.
+fn gpus() -> Vec<Renderer> {
+    let has =
+        |precision: &Precision| *precision == Precision::F32 || testing::gpu().adapter.has_f64();
+    [Precision::F32, Precision::F64]
+        .into_iter()
+        .filter(has)
+        .map(|precision| on(testing::gpu(), precision))
+        .collect()
+}
+
+fn bound(renderer: &Renderer) -> f64 {
+    renderer.precision(renderer.gpu.is_some()).bound()
+}
+
+fn terrain(settings: &str) -> Scene {
+    with(&Scene::terrain(), settings)
+}
+
+fn heights(renderer: &Renderer, scene: &Scene) -> Vec<f32> {
+    renderer.field(scene).unwrap().heights().unwrap().to_vec()
+}
