@@ -112,8 +112,10 @@ pub fn film_flags() -> [Arg; 3] {
 pub fn join_negative_values(arguments: impl Iterator<Item = OsString>) -> Vec<OsString> {
     let mut joined: Vec<OsString> = Vec::new();
     for argument in arguments {
-        let is_negative =
-            matches!(argument.as_encoded_bytes(), [b'-', b'0'..=b'9' | b'.' | b'i', ..]);
+        let is_negative = matches!(
+            argument.as_encoded_bytes(),
+            [b'-', b'0'..=b'9' | b'.' | b'i' | b'I' | b'n' | b'N', ..]
+        );
         let wants_value =
             |flag: &str| flag.len() > 2 && flag.starts_with("--") && !flag.contains('=');
         match joined.last_mut() {

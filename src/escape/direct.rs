@@ -28,7 +28,9 @@ impl Direct {
         let formula = view.formula();
         let pixel = match view.is_julia() {
             _ if !formula.is_polynomial() => step.abs() / FUNCTION_SENSITIVITY,
-            true => view.resolution().to_f64() / sensitivity(formula, c),
+            true => {
+                view.resolution().to_f64() / sensitivity(formula, c) * flatness(view, precision)
+            }
             false => view.resolution().to_f64(),
         };
         let cycle_tolerance = pixel * precision.allowance();
@@ -37,6 +39,13 @@ impl Direct {
         let direct = Self { formula, z, z_step: step - c_step, c, c_step, cycle_tolerance };
         (precision.rounding() * largest <= cycle_tolerance).then_some(direct)
     }
+}
+
+/// People centre a Julia set on 0 or on a point that goes there. In an image with odd sides a sample
+/// then lies on it, where a move by the bound is raised to the full power.
+fn flatness(view: &View, precision: Precision) -> f64 {
+    let has_central_sample = view.size.width % 2 == 1 && view.size.height % 2 == 1;
+    if has_central_sample { precision.bound().powi(2) / precision.allowance() / 2.0 } else { 1.0 }
 }
 
 /// How much the Julia set for `c` magnifies rounding errors: the sum of 1 / |dz_n/dz_1| along the

@@ -21,6 +21,39 @@ pub struct Exact {
     pub slope: Slope,
 }
 
+/// Where a Julia set's orbit meets 0, the slope vanishes and says nothing of the margin. From there z
+/// changes by this times the sample's move to the formula's power.
+#[derive(Clone, Copy)]
+struct Bend(Wide);
+
+impl Bend {
+    const NONE: Self = Self(Wide::ZERO);
+
+    /// Further from 0 than this, a move within either bound is as good as linear.
+    const NEAR_PIXELS: f64 = 0.1;
+
+    /// `size` and `slope` are those of z before the step, which stretches by `factor`.
+    fn after_step(self, size: Wide, slope: Wide, factor: Wide, power: u32) -> Self {
+        let meets_zero = size < slope * Self::NEAR_PIXELS;
+        let anew = if meets_zero {
+            (1..power).fold(slope, |raised, _| raised * slope)
+        } else {
+            Wide::ZERO
+        };
+        Self(anew.max(self.0 * factor))
+    }
+
+    /// The move that changes z by so much.
+    fn pixels_for(self, change: Wide, power: u32) -> Wide {
+        let digits = if self.0 > Wide::ZERO {
+            (change / self.0).log10() / f64::from(power)
+        } else {
+            f64::MAX
+        };
+        libm::exp10(digits.min(300.0)).into()
+    }
+}
+
 pub fn times([a, b]: &Big, [x, y]: &Big, bits: usize) -> Big {
     [(a * x - b * y) >> bits, (a * y + b * x) >> bits]
 }
@@ -95,6 +128,7 @@ pub fn iterate(params: &Params, size: Size, limit: u64, (x, y): (u32, u32)) -> E
     let [mut slope, c_slope] =
         [view.step - view.c_step(), view.c_step()].map(|step| view.axes.map(|axis| step * axis));
     let (mut steepest, mut margin) = (stretch(slope), Wide::from(1e300));
+    let (mut bend, mut sharpest) = (Bend::NONE, Bend::NONE);
     for count in 1..=limit {
         let (turn, by_c) = if formula.is_polynomial() {
             big = step(formula, &big, &c, bits);
@@ -115,6 +149,10 @@ pub fn iterate(params: &Params, size: Size, limit: u64, (x, y): (u32, u32)) -> E
                 if first { WideComplex::ONE } else { value.into() },
             )
         };
+        if view.is_julia() && formula.is_polynomial() {
+            bend = bend.after_step(z.abs(), stretch(slope), turn.factor.abs(), formula.power);
+            sharpest = Bend(sharpest.0.max(bend.0));
+        }
         slope = [0, 1].map(|k| turn.of(slope[k]) + c_slope[k] * by_c);
         z = rounded(&big, bits);
 
@@ -123,7 +161,8 @@ pub fn iterate(params: &Params, size: Size, limit: u64, (x, y): (u32, u32)) -> E
             // |z|·|ln(|z| / R)|, which near R is the excess.
             let is_far = excess.exponent > -20 && formula.is_polynomial();
             let gap = if is_far { Wide::from(size * (size / radius).ln()) } else { excess };
-            margin = margin.min(gap * gap.mantissa.signum() / stretch(slope));
+            let gap = gap * gap.mantissa.signum();
+            margin = margin.min(gap / stretch(slope)).min(bend.pixels_for(gap, formula.power));
         }
         if excess > Wide::ZERO {
             return Exact { count, margin: margin.to_f64(), z, slope };
@@ -132,6 +171,7 @@ pub fn iterate(params: &Params, size: Size, limit: u64, (x, y): (u32, u32)) -> E
             steepest = stretch(slope);
         }
     }
-    let margin = margin.min(Wide::from(0.125 / f64::from(formula.power)) / steepest).to_f64();
+    let room = Wide::from(0.125 / f64::from(formula.power));
+    let margin = margin.min(room / steepest).min(sharpest.pixels_for(room, formula.power)).to_f64();
     Exact { count: 0, margin, z, slope }
 }

@@ -76,6 +76,10 @@ impl Wide {
         libm::log10(self.mantissa.abs()) + f64::from(self.exponent) * std::f64::consts::LOG10_2
     }
 
+    pub fn max(self, other: Self) -> Self {
+        if other > self { other } else { self }
+    }
+
     pub fn min(self, other: Self) -> Self {
         if other < self { other } else { self }
     }

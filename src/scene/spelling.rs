@@ -2,7 +2,10 @@
 
 /// A name's one true spelling.
 pub fn canonical(name: &str) -> String {
-    name.trim().to_lowercase().replace(['_', ' '], "-").replace("color", "colour")
+    name.trim()
+        .to_lowercase()
+        .replace(|c: char| c == '_' || c.is_whitespace(), "-")
+        .replace("color", "colour")
 }
 
 /// Whether one name is a single slip of the fingers from another.

@@ -258,6 +258,28 @@ fn a_zoom_of_1e50000_repeats_a_shallow_one() {
     }
 }
 
+/// c is 1e-25 from one whose critical orbit lands on a repelling point, which f64 cannot tell. With
+/// odd sides, the central sample is 0 itself.
+#[test]
+fn a_sample_on_the_critical_point_keeps_the_contract() {
+    let base = "c=-1.543689012692076361570855971801747986525,1e-25 size=11 iterations=500";
+    for zoom in ["200", "4e4", "1e7", "1e12"] {
+        let scene = escape_scene(&format!("{base} zoom={zoom}"));
+        let centre = iterate(&scene, (5, 5));
+        // Its count changes when c moves by about 1e-25, and so when the sample moves by the root of that.
+        let moved = centre.margin * 4.0 / 11.0 / zoom.parse::<f64>().unwrap();
+        assert!(centre.count == 116 && (2e-14..3e-13).contains(&moved), "{moved}");
+        assert_exact(&scene);
+    }
+    // Here f64 would round z_1 by a hundred times the square of the bound.
+    let near = "c=-1.543689012692076361570855971801747986525,1e-16 size=11 zoom=4e4 iterations=500";
+    assert!(iterate(&escape_scene(near), (5, 5)).margin > 1e-4);
+    assert_exact(&escape_scene(near));
+    assert_exact(&escape_scene(
+        &near.replace("747986525,1e-16", ",0").replace("6361570855971801", "6400"),
+    ));
+}
+
 #[test]
 fn counting_pixels_gives_the_known_area() {
     let scene = escape_scene("re=-0.75 im=0.625 zoom=3.2 size=1000x500 iterations=20000");

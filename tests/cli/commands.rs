@@ -35,8 +35,7 @@ fn rotate_turns_the_picture_anticlockwise_and_flip_mirrors_it() {
 #[test]
 fn every_example_renders_on_both_backends() {
     let sandbox = Sandbox::new();
-    let examples =
-        std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("examples").read_dir().unwrap();
+    let examples = project("examples").read_dir().unwrap();
     for path in examples
         .map(|entry| entry.unwrap().path())
         .filter(|path| path.extension() == Some("toml".as_ref()))
@@ -101,6 +100,25 @@ fn verify_passes_and_draws_its_disagreements() {
         .count();
     assert!(marked > 0 && verdict["disagreements"] == marked);
     assert!(sandbox.run("verify deep.toml --size 16 --settle 2").stdout.ends_with(b"PASS\n"));
+}
+
+#[test]
+fn every_command_that_has_a_scene_saves_it_in_both_ways() {
+    let sandbox = Sandbox::new();
+    for words in ["terrain --seed 4", "orbit --c i", "find --re -1.76 --im 0.01 --zoom 30"] {
+        sandbox.run(&format!("{words} -o a.TOML --save-scene b.toml"));
+        assert_eq!(sandbox.files(), ["a.TOML", "b.toml"]);
+        assert_eq!(sandbox.read("a.TOML"), sandbox.read("b.toml"));
+    }
+}
+
+#[test]
+fn a_flag_that_the_method_ignores_gets_a_warning() {
+    let sandbox = Sandbox::new();
+    let warnings =
+        |method| stderr(&sandbox.run(&format!("julia --points 99 --method {method} -o a.toml")));
+    assert!(warnings("escape").contains("--points has no effect"));
+    assert_eq!(warnings("backward"), "");
 }
 
 #[test]

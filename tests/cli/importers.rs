@@ -76,19 +76,70 @@ fn formulas_and_stretches_carry_over() {
     );
 }
 
+/// Fraktaler 3 takes a pixel's offset p to rotation · stretch · reflection · p.
 #[test]
-fn files_are_read_as_people_save_them() {
-    let utf16: Vec<u8> =
-        format!("\u{feff}{KFR}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let wrapped = KFR.replace("0.75", "0.7\r\n5").to_uppercase();
-    for file in [
-        utf16,
-        format!("\u{feff}{KFR}\u{1a}").into(),
-        KFR.replace("\r\n", "\r").into(),
-        wrapped.into(),
-    ] {
-        assert_reads_as(file, "--flip --iterations 60 --escape-radius 10000");
+fn a_fraktaler_transform_is_its_matrix() {
+    let sandbox = Sandbox::new();
+    let turned = |degrees: f64, (x, y): (f64, f64)| {
+        let (sin, cos) = degrees.to_radians().sin_cos();
+        (cos * x - sin * y, sin * x + cos * y)
+    };
+    for sign in [1.0, -1.0] {
+        let transform = format!(
+            "[transform]\nrotate = 20\nstretch_amount = 100\nstretch_angle = 35\nreflect = {}",
+            sign < 0.0
+        );
+        sandbox.write("a.f3.toml", format!("{F3}{transform}"));
+        let counts =
+            sandbox.counts("render a.f3.toml --size 20x12 --iterations 12 --escape-radius 2");
+        for (index, count) in counts.into_iter().enumerate() {
+            let pixel = ((index % 20) as f64 - 9.5, sign * (5.5 - (index / 20) as f64));
+            let (along, across) = turned(-35.0, pixel);
+            let (right, up) = turned(35.0 + sign * 20.0, (along * 2.0, across / 2.0));
+            let (re, im, mut z) = (-0.2 + right / 12.0, 0.75 + up / 12.0, (0.0_f64, 0.0_f64));
+            let escape = (1..=12).find(|_| {
+                z = (z.0 * z.0 - z.1 * z.1 + re, 2.0 * z.0 * z.1 + im);
+                z.0.hypot(z.1) > 2.0
+            });
+            assert_eq!(count, escape.unwrap_or(0), "pixel {index}");
+        }
     }
+}
+
+fn png_with_text(keyword: &str, text: &str, is_behind_pixels: bool) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    let mut writer = png::Encoder::new(&mut bytes, 1, 1).write_header().unwrap();
+    if is_behind_pixels {
+        writer.write_image_data(&[0]).unwrap();
+        writer.write_text_chunk(&png::text_metadata::ZTXtChunk::new(keyword, text)).unwrap();
+    } else {
+        writer.write_text_chunk(&png::text_metadata::TEXtChunk::new(keyword, text)).unwrap();
+        writer.write_image_data(&[0]).unwrap();
+    }
+    writer.finish().unwrap();
+    bytes
+}
+
+#[test]
+fn other_tools_images_open_as_their_locations() {
+    use exr::prelude::*;
+    let (kfr, f3) =
+        ("--flip --iterations 60 --escape-radius 1e4", "--iterations 1024 --escape-radius 625");
+    assert_reads_as(png_with_text("Comment", KFR, false), kfr);
+    assert_reads_as(png_with_text("comment", KFR, true), kfr);
+    assert_reads_as(png_with_text("Comment", F3, false), f3);
+    assert_reads_as(png_with_text("Fraktaler3", F3, true), f3);
+    for (name, text, flags) in [("KallesFraktaler2+", KFR, kfr), ("Fraktaler3", F3, f3)] {
+        let mut image =
+            Image::from_channels((1, 1), SpecificChannels::rgb(|_| (0.0_f32, 0.0_f32, 0.0_f32)));
+        image.layer_data.attributes.other.insert(name.into(), AttributeValue::Text(text.into()));
+        let mut bytes = std::io::Cursor::new(Vec::new());
+        image.write().non_parallel().to_buffered(&mut bytes).unwrap();
+        assert_reads_as(bytes.into_inner(), flags);
+    }
+    let sandbox = Sandbox::new();
+    sandbox.write("photo.png", png_with_text("Comment", "Taken with a zoom lens", false));
+    sandbox.refuses("render photo.png -o a.png", 2, "holds no scene");
 }
 
 #[test]
@@ -130,7 +181,13 @@ fn what_cannot_be_drawn_is_refused_by_name() {
         (format!("{KFR}StretchAmount: 15\r\n"), "StretchAmount"),
         (format!("{KFR}UseHybridFormula: 1\r\n"), "hybrid"),
         (KFR.replace("Im: 0.75", ""), "Im is missing"),
-        (KFR.replace("0.75", "0,75"), "decimal point"),
+        (KFR.replace("0.75", "0,75"), "decimal comma"),
+        (format!("{KFR}Colors: 1,2,3\nIterDiv: 0,5"), "decimal comma"),
+        (KFR.replace("Zoom", "Zom"), "did you mean Zoom?"),
+        (KFR.replace("Iterations", "Iteratoins"), "did you mean Iterations?"),
+        (format!("{KFR}Im: 0.5"), "line 8: Im: this key has another value in line 2"),
+        (F3.replace("zoom", "zom"), "did you mean location.zoom?"),
+        (format!("{F3}transform.vertical_flip = true\n"), "vertical_flip"),
         (format!("{F3}[[formula]]\npower = 2\n[[formula]]\nabs_x = true\n"), "hybrid"),
         (format!("{F3}[[formula]]\nabs_x = true\n"), "abs_x"),
         (format!("{F3}[[formula]]\nopcodes = \"absx sqr add\"\n"), "absx"),

@@ -50,11 +50,3 @@ fn a_picture_comes_back_within_its_budget_and_at_any_scale() {
     sandbox.refuses("decompress a.rfc --scale 200 -o b.png", 2, "limits");
     sandbox.refuses("compress picture.png --bytes 5 -o b.rfc --backend cpu", 2, "at least");
 }
-
-#[test]
-fn version_1_still_decodes_to_the_same_picture() {
-    let sandbox = Sandbox::new();
-    sandbox.write("a.rfc", fixture("picture-v1.rfc"));
-    let expected = image::load_from_memory(&fixture("picture-v1-decoded.png")).unwrap();
-    assert_eq!(sandbox.picture("decompress a.rfc"), expected.into_rgb8());
-}

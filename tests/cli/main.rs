@@ -3,17 +3,27 @@
 mod bad_input;
 mod bench;
 mod commands;
+#[path = "../common/damage.rs"]
+mod damage;
+mod damaged_files;
 mod drawings;
 mod formulas;
+mod frozen;
 mod ifs;
 mod importers;
 mod inverse;
 mod landscapes;
 mod large;
+mod layers;
+#[cfg(target_os = "linux")]
+mod limits;
+#[cfg(unix)]
+mod manual;
 mod outputs;
 mod pictures;
 #[cfg(unix)]
 mod resume;
+mod saved_files;
 mod shards;
 #[cfg(target_os = "linux")]
 mod slurm;
@@ -120,7 +130,52 @@ fn send(signal: &str, process: &std::process::Child) {
 }
 
 fn fixture(name: &str) -> Vec<u8> {
-    std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name)).unwrap()
+    std::fs::read(project("tests/fixtures").join(name)).unwrap()
+}
+
+fn project(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// The files in a folder and those within it, in order.
+fn files_below(folder: &Path) -> Vec<PathBuf> {
+    let mut paths: Vec<_> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    paths.sort();
+    paths
+        .into_iter()
+        .flat_map(|path| if path.is_dir() { files_below(&path) } else { vec![path] })
+        .collect()
+}
+
+fn help(command: &str) -> String {
+    let output =
+        Sandbox::new().command(&format!("{command} --help")).env("COLUMNS", "1000").unwrap();
+    String::from_utf8(output.stdout).unwrap()
+}
+
+/// The words that call each command, as the help lists them.
+fn commands() -> Vec<String> {
+    let listed = |parent: &str| -> Vec<String> {
+        let help = help(parent);
+        let lines = help
+            .lines()
+            .skip_while(|line| *line != "Commands:")
+            .skip(1)
+            .take_while(|line| !line.is_empty());
+        let names = lines
+            .filter_map(|line| line[2..].split(' ').next())
+            .filter(|name| !["", "help"].contains(name));
+        names.map(|name| format!("{parent} {name}").trim().to_owned()).collect()
+    };
+    [listed(""), listed("draw")].concat()
+}
+
+/// The words in a text that look like long flags.
+fn flags_in(text: &str) -> impl Iterator<Item = &str> {
+    let words = text.split(|c: char| !c.is_ascii_alphanumeric() && c != '-');
+    words.filter(|word| {
+        word.strip_prefix("--").is_some_and(|name| name.starts_with(char::is_alphabetic))
+    })
 }
 
 fn stderr(output: &Output) -> String {

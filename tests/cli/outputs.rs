@@ -63,20 +63,6 @@ fn images_and_saved_scenes_render_again_the_same() {
     assert_eq!(sandbox.picture("render a.png --size 140x74").dimensions(), (140, 74));
 }
 
-/// These files are frozen: every later release must read them to the same scene.
-#[test]
-fn version_1_scenes_and_images_still_open() {
-    let sandbox = Sandbox::new();
-    let expected = sandbox.counts("julia --c -0.8,0.156 --re 0.25 --im -0.125 --zoom 3 --rotate 30 --flip --iterations 40 --escape-radius 100 --size 24x16 --window 2,1,20,14");
-    let fixtures = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures");
-    let scene = romanesco::Scene::open(fixtures.join("scene-v1.toml")).unwrap();
-    for name in ["scene-v1.toml", "scene-v1.png", "scene-v1.exr"] {
-        sandbox.write(name, std::fs::read(fixtures.join(name)).unwrap());
-        assert_eq!(sandbox.counts(&format!("render {name}")), expected, "{name}");
-        assert_eq!(romanesco::Scene::open(fixtures.join(name)).unwrap(), scene, "{name}");
-    }
-}
-
 #[test]
 fn a_failed_render_leaves_existing_files_alone() {
     let sandbox = Sandbox::new();

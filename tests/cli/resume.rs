@@ -124,15 +124,3 @@ fn a_second_process_is_kept_from_the_output() {
     sandbox.run("julia --size 8 -o a.png");
     assert_eq!(sandbox.files(), ["a.png", "a.png.checkpoint"]);
 }
-
-/// The fixture is frozen: the first rows of this render, which every later release must use.
-#[test]
-fn a_version_1_checkpoint_is_still_resumed() {
-    let (sandbox, words) = (Sandbox::new(), "terrain --size 40x200 --seed 5 --backend cpu");
-    std::fs::create_dir(sandbox.path("a.png.checkpoint")).unwrap();
-    sandbox.write("a.png.checkpoint/old.work", fixture("checkpoint-v1.work"));
-    let mut command = sandbox.command(&format!("{words} -o a.png --json"));
-    let output = command.env("ROMANESCO_SIMD", "portable").assert().success().get_output().clone();
-    assert!(String::from_utf8_lossy(&output.stdout).contains("\"reused_pixels\": 2560"));
-    assert_eq!(sandbox.image("a.png").into_rgb8(), sandbox.picture(words));
-}

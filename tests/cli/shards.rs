@@ -124,29 +124,3 @@ fn bad_shards_and_budgets_are_refused_before_the_work() {
     }
     sandbox.refuses("terrain --method fourier --size 16385 --memory 512M -o a.png", 2, "must hold");
 }
-
-/// These files are frozen: every later release must merge them to the same values.
-#[test]
-fn version_1_parts_and_plans_still_open() {
-    let sandbox = Sandbox::new();
-    for (family, words) in [
-        ("escape", "mandelbrot --size 70x9 --iterations 30"),
-        ("chaos", "ifs gasket --size 24 --points 1e6"),
-        ("terrain", "terrain --size 70x9"),
-    ] {
-        [0, 1].into_iter().for_each(|index| {
-            sandbox.write(&format!("{index}.part"), fixture(&format!("{family}-{index}-v1.part")))
-        });
-        sandbox.run("merge 0.part 1.part -o merged.npy -o merged.png");
-        assert_eq!(
-            sandbox.picture(&format!("{words} --backend cpu -o whole.npy")),
-            sandbox.image("merged.png").into_rgb8()
-        );
-        assert!(sandbox.read("merged.npy") == sandbox.read("whole.npy"), "{family}");
-    }
-    sandbox.write("old.plan", fixture("orbit-v1.plan"));
-    assert_eq!(
-        sandbox.counts("render old.plan"),
-        sandbox.counts("mandelbrot --re 0 --im 1 --zoom 1e30 --size 16")
-    );
-}

@@ -37,7 +37,9 @@ impl Decimal {
     /// fixed / 2^bits, rounded to so many places.
     pub fn from_fixed(fixed: &IBig, bits: usize, places: usize) -> Self {
         let doubled = (fixed.unsigned_abs() * power_of_ten(places as i64)) >> (bits - 1);
-        let all = format!("{:0>1$}", ((doubled + 1_u8) >> 1).to_string(), places + 1);
+        let rounded = ((doubled + 1_u8) >> 1).to_string();
+        // `format!` pads to at most 65,535 characters.
+        let all = "0".repeat((places + 1).saturating_sub(rounded.len())) + &rounded;
         let (whole, fraction) = all.split_at(all.len() - places);
         let digits = all.trim_matches('0').to_owned();
         let negative = *fixed < IBig::ZERO && !digits.is_empty();
@@ -149,6 +151,12 @@ mod tests {
             let back = Decimal::from_fixed(&parse(text).to_fixed(200), 200, 40);
             assert_eq!((back.to_string().as_str(), back.to_f64()), (text, parse(text).to_f64()));
         }
+    }
+
+    #[test]
+    fn fixed_point_may_have_very_many_places() {
+        let tiny = Decimal::from_fixed(&parse("1e-70000").to_fixed(240_000), 240_000, 70_001);
+        assert_eq!(tiny.to_string(), format!("0.{}1", "0".repeat(69_999)));
     }
 
     #[test]

@@ -42,6 +42,7 @@ pub fn entries(text: &str) -> Vec<Entry<'_>> {
                 heading = before.trim();
             }
             if after.starts_with('{') {
+                let heading = std::mem::take(&mut heading);
                 let (name, note) = heading.split_at(heading.find('(').unwrap_or(heading.len()));
                 let spatial = note.to_lowercase().contains("3d");
                 entries.push(Entry {

@@ -9,8 +9,18 @@ use toml::de::{DeTable, DeValue};
 /// No key that is read is so long, and a table's name is copied into each of its keys.
 const MAX_KEY_CHARS: usize = 64;
 
+/// Each item and key takes hundreds of bytes to parse. The most maps have 917,504 commas.
+const MAX_MARKS: [(char, usize); 2] = [(',', 1_000_000), ('=', 10_000)];
+
 /// Also takes values that were pasted in without the quotes that TOML wants.
 pub fn parse(text: &str) -> Result<Document> {
+    for (mark, most) in MAX_MARKS {
+        if text.matches(mark).count() > most {
+            return Err(Error::input(format!(
+                "it has more than the limit of {most} times '{mark}'"
+            )));
+        }
+    }
     parse_strictly(text).or_else(|_| parse_strictly(&pasted::quote_values(text)))
 }
 
