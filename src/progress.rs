@@ -1,6 +1,7 @@
 //! Progress reports.
 
 /// A part of a render that reports its own progress.
+// The hidden ones only occur on the command line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Stage {
@@ -11,18 +12,23 @@ pub enum Stage {
     /// Eroding terrain.
     Eroding,
     /// Making the frames of a film.
+    #[doc(hidden)]
     Frames,
     /// Reported once, when there is an earlier run's work to go on from.
     Resuming,
     /// Checking the parts that are to be merged.
+    #[doc(hidden)]
     Checking,
     /// Growing a dendrite.
     Growing,
     /// Looking for a place to zoom, or for maps.
+    #[doc(hidden)]
     Searching,
     /// Running benchmarks.
+    #[doc(hidden)]
     Measuring,
     /// Checking pixels against the definition of the fractal.
+    #[doc(hidden)]
     Settling,
 }
 

@@ -28,7 +28,7 @@ fn position(index: u32) -> vec2<i32> {
 
 fn tier(index: u32) -> u32 {
     let at = position(index);
-    return u32(any(at != vec2(0))) + u32(any(at < vec2(-2)) || any(at > vec2(1)));
+    return u32(any(at != vec2(0))) + u32(any(at < vec2(-NEAR)) || any(at >= vec2(NEAR)));
 }
 
 // A pixel and its mirror images across x, y and both.

@@ -62,14 +62,14 @@ fn closes_cycle(pixel: ptr<function, Pixel>, mantissa: complex, exponent: i32) -
     if in_units > MAX_CYCLE_EXPONENT {
         return false;
     }
-    let square = mantissa * pow2(in_units);
+    let raised = mantissa * pow2(in_units);
     let saved = (*pixel).saved;
     let count = (*pixel).count;
-    if !count_above((*pixel).due, count) || max_part(square) * 4.0 < max_part(saved) {
-        (*pixel).saved = square;
+    if !count_above((*pixel).due, count) || max_part(raised) * 4.0 < max_part(saved) {
+        (*pixel).saved = raised;
         (*pixel).due = count_add(count, count_half(count));
     }
-    return max_part(square - saved) < params.cycle_tolerance;
+    return max_part(raised - saved) < params.cycle_tolerance;
 }
 
 // Escapes, rebases or skips. A pixel that escapes is left with z in place of delta.

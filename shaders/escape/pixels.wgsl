@@ -108,12 +108,12 @@ struct Slot {
     wanted: vec4<bool>,
 }
 
-// Slots go by blocks of 8 by 8, so that the threads of a group hold pixels that behave alike.
+// Slots go by square blocks, so that the threads of a group hold pixels that behave alike.
 fn locate(slot: u32) -> Slot {
     let piece = slot / params.piece_slots;
     let within = slot % params.piece_slots;
-    let x = (within / 64u) % (TILE / 8) * 8u + within % 8u;
-    let y = within / (TILE * 8) * 8u + (within / 8u) % 8u;
+    let x = (within / (BLOCK * BLOCK)) % (TILE / BLOCK) * BLOCK + within % BLOCK;
+    let y = within / (TILE * BLOCK) * BLOCK + (within / BLOCK) % BLOCK;
     let columns = x + vec4(0u, 1u, 2u, 3u);
     let across = (columns >= vec4(pieces[piece].left)) & (columns < vec4(pieces[piece].right));
     let down = y >= pieces[piece].top && y < pieces[piece].bottom;

@@ -9,7 +9,7 @@ fn horizon(at: vec3<f32>, direction: vec2<f32>, reach: f32, growth: f32) -> f32 
     for (var distance = 1.0; distance < reach; distance = distance * growth + 0.5) {
         let place = at.xy + direction * distance;
         let slope = (height_at(place) - at.z) / distance;
-        steepest = select(steepest, max(steepest, slope), is_land(place));
+        steepest = select(steepest, max(steepest, slope), is_on_map(place));
     }
     return steepest;
 }

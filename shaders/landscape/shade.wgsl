@@ -107,7 +107,7 @@ fn material(at: vec3<f32>, steepness: f32, broad: f32, fine: f32) -> vec3<f32> {
         let along = clamp(altitude, 0.0, 0.9999) * f32(RAMP_COLOURS - 1);
         return mix(setting.ramp[u32(along)].xyz, setting.ramp[u32(along) + 1u].xyz, fract(along));
     }
-    let level = altitude / setting.snow + 0.16 * broad + 0.07 * fine;
+    let level = altitude / setting.zone_scale + 0.16 * broad + 0.07 * fine;
     let wooded = smoothstep(0.08, 0.3, steepness + 0.25 * broad + 0.1 * fine);
     var colour = mix(GRASS, FOREST * (1.0 + 0.6 * fine), wooded);
     colour = mix(colour, MEADOW, smoothstep(0.28, 0.44, level));

@@ -21,8 +21,8 @@ struct Setting {
     cloud_level: f32,
     // Whether there is a sea at z = 0.
     flooded: u32,
-    // The height of the snow line's middle, as a share of the top.
-    snow: f32,
+    // Divides the altitude that chooses meadow, rock or snow. At 1, snow starts near 0.42 of the top.
+    zone_scale: f32,
     // Whether `ramp` colours the land by its height.
     has_ramp: u32,
     padding: u32,
@@ -67,6 +67,6 @@ fn height_at(place: vec2<f32>) -> f32 {
     return surface(corners(cell), at - vec2<f32>(cell));
 }
 
-fn is_land(place: vec2<f32>) -> bool {
+fn is_on_map(place: vec2<f32>) -> bool {
     return setting.wraps == 1u || all(place == within(place));
 }

@@ -88,7 +88,7 @@ fn wires(direction: vec3<f32>) -> vec4<f32> {
 @compute @workgroup_size(GROUP_SIZE)
 fn view(@builtin(global_invocation_id) id: vec3<u32>) {
     // A group is a square of pixels, whose rays are alike.
-    let pixel = vec2(id.x / GROUP_SIZE * 8u + id.x % 8u, id.y * 8u + id.x % GROUP_SIZE / 8u);
+    let pixel = vec2(id.x / GROUP_SIZE * SQUARE + id.x % SQUARE, id.y * SQUARE + id.x % GROUP_SIZE / SQUARE);
     if pixel.x >= shot.width {
         return;
     }

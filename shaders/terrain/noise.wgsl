@@ -36,12 +36,3 @@ fn scaled(displacement: Displacement, noise: i32) -> i32 {
 fn displacement_at(displacement: Displacement, point: vec2<i32>) -> i32 {
     return scaled(displacement, noise_from_word(displacement.kind, word_at(displacement, point)));
 }
-
-// An area is x, y, width and height.
-fn index_in(area: vec4<i32>, point: vec2<i32>) -> i32 {
-    return (point.y - area.y) * area.z + point.x - area.x;
-}
-
-fn is_outside(area: vec4<i32>, id: vec3<u32>) -> bool {
-    return any(vec2<i32>(id.xy) >= area.zw);
-}

@@ -3,7 +3,7 @@
 //! Positions are measured from the image's centre with y down, in units of a power of two to the
 //! pixel, so that finding a walker's bin takes no multiplication that could round differently.
 
-use super::lookup::AliasTable;
+use super::alias::AliasTable;
 use super::survey::{Extent, Survey};
 use super::system::{Map, Params, System, Vector};
 use crate::error::{Error, Result};

@@ -6,7 +6,7 @@ use super::fixed::{FixedSystem, HALF_BITS, POSITION_BITS};
 use super::game::{self, EPOCH, Rule, Target};
 use crate::error::Result;
 use crate::gpu::{
-    self, Buffer, Commands, GROUP_SIZE, Gpu, Kernel, Pacer, Pipeline, pack, wgsl_struct,
+    self, Buffer, Commands, GROUP_SIZE, Gpu, Kernel, Pacer, Submitter, pack, wgsl_struct,
 };
 use crate::math::{Complex, Histogram, Rect, Size};
 use crate::progress::Share;
@@ -157,12 +157,7 @@ impl<'a> Engine<'a> {
             let target = self
                 .game
                 .target(Rect { x: rect.x + part.x, y: rect.y + part.y, ..*part }, subdivision);
-            let place = Rect::new(
-                part.x * subdivision,
-                part.y * subdivision,
-                target.bins.width,
-                target.bins.height,
-            );
+            let place = part.scaled(subdivision);
             let progress = |share: f64| progress((done as f64 + share) / parts.len() as f64);
             let share =
                 |plotted: u64| (plotted - points.start) as f64 / (points.end - points.start) as f64;
@@ -203,11 +198,11 @@ impl<'a> Engine<'a> {
 
         let group_points = GROUP_SIZE as u64 * length;
         let most_groups = (DISPATCH_POINTS / group_points).min(gpu.max_groups as u64) as u32;
-        let mut pipeline = Pipeline::new(&mut self.pacer);
+        let mut submitter = Submitter::new(&mut self.pacer);
         let mut plotted = points.start;
         while plotted < points.end {
             let first = plotted / length;
-            let groups = pipeline.pacer.rounds(group_points as usize, most_groups);
+            let groups = submitter.pacer.rounds(group_points as usize, most_groups);
             let count = (u64::from(groups) * group_points)
                 .min((EPOCH - first % EPOCH) * length)
                 .min(points.end - plotted);
@@ -216,7 +211,7 @@ impl<'a> Engine<'a> {
             gpu.write(&uniform, &pack([params]));
             let mut commands = Commands::new(gpu);
             commands.dispatch(&self.scatter, &bindings, [count.div_ceil(group_points) as usize, 1]);
-            pipeline.submit(commands, &buffers[0], count as f64)?;
+            submitter.submit(commands, &buffers[0], count as f64)?;
             progress(plotted);
             plotted += count;
         }

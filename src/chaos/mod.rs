@@ -4,10 +4,12 @@
 //! integer arithmetic on numbers hashed from (seed, walker, step), and sums of integers do not
 //! depend on their order, so every device and every division of the work gives the same histogram.
 
+mod alias;
 mod bins;
 pub mod collage;
 pub mod copy;
 pub mod cpu;
+mod density;
 mod fixed;
 mod game;
 pub mod gpu;
@@ -17,7 +19,8 @@ pub mod presets;
 mod survey;
 mod system;
 
-pub use game::{Density, Game, ROUND_POINTS};
+pub use density::Density;
+pub use game::{Game, ROUND_POINTS};
 pub use system::{Map, Params};
 
 /// A walker's colour, which follows the maps it took, has this many bits when it is plotted.

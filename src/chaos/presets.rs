@@ -137,6 +137,12 @@ pub const PRESETS: &[Preset] = &[
     },
 ];
 
+impl Preset {
+    pub fn maps(&self) -> Vec<super::Map> {
+        self.rows.iter().filter_map(|row| super::Map::from_row(row)).collect()
+    }
+}
+
 pub fn find(name: &str) -> Option<&'static Preset> {
     let name = name.to_lowercase().replace(['_', ' '], "-");
     PRESETS.iter().find(|preset| preset.name == name || preset.aliases.contains(&name.as_str()))

@@ -1,14 +1,14 @@
 //! What a system does, measured in f64 before it is played in fixed point: how fast it forgets its
 //! start, and where its attractor lies. Nothing here depends on the seed.
 
-use super::lookup::AliasTable;
+use super::alias::AliasTable;
 use super::system::{IDENTITY, System, Vector, dot, product};
 use crate::error::{Error, Result};
 use crate::math::hash;
 use std::array::from_fn;
 
 /// A walker's burn-in and its points must fit the loop limit of a GPU driver.
-pub const MAX_BURN_IN: u32 = 1 << 15;
+const MAX_BURN_IN: u32 = 1 << 15;
 
 const CONTRACTION_TRIALS: u32 = 256;
 const PILOT_POINTS: usize = 1 << 15;
@@ -41,7 +41,7 @@ impl Extent {
         self.0.map(|[low, high]| high - low)
     }
 
-    pub fn longest_side(&self) -> f64 {
+    fn longest_side(&self) -> f64 {
         self.sides().into_iter().fold(0.0, f64::max)
     }
 }

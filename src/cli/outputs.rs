@@ -39,13 +39,12 @@ impl Outputs {
 
     /// Writes the scene to each output that is TOML, and renders it into the others.
     pub fn deliver(mut self, scene: &Scene, matches: &ArgMatches, console: &Console) -> Result<()> {
-        self.save_scene(scene)?;
         if !self.others.is_empty() {
             let summary =
                 settings::chosen_renderer(matches, console)?.write(scene, &self.others)?;
             console.warn(summary.scene().warnings());
         }
-        Ok(())
+        self.save_scene(scene)
     }
 }
 

@@ -11,30 +11,44 @@ use std::path::Path;
 const EVERY_SCENE: &str = "Every scene";
 
 pub fn of_kind(kind: Kind) -> Vec<Arg> {
-    kind.keys().iter().map(|key| scene_flag(key).help_heading("Scene")).collect()
+    some_of_kind(kind, |_| true)
+}
+
+pub fn some_of_kind(kind: Kind, is_wanted: impl Fn(&str) -> bool) -> Vec<Arg> {
+    kind.keys()
+        .iter()
+        .filter(|key| is_wanted(key.name))
+        .map(|key| scene_flag(key).help_heading("Scene"))
+        .collect()
 }
 
 /// For a command that takes any file. They are many, so give this to `Command::defer`.
 pub fn with_every_kind(command: Command) -> Command {
-    let uses: Vec<_> =
-        Kind::all().flat_map(|kind| kind.keys().into_iter().map(move |key| (kind, key))).collect();
+    with_kinds(command, &Kind::all().collect::<Vec<_>>())
+}
+
+pub fn with_kinds(command: Command, kinds: &[Kind]) -> Command {
+    let uses: Vec<_> = kinds
+        .iter()
+        .flat_map(|&kind| kind.keys().into_iter().map(move |key| (kind, key)))
+        .collect();
     let flag = |key: &KeyInfo| {
-        let (kinds, uses): (Vec<_>, Vec<_>) =
+        let (users, uses): (Vec<_>, Vec<_>) =
             uses.iter().copied().filter(|(_, own)| own.name == key.name).unzip();
-        shared_flag(&kinds, &uses)
+        (!users.is_empty()).then(|| shared_flag(&users, &uses, users == kinds))
     };
-    let mut flags: Vec<Arg> = all_keys().iter().map(flag).collect();
+    let mut flags: Vec<Arg> = all_keys().iter().filter_map(flag).collect();
     flags.sort_by_key(|flag| flag.get_help_heading() != Some(EVERY_SCENE));
     command.args(flags)
 }
 
 /// One flag for a key that each of some kinds describes in its own way.
-fn shared_flag(kinds: &[Kind], uses: &[KeyInfo]) -> Arg {
+fn shared_flag(kinds: &[Kind], uses: &[KeyInfo], is_for_all: bool) -> Arg {
     let mut commands: Vec<_> = kinds.iter().map(|kind| kind.command()).collect();
     commands.dedup();
     let heading = match commands[..] {
-        _ if kinds.len() == Kind::all().count() => EVERY_SCENE.to_owned(),
-        ["mandelbrot", "julia", "atlas"] => "Escape time".to_owned(),
+        _ if is_for_all => EVERY_SCENE.to_owned(),
+        ["mandelbrot", "julia"] | ["mandelbrot", "julia", "atlas"] => "Escape time".to_owned(),
         ["mandelbrot", "julia", "terrain"] => "Landscapes".to_owned(),
         [command] => format!("Scenes of {command}"),
         _ => "Several kinds of scene".to_owned(),
@@ -94,9 +108,18 @@ pub fn apply(matches: &ArgMatches, scene: &mut Scene, own_flags: &[&str]) -> Res
     let own = scene.kind().keys();
     let foreign = all_keys().into_iter().filter(|key| !own.iter().any(|own| own.name == key.name));
     for key in foreign.chain(own.iter().copied()).filter(|key| !own_flags.contains(&key.name)) {
-        read(matches, key.name, |text| scene.set(key.name, text, Path::new("")))?;
+        // Where the key is a list for another kind only, the last value counts as for any flag.
+        let last = matches.try_get_many::<String>(key.name).ok().flatten().and_then(Iterator::last);
+        let last = last.filter(|_| !key.value.ends_with("..."));
+        read(matches, key.name, |all| {
+            scene.set(key.name, last.map_or(all, String::as_str), Path::new(""))
+        })?;
     }
-    scene.checked_rect().map(drop)
+    let in_file = |error: Error| match settings::file(matches) {
+        Some(path) => error.at(path.display()),
+        None => error,
+    };
+    scene.checked_rect().map(drop).map_err(in_file)
 }
 
 /// The scene in a file, or else the default of a kind. For maps, a preset's name will do too.
@@ -126,7 +149,7 @@ pub fn scene(kind: Option<Kind>, matches: &ArgMatches, console: &Console) -> Res
     apply(matches, &mut scene, &[])?;
     console.warn(scene.warnings());
     for key in scene.idle_keys().iter().filter(|key| text(matches, key).is_some()) {
-        console.warn([&format!("--{key} has no effect with this method")]);
+        console.warn([&format!("--{key} has no effect with the other settings")]);
     }
     Ok(scene)
 }

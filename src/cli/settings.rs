@@ -77,7 +77,7 @@ pub fn options(matches: &ArgMatches) -> Result<Options> {
         options = options.memory(bytes);
     }
     let interval = |text: &str| match text.to_lowercase().as_str() {
-        "off" | "none" | "never" => Ok(None),
+        "off" | "none" => Ok(None),
         _ => number(text, 0.0..=1e6).map(|seconds| Some(Duration::from_secs_f64(seconds))),
     };
     if let Some(interval) = read(matches, "checkpoint", interval)? {
@@ -129,6 +129,14 @@ fn bytes(text: &str) -> Result<usize> {
 
 pub fn paths(matches: &ArgMatches, name: &str) -> Vec<PathBuf> {
     matches.try_get_many(name).ok().flatten().unwrap_or_default().cloned().collect()
+}
+
+/// For a command that has one output at most.
+pub fn only_output(matches: &ArgMatches) -> Result<Option<PathBuf>> {
+    match &paths(matches, "output")[..] {
+        [_, _, ..] => Err(Error::input("this command has one output; give -o once")),
+        paths => Ok(paths.first().cloned()),
+    }
 }
 
 pub fn shard(matches: &ArgMatches) -> Result<Option<(Shard, Wants)>> {

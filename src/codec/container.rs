@@ -21,15 +21,14 @@ pub struct Code {
     pub(super) planes: Vec<Vec<Block>>,
 }
 
-/// Chroma has half the size, and so finer steps for the same block.
-pub(super) fn plane_layout(size: Size, coarseness: u8, plane: usize) -> (Size, u8) {
-    match plane {
-        0 => (size, coarseness),
-        _ => (
-            Size::new(size.width.div_ceil(2), size.height.div_ceil(2)),
-            coarseness.saturating_sub(12),
-        ),
-    }
+/// Chroma has half the size.
+pub(super) fn plane_size(size: Size, plane: usize) -> Size {
+    if plane == 0 { size } else { Size::new(size.width.div_ceil(2), size.height.div_ceil(2)) }
+}
+
+/// Chroma has finer steps for the same block.
+pub(super) fn plane_coarseness(coarseness: u8, plane: usize) -> u8 {
+    if plane == 0 { coarseness } else { coarseness.saturating_sub(12) }
 }
 
 impl Code {
@@ -77,7 +76,7 @@ impl Code {
             [[a, b], [c, d]].map(|side| f64::from(u16::from_le_bytes(side)) + 1.0);
         let (size, mut reader) = (super::check_size(width, height)?, Reader::new(payload));
         let read = |plane| {
-            let (size, coarseness) = plane_layout(size, coarseness, plane);
+            let (size, coarseness) = (plane_size(size, plane), plane_coarseness(coarseness, plane));
             syntax::code(&mut reader, size, coarseness, &|_| Node::Split { stacked: false })
         };
         let planes = (0..planes.into()).map(read).collect();

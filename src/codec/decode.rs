@@ -1,7 +1,7 @@
 //! Finds the picture that a code describes, by applying its maps again and again.
 
 use super::blocks::{self, Block, CONTRAST_UNIT};
-use super::container::{Code, plane_layout};
+use super::container::{Code, plane_size};
 use super::deblock::{Deblocking, Seams};
 use super::plane::{self, Plane};
 use crate::error::Result;
@@ -14,12 +14,14 @@ const ROUNDS: u32 = 8;
 
 /// The picture at `scale` times its size. Other scales than whole ones are reduced from the next.
 pub fn decompress(code: &Code, scale: f64) -> Result<Image> {
-    let (size, whole) = (code.size_at(scale)?, code.size_at(scale.ceil())?);
+    let size = code.size_at(scale)?;
+    let whole = code
+        .size_at(scale.ceil())
+        .map_err(|error| error.at(format!("it is reduced from a scale of {}", scale.ceil())))?;
     let decode = |(index, blocks): (usize, &Vec<Block>)| {
         // The maps make up the resolution that chroma lacks, too.
         let scale = scale.ceil() as u32 * if index == 0 { 1 } else { 2 };
-        let plane =
-            fixed_point(blocks, plane_layout(code.size, 0, index).0, code.deblocking, scale);
+        let plane = fixed_point(blocks, plane_size(code.size, index), code.deblocking, scale);
         if size == whole {
             return plane;
         }
@@ -50,19 +52,21 @@ pub(super) fn fixed_point(
         visible().map(|(_, rect)| Rect::new(rect.y, rect.x, rect.height, rect.width)),
     );
 
+    // Beyond this, domains only repeat the plane's edge.
+    let within = |half: u32, side: u32| (half * scale).min(side.div_ceil(2) + 1);
+    let held = Size::new(within(half.width, size.width), within(half.height, size.height));
+
     let mut plane = Plane { size, values: vec![0.0; size.rect().area()] };
     for _ in 0..ROUNDS + scale.next_power_of_two().ilog2() {
-        let domains = plane.halved(half.rect().scaled(scale).size());
+        let domains = plane.halved(held);
         for (block, rect) in visible() {
             let (shape, map) = (block.rect.scaled(scale).size(), block.map.unwrap_or_default());
             let corner = block
                 .map
                 .map(|map| blocks::domain(block.rect, map.position, half).map(|edge| edge * scale));
-            let sum = |[x, y]: [u32; 2]| {
-                domains
-                    .rows(Rect::new(x, y, shape.width, shape.height))
-                    .map(|row| row.iter().sum::<f32>())
-                    .sum::<f32>()
+            let sum = |[left, top]: [u32; 2]| {
+                let row = |y| (left..left + shape.width).map(|x| domains.at(x, y)).sum::<f32>();
+                (top..top + shape.height).map(row).sum::<f32>()
             };
             let (mean, contrast) = (
                 corner.map_or(0.0, sum) / shape.rect().area() as f32,

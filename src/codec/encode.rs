@@ -3,7 +3,7 @@
 use super::blocks;
 use super::choice::Candidates;
 use super::coder::Writer;
-use super::container::{Code, plane_layout};
+use super::container::{Code, plane_coarseness, plane_size};
 use super::deblock::Deblocking;
 use super::decode::fixed_point;
 use super::plane::{self, Plane};
@@ -55,7 +55,7 @@ pub fn compress(
     let size = super::check_picture(image.size).map(|()| image.size)?;
     let original = |index| match plane::channel(image, index) {
         luma if index == 0 => luma,
-        chroma => chroma.halved(plane_layout(size, 0, index).0),
+        chroma => chroma.halved(plane_size(size, index)),
     };
     let originals: Vec<Plane> = (0..image.channels).map(original).collect();
     let mut encoder =
@@ -133,7 +133,8 @@ impl Encoder {
         let (price, coarseness) = (libm::exp2f(log_price), (8.0 * log_price + 25.0) as u8);
         let mut writer = Writer::new();
         let write = |(index, candidates): (usize, &Candidates)| {
-            let (size, coarseness) = plane_layout(self.size, coarseness, index);
+            let (size, coarseness) =
+                (plane_size(self.size, index), plane_coarseness(coarseness, index));
             let choice = candidates.choose(price / weight(index), coarseness);
             syntax::code(&mut writer, size, coarseness, &|rect| choice.node(rect))
         };

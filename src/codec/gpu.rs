@@ -19,8 +19,12 @@ wgsl_struct! {
 }
 
 fn source() -> String {
-    let constants =
-        [("WINDOW", WINDOW), ("CONTRAST_UNIT", CONTRAST_UNIT), ("MAX_CONTRAST", MAX_CONTRAST)];
+    let constants = [
+        ("WINDOW", WINDOW),
+        ("CONTRAST_UNIT", CONTRAST_UNIT),
+        ("MAX_CONTRAST", MAX_CONTRAST),
+        ("NEAR", 1 << super::blocks::TIER_BITS[1] >> 1),
+    ];
     gpu::shader(
         &constants.map(|(name, value)| (name, value.into())),
         &[include_str!("../../shaders/codec/search.wgsl")],

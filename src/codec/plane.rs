@@ -1,6 +1,6 @@
 //! One channel of a picture, from 0 to 255, and the way between RGB and JPEG's YCbCr.
 
-use crate::math::{Image, Rect, Size};
+use crate::math::{Image, Size};
 use rayon::prelude::*;
 
 #[derive(Clone)]
@@ -29,12 +29,6 @@ impl Plane {
     pub fn at(&self, x: u32, y: u32) -> f32 {
         self.values
             [self.size.rect().index_of(x.min(self.size.width - 1), y.min(self.size.height - 1))]
-    }
-
-    pub fn rows(&self, rect: Rect) -> impl Iterator<Item = &[f32]> {
-        (rect.y..rect.bottom()).map(move |y| {
-            &self.values[self.size.rect().index_of(rect.x, y)..][..rect.width as usize]
-        })
     }
 
     /// The means of squares of four, as a plane of this size.

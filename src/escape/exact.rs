@@ -3,12 +3,10 @@
 use super::Params;
 use super::formula::{Formula, Map, Slope, Turn, stretch};
 use super::view::View;
+use crate::math::big::{Big, rounded, squared, times};
 use crate::math::{Size, Wide, WideComplex};
 use dashu_int::IBig;
 use dashu_int::ops::BitTest;
-
-/// (re, im) times 2^bits.
-pub type Big = [IBig; 2];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Exact {
@@ -54,14 +52,6 @@ impl Bend {
     }
 }
 
-pub fn times([a, b]: &Big, [x, y]: &Big, bits: usize) -> Big {
-    [(a * x - b * y) >> bits, (a * y + b * x) >> bits]
-}
-
-fn squared([x, y]: &Big, bits: usize) -> Big {
-    [((x + y) * (x - y)) >> bits, (x * y) >> (bits - 1)]
-}
-
 /// The series of a small part of z, squared back up with as many more bits.
 fn exp(z: &Big, bits: usize) -> Big {
     let halvings = z[0].bit_len().max(z[1].bit_len()).saturating_sub(bits) + 16;
@@ -92,10 +82,6 @@ pub fn step(formula: Formula, z: &Big, c: &Big, bits: usize) -> Big {
     let value =
         if formula.map == Map::Cos { [a + p, b + q] } else { [b - q, p - a] }.map(|part| part >> 1);
     times(c, &value, bits)
-}
-
-pub fn rounded([re, im]: &Big, bits: usize) -> WideComplex {
-    WideComplex::from_parts(Wide::from_big(re, -(bits as i32)), Wide::from_big(im, -(bits as i32)))
 }
 
 /// How far z is beyond the escape radius, exactly where the two are too close for f64.

@@ -32,7 +32,7 @@ pub trait Details {
     fn parts(&self) -> [Wide; 2];
 }
 
-pub const TINY_EXPONENT: i32 = -30;
+const TINY_EXPONENT: i32 = -30;
 
 /// A part above 2^this keeps all its digits in the f32 layers of a device's tables.
 const CREASE_EXPONENT: i32 = -60;

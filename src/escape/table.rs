@@ -307,7 +307,7 @@ impl Table {
     /// A segment as a skip from its first station, if any pixel could take it.
     fn skip(&self, segment: &Segment) -> Option<(usize, Skip)> {
         let [by_t, by_offset] = segment.error?;
-        let drift = (by_offset * self.view_radius).log2() as f32;
+        let drift = (by_offset * self.view_radius).rough_log2() as f32;
         let length = self.stations[segment.to].index - self.stations[segment.from].index;
         (length > 1 && drift <= MAX_SKIP_ERROR as f32).then(|| {
             let (Turn { factor: a, mirrors }, station) = (segment.a, segment.to as u32);

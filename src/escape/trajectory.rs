@@ -1,7 +1,8 @@
 //! One orbit in big numbers, and what becomes of it.
 
-use super::exact::{excess, rounded, step};
-use super::{Formula, Params};
+use super::Params;
+use super::exact::{excess, step};
+use crate::math::big::rounded;
 use crate::math::{Complex, Decimal, Wide};
 
 pub const MAX_STEPS: u32 = 1_000_000;
@@ -29,7 +30,7 @@ pub struct Trajectory {
 
 /// The orbit of `z` for the Julia set of `params`.
 pub fn follow(params: &Params, z: &[Decimal; 2], steps: u32) -> Trajectory {
-    let (formula, radius): (Formula, _) = (params.formula, params.escape_radius);
+    let (formula, radius) = (params.formula, params.escape_radius);
     let kind = usize::from(!formula.is_polynomial());
     let given = z.iter().chain(params.c.iter().flatten()).map(Decimal::places).max().unwrap_or(0);
     let bits = 192 + (4 * given + 3 * steps as usize).min(CHAOS_BITS[kind]);

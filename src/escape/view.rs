@@ -4,8 +4,8 @@
 //! the image, as a complex number with y up. The sample is then centre + offset · step. A stretched
 //! view stretches the offsets, so that the kernels need not know of it.
 
-use super::exact::{Big, rounded};
 use super::{Formula, Params, Precision};
+use crate::math::big::{Big, rounded};
 use crate::math::{Complex, Decimal, Rect, Size, Wide, WideComplex};
 use dashu_int::IBig;
 
@@ -145,7 +145,7 @@ impl View {
     }
 
     /// The sample at an offset, as (re, im) times 2^bits.
-    pub fn sample(&self, offset: Complex, bits: usize) -> [IBig; 2] {
+    pub fn sample(&self, offset: Complex, bits: usize) -> Big {
         let from_centre = offset - self.disc(self.size.rect()).centre;
         let [right, up] = (self.step * from_centre).to_fixed(bits);
         let [re, im] = self.to_fixed([&self.params.re, &self.params.im], bits);
@@ -172,7 +172,7 @@ impl View {
     }
 
     /// z_0 and c for the sample at an offset, times 2^bits.
-    pub fn start(&self, offset: Complex, bits: usize) -> [[IBig; 2]; 2] {
+    pub fn start(&self, offset: Complex, bits: usize) -> [Big; 2] {
         let sample = self.sample(offset, bits);
         match &self.params.c {
             Some(c) => [sample, self.to_fixed(c.each_ref(), bits)],
@@ -194,7 +194,7 @@ impl View {
     }
 
     /// A flip conjugates z_0 and c, and so the whole orbit.
-    pub fn to_fixed(&self, point: [&Decimal; 2], bits: usize) -> [IBig; 2] {
+    pub fn to_fixed(&self, point: [&Decimal; 2], bits: usize) -> Big {
         let [re, im] = point.map(|part| part.to_fixed(bits));
         [re, if self.params.flip { -im } else { im }]
     }

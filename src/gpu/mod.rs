@@ -13,7 +13,7 @@ pub mod testing;
 pub use adapters::{Adapter, NO_ADAPTER, adapters, find_adapter, hardware_adapter};
 pub use commands::{Commands, Readback};
 pub use context::{Buffer, Gpu, Kernel};
-pub use pacer::{Pacer, Pipeline};
+pub use pacer::{Pacer, Submitter};
 pub(crate) use record::wgsl_struct;
 pub use record::{Real, Record, pack};
 pub use stopwatch::Times;

@@ -35,13 +35,13 @@ impl Pacer {
 }
 
 /// Submits work of a known size, keeping one submission queued behind the one that is running.
-pub struct Pipeline<'a> {
+pub struct Submitter<'a> {
     pub pacer: &'a mut Pacer,
     running: Option<(Readback<'a>, f64)>,
     clock: Instant,
 }
 
-impl<'a> Pipeline<'a> {
+impl<'a> Submitter<'a> {
     pub fn new(pacer: &'a mut Pacer) -> Self {
         Self { pacer, running: None, clock: Instant::now() }
     }

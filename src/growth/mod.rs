@@ -1,9 +1,10 @@
 //! Curves and things that grow. Each figure is made whole, as a [`Sketch`] in its own coordinates.
 
-mod branches;
 pub mod dendrite;
+mod lightning;
 mod substitution;
 mod traces;
+mod tree;
 
 use crate::error::{Error, Result};
 use crate::gpu::Gpu;
@@ -86,7 +87,7 @@ impl Params {
     }
 
     /// Unless they are given, the finest parts are a few pixels wide, within the limit.
-    pub fn levels_at(&self, size: Size) -> u32 {
+    fn levels_at(&self, size: Size) -> u32 {
         let side = f64::from(size.width.min(size.height));
         let fitting = |pixels: f64, ratio: f64, most: u32| {
             ((libm::log(pixels) / libm::log(ratio)) as u32).clamp(1, most)
@@ -112,8 +113,8 @@ impl Params {
             Figure::Koch | Figure::Snowflake => substitution::curve(self, levels),
             Figure::Gasket => substitution::gasket(levels),
             Figure::Carpet => substitution::carpet(levels),
-            Figure::Lightning => branches::lightning(self, levels),
-            Figure::Tree => branches::grove(self, levels),
+            Figure::Lightning => lightning::lightning(self, levels),
+            Figure::Tree => tree::grove(self, levels),
             Figure::Dendrite => dendrite::sketch(self, gpu, done)?,
         })
     }

@@ -19,7 +19,7 @@ pub fn polylines(params: &Params) -> [Vec<Complex>; 2] {
     };
     let generator = match params.generator[..] {
         [first, .., last] => {
-            let shrink = (last - first).conj() * (1.0 / (last - first).norm());
+            let shrink = (last - first).reciprocal();
             params.generator.iter().map(|&point| (point - first) * shrink).collect()
         }
         _ => {

@@ -33,6 +33,7 @@ fn source(files: &[&str], wireframe: bool) -> String {
     let integers = [
         ("ROW_BITS", gpu::ROW_BITS.into()),
         ("RAMP_COLOURS", RAMP_COLOURS as i64),
+        ("SQUARE", SQUARE.into()),
         ("SKY_SIDE", SKY_SIDE.into()),
         ("MAX_TURNS", MAX_TURNS.into()),
         ("WIREFRAME", wireframe.into()),

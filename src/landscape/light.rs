@@ -38,7 +38,7 @@ impl Stage {
         while distance < reach {
             let place = [at.x + x * distance, at.y + y * distance];
             let slope = (self.height_at(place) - at.z) / distance;
-            steepest = if self.is_land(place) && slope > steepest { slope } else { steepest };
+            steepest = if self.is_on_map(place) && slope > steepest { slope } else { steepest };
             distance = distance * growth + 0.5;
         }
         steepest

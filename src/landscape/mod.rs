@@ -4,6 +4,8 @@
 //! it. `light`, `trace`, `shade` and `view` are twins of the shaders with those names.
 
 mod camera;
+mod flight;
+mod framing;
 pub mod gpu;
 mod light;
 pub mod relief;
@@ -15,7 +17,8 @@ mod trace;
 mod view;
 mod wires;
 
-pub use camera::{Camera, Framing, Pose};
+pub use camera::{Camera, Pose};
+pub use framing::Framing;
 pub use stage::{Land, Look, RAMP_COLOURS, SKY_SIDE, Stage};
 pub use view::Seen;
 pub use wires::visible_wires;

@@ -1,7 +1,7 @@
 //! Escape times as land: the set is an island, and the sea is deeper where points escape sooner.
 
 use super::Land;
-use crate::math::{EscapeField, Size, decay};
+use crate::math::{EscapeField, Mask, Size, decay};
 
 /// In sides of the land: the highest ground, the deepest sea, and how far inland the ground takes to
 /// rise halfway.
@@ -39,26 +39,13 @@ pub fn land(field: &EscapeField, size: Size, lateness: impl Fn(usize) -> f32) ->
     Land { size, heights: (0..is_land.len()).map(height).collect(), water: None, wraps: false }
 }
 
-/// The cells from each point to the nearest water, by passing that water's offset from neighbour to
-/// neighbour. Beyond the edge is water too.
+/// The cells from each point to the nearest water. Beyond the edge is water too.
 fn distances_inland(is_land: &[bool], size: Size) -> Vec<f32> {
-    let (width, height) = (size.width as i32, size.height as i32);
-    let mut offsets: Vec<[i32; 2]> =
-        is_land.iter().map(|&land| if land { [1 << 14; 2] } else { [0; 2] }).collect();
-    let norm = |[x, y]: [i32; 2]| x * x + y * y;
-    let mut offer = |x: i32, y: i32, steps: &[(i32, i32)]| {
-        for &(right, down) in steps {
-            let is_inside = (0..width).contains(&(x + right)) && (0..height).contains(&(y + down));
-            let [across, along] =
-                if is_inside { offsets[((y + down) * width + x + right) as usize] } else { [0; 2] };
-            let own = &mut offsets[(y * width + x) as usize];
-            *own =
-                std::cmp::min_by_key(*own, [across + right, along + down], |&offset| norm(offset));
-        }
+    let water = Mask { size, pixels: is_land.iter().map(|land| !land).collect() };
+    let distance = |(index, [right, down]): (usize, [i32; 2])| {
+        let (x, y) = size.rect().pixel_at(index);
+        let to_edge = (x + 1).min(y + 1).min(size.width - x).min(size.height - y);
+        ((right * right + down * down) as f32).sqrt().min(to_edge as f32)
     };
-    for (y, from) in (0..height).map(|y| (y, -1)).chain((0..height).rev().map(|y| (y, 1))) {
-        (0..width).for_each(|x| offer(x, y, &[(-1, 0), (-1, from), (0, from), (1, from)]));
-        (0..width).rev().for_each(|x| offer(x, y, &[(1, 0)]));
-    }
-    offsets.into_iter().map(|offset| (norm(offset) as f32).sqrt()).collect()
+    water.offsets_to_nearest().into_iter().enumerate().map(distance).collect()
 }

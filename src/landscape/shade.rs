@@ -1,7 +1,7 @@
 //! The colours of land, water and sky, in linear light; the twin of shaders/landscape/shade.wgsl.
 
 use super::{RAMP_COLOURS, SKY_SIDE, Stage};
-use crate::math::simd::clamp;
+use crate::math::float::clamp;
 use crate::math::{Vec3, decay, smoothstep, vec3};
 
 /// Declares colours for both twins.
@@ -171,7 +171,7 @@ impl Stage {
                 .map(|[r, g, b, _]| vec3(r, g, b));
             return below.mix(above, along.fract());
         }
-        let level = altitude / setting.snow + 0.16 * broad + 0.07 * fine;
+        let level = altitude / setting.zone_scale + 0.16 * broad + 0.07 * fine;
         let wooded = smoothstep(0.08, 0.3, steepness + 0.25 * broad + 0.1 * fine);
         let colour = GRASS
             .mix(FOREST * (1.0 + 0.6 * fine), wooded)

@@ -55,7 +55,7 @@ wgsl_struct! {
         haze: f32,
         cloud_level: f32,
         flooded: u32,
-        snow: f32,
+        zone_scale: f32,
         has_ramp: u32,
         padding: u32,
         ramp: [[f32; 4]; RAMP_COLOURS],
@@ -117,7 +117,7 @@ impl Stage {
             haze: look.haze,
             cloud_level,
             flooded: (!look.wireframe).into(),
-            snow: if look.has_snow { 1.0 } else { 3.2 },
+            zone_scale: if look.has_snow { 1.0 } else { 3.2 },
             has_ramp: look.ramp.is_some().into(),
             padding: 0,
             ramp: look.ramp.unwrap_or_default().map(|[r, g, b]| [r, g, b, 0.0]),
@@ -153,7 +153,7 @@ impl Stage {
         let along = |at: f32, cells: f32| {
             let wrapped =
                 if self.setting.wraps == 1 { at - (at / cells).floor() * cells } else { at };
-            crate::math::simd::clamp(wrapped, 0.0, cells)
+            crate::math::float::clamp(wrapped, 0.0, cells)
         };
         [
             along(place[0], self.setting.cells[0] as f32),
@@ -187,7 +187,7 @@ impl Stage {
     }
 
     #[inline(always)]
-    pub(super) fn is_land(&self, place: [f32; 2]) -> bool {
+    pub(super) fn is_on_map(&self, place: [f32; 2]) -> bool {
         self.setting.wraps == 1 || place == self.within(place)
     }
 }

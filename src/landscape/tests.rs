@@ -114,7 +114,7 @@ fn a_cone_has_its_outline_and_its_shadow() {
         } else if root.is_nan()
             && b * b - a * c < -1e-4
             && stages[0]
-                .is_land([eye.x + ray.x * to_floor * CELLS, eye.y + ray.y * to_floor * CELLS])
+                .is_on_map([eye.x + ray.x * to_floor * CELLS, eye.y + ray.y * to_floor * CELLS])
         {
             assert!((distance / CELLS - to_floor).abs() < 1e-4);
         }

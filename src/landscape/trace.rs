@@ -3,7 +3,7 @@
 
 use super::Stage;
 use super::stage::surface;
-use crate::math::simd::clamp;
+use crate::math::float::clamp;
 use crate::math::{Vec3, vec3};
 
 pub const MISS: f32 = 1e30;

@@ -4,7 +4,8 @@ use super::shade::{INK, PAPER, grain};
 use super::stage::surface;
 use super::trace::MISS;
 use super::{Camera, Stage};
-use crate::math::simd::{Level, clamp};
+use crate::math::float::clamp;
+use crate::math::simd::Level;
 use crate::math::{Rect, Vec3, vec3};
 use rayon::prelude::*;
 

@@ -43,6 +43,11 @@ impl Complex {
         self.re.abs().max(self.im.abs())
     }
 
+    #[inline]
+    pub fn reciprocal(self) -> Self {
+        self.conj() * (1.0 / self.norm())
+    }
+
     pub fn conj(self) -> Self {
         Self::new(self.re, -self.im)
     }

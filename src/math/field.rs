@@ -16,20 +16,6 @@ pub enum Values {
     Heights(Vec<f32>),
 }
 
-/// What a picture of heights shows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Paint {
-    Map,
-    Height,
-    Normal,
-    /// The logarithm of the area that drains through each point.
-    Flow,
-    Rivers,
-    Clouds {
-        transparent: bool,
-    },
-}
-
 impl Field {
     /// The width in pixels.
     pub fn width(&self) -> u32 {
@@ -47,7 +33,8 @@ impl Field {
     }
 
     /// For the chaos game, the points that landed in each pixel. For the copy machine, each pixel's
-    /// part of a total mass of about 2^31.
+    /// part of a total mass of about 2^31. For a figure, its coverage out of 255, and for the boundary of a
+    /// Julia set, 1 or 0.
     pub fn hits(&self) -> Option<&[u64]> {
         if let Values::Hits(hits) = &self.values { Some(hits) } else { None }
     }

@@ -1,7 +1,7 @@
 //! Finished pixels.
 
 use super::Size;
-use super::simd::{clamp, round_to_int};
+use super::float::{clamp, round_to_int};
 use std::ops::Range;
 
 /// From 0 at the low end of a range to 65535 at the high end.

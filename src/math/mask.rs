@@ -49,28 +49,38 @@ impl Mask {
         count(|a, b| a & b) as f64 / count(|a, b| a | b).max(1) as f64
     }
 
-    /// For every pixel the nearest in the set, to a small part of a pixel, by passing them on from
-    /// neighbour to neighbour.
-    pub fn nearest(&self) -> Vec<[f32; 2]> {
-        let rect = self.size.rect();
-        let place = |index: usize| <[u32; 2]>::from(rect.pixel_at(index)).map(|part| part as f32);
-        let mut nearest: Vec<_> = (0..rect.area())
-            .map(|index| if self.pixels[index] { place(index) } else { [1e9; 2] })
-            .collect();
-        let sweep = || (0..rect.area()).chain((0..rect.area()).rev());
-        for index in sweep().chain(sweep()).filter(|&index| !self.pixels[index]) {
-            let [x, y] = place(index);
-            let distance = |[u, v]: [f32; 2]| (u - x) * (u - x) + (v - y) * (v - y);
-            let around = Rect::new(x as u32, y as u32, 1, 1).grown(1, self.size);
-            for (u, v) in (around.y..around.bottom())
-                .flat_map(|v| (around.x..around.right()).map(move |u| (u, v)))
-            {
-                if distance(nearest[rect.index_of(u, v)]) < distance(nearest[index]) {
-                    nearest[index] = nearest[rect.index_of(u, v)];
+    /// From every pixel to the nearest in the set, to a small part of a pixel, by passing offsets from
+    /// neighbour to neighbour. Sides may be up to 2^13.
+    pub fn offsets_to_nearest(&self) -> Vec<[i32; 2]> {
+        const FAR: [i32; 2] = [1 << 14; 2];
+        let (width, height) = (self.size.width as i32, self.size.height as i32);
+        let mut offsets: Vec<_> =
+            self.pixels.iter().map(|&is_in| if is_in { [0; 2] } else { FAR }).collect();
+        let mut offer = |x: i32, y: i32, steps: &[(i32, i32)]| {
+            for &(right, down) in steps {
+                if (0..width).contains(&(x + right)) && (0..height).contains(&(y + down)) {
+                    let [across, along] = offsets[((y + down) * width + x + right) as usize];
+                    let own = &mut offsets[(y * width + x) as usize];
+                    *own = std::cmp::min_by_key(*own, [across + right, along + down], |&[x, y]| {
+                        x * x + y * y
+                    });
                 }
             }
+        };
+        for (y, from) in (0..height).map(|y| (y, -1)).chain((0..height).rev().map(|y| (y, 1))) {
+            (0..width).for_each(|x| offer(x, y, &[(-1, 0), (-1, from), (0, from), (1, from)]));
+            (0..width).rev().for_each(|x| offer(x, y, &[(1, 0)]));
         }
-        nearest
+        offsets
+    }
+
+    /// For every pixel, the place of the nearest in the set.
+    pub fn nearest(&self) -> Vec<[f32; 2]> {
+        let place = |(index, [right, down]): (usize, [i32; 2])| {
+            let (x, y) = self.size.rect().pixel_at(index);
+            [x as f32 + right as f32, y as f32 + down as f32]
+        };
+        self.offsets_to_nearest().into_iter().enumerate().map(place).collect()
     }
 
     /// The Hausdorff distance in pixels: the farthest that a pixel of one is from the other.

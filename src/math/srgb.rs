@@ -1,7 +1,7 @@
 //! The sRGB curve.
 
+use super::float::{clamp, exp2, log2};
 use super::quantise;
-use super::simd::{clamp, exp2, log2};
 use std::sync::LazyLock;
 
 /// A level from 0 to 1 as linear light.

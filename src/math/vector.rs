@@ -1,6 +1,6 @@
 //! Three floats, with the operators and functions of WGSL's `vec3<f32>`.
 
-use super::simd::{clamp, exp2};
+use super::float::decay;
 use std::ops::{Add, Mul, Neg, Sub};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
@@ -58,17 +58,6 @@ impl Vec3 {
     pub fn decay(self) -> Self {
         self.map(decay)
     }
-}
-
-#[inline(always)]
-pub fn decay(halvings: f32) -> f32 {
-    exp2(-clamp(halvings, 0.0, 100.0))
-}
-
-#[inline(always)]
-pub fn smoothstep(low: f32, high: f32, value: f32) -> f32 {
-    let t = clamp((value - low) / (high - low), 0.0, 1.0);
-    t * t * (3.0 - 2.0 * t)
 }
 
 impl From<[f32; 3]> for Vec3 {

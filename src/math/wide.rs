@@ -68,7 +68,7 @@ impl Wide {
     }
 
     /// log2 of the magnitude, at most 0.09 too low.
-    pub fn log2(self) -> f64 {
+    pub fn rough_log2(self) -> f64 {
         f64::from(self.exponent) + self.mantissa.abs() - 1.0
     }
 
@@ -153,7 +153,7 @@ impl WideComplex {
         if self.mantissa == Complex::ZERO {
             return Self::new(Complex::ONE, -ZERO_EXPONENT);
         }
-        Self::new(self.mantissa.conj() * (1.0 / self.mantissa.norm()), -self.exponent)
+        Self::new(self.mantissa.reciprocal(), -self.exponent)
     }
 
     /// (re, im) times 2^bits.

@@ -116,15 +116,7 @@ fn difference_writer(path: &Path, scene: &Scene, rect: Rect) -> Result<Writer> {
             Error::input("a difference image must be a picture, such as .png").at(path.display())
         );
     }
-    let header = Header {
-        size: rect.size(),
-        scene: None,
-        colour_fit: None,
-        drawing: None,
-        bit_depth: 8,
-        quality: scene.frame.quality,
-        content,
-    };
+    let header = Header { quality: scene.frame.quality, ..Header::bare(rect.size(), content) };
     Writer::new(format.claim(path)?, &header)
 }
 
@@ -187,7 +179,10 @@ impl Comparison {
         let colours_differ = |index: usize| {
             let ((tolerance, _), [cpu, gpu]) =
                 (job.picture_tolerance()?, bands.map(|band| band.image.as_ref()));
-            let pairs = cpu?.samples[3 * index..][..3].iter().zip(&gpu?.samples[3 * index..]);
+            let channels = cpu?.channels;
+            let pairs = cpu?.samples[channels * index..][..channels]
+                .iter()
+                .zip(&gpu?.samples[channels * index..]);
             pairs
                 .into_iter()
                 .any(|(a, b)| a.abs_diff(*b) > tolerance)

@@ -1,11 +1,11 @@
 //! The traces of a drawing as CSV, in the figure's own coordinates.
 
-use super::svg::Written;
+use super::Written;
 use crate::math::Drawing;
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 
-pub fn write(file: File, drawing: &Drawing) -> io::Result<Written> {
+pub(super) fn write(file: File, drawing: &Drawing) -> io::Result<Written> {
     let mut file = BufWriter::new(file);
     writeln!(file, "trace,x,y")?;
     for (number, trace) in drawing.traces.iter().enumerate() {

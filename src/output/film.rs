@@ -3,6 +3,7 @@
 //! A film is made in clips. Each gives a receipt, from which a later run can take the clip over
 //! without making it again: the encoded video itself, or the checksum of a frame's file.
 
+use super::ffmpeg::{Ffmpeg, check_video, ffmpeg};
 use super::{Format, Header, PendingFile, Writer};
 use crate::error::{Error, Result};
 use crate::math::{Band, Image, Size};
@@ -11,17 +12,10 @@ use std::fs::File;
 use std::io::{self, Read, Seek, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, Stdio};
+use std::process::Stdio;
 
 /// Frames in a clip of video, and so between its key frames.
 const CLIP_FRAMES: u32 = 60;
-
-/// What H.264 allows: a side, and the pixels of its highest level.
-const MAX_SIDE: u32 = 16_384;
-const MAX_PIXELS: usize = 139_264 * 256;
-
-const NO_FFMPEG: &str = "video needs ffmpeg on the path (on Debian or Ubuntu, `apt-get install \
-    ffmpeg`), or named by ROMANESCO_FFMPEG; without it, write frames with -o frames/%05d.png";
 
 #[derive(Clone, Debug)]
 pub enum FilmFormat {
@@ -62,60 +56,6 @@ impl FilmFormat {
 
     pub fn is_video(&self) -> bool {
         matches!(self, Self::Video(_))
-    }
-}
-
-fn ffmpeg() -> Command {
-    let mut command = Command::new(std::env::var_os("ROMANESCO_FFMPEG").unwrap_or("ffmpeg".into()));
-    command.args(["-hide_banner", "-nostdin", "-loglevel", "error"]);
-    command
-}
-
-fn check_video(size: Size) -> Result<()> {
-    if size.width % 2 == 1 || size.height % 2 == 1 {
-        return Err(Error::input("a video's width and height must be even"));
-    }
-    if size.width.max(size.height) > MAX_SIDE || size.rect().area() > MAX_PIXELS {
-        return Err(Error::input(format!(
-            "video is limited to {MAX_SIDE} pixels a side and {MAX_PIXELS} in all; write PNG frames"
-        )));
-    }
-    let encoders = ffmpeg().arg("-encoders").output().map_err(|_| Error::input(NO_FFMPEG))?;
-    if !String::from_utf8_lossy(&encoders.stdout).contains("libx264 ") {
-        return Err(Error::input(format!("this ffmpeg has no libx264 encoder; {NO_FFMPEG}")));
-    }
-    Ok(())
-}
-
-/// A running ffmpeg, which is stopped if it is dropped.
-struct Ffmpeg {
-    child: Child,
-    messages: File,
-}
-
-impl Ffmpeg {
-    fn start(command: &mut Command) -> io::Result<Self> {
-        let messages = tempfile::tempfile()?;
-        Ok(Self { child: command.stderr(messages.try_clone()?).spawn()?, messages })
-    }
-
-    fn wait(mut self) -> io::Result<()> {
-        let status = self.child.wait()?;
-        let mut text = String::new();
-        self.messages.rewind()?;
-        (&self.messages).take(2000).read_to_string(&mut text)?;
-        // Some versions report a full disk and still exit with 0.
-        match status.success() && text.is_empty() {
-            true => Ok(()),
-            false => Err(io::Error::other(format!("ffmpeg failed ({status}): {}", text.trim()))),
-        }
-    }
-}
-
-impl Drop for Ffmpeg {
-    fn drop(&mut self) {
-        let _ = self.child.kill();
-        let _ = self.child.wait();
     }
 }
 

@@ -3,6 +3,7 @@
 mod csv;
 mod exr;
 mod exr_reader;
+mod ffmpeg;
 mod film;
 mod format;
 mod heights;
@@ -50,6 +51,19 @@ pub struct Header {
 }
 
 impl Header {
+    /// For a picture that belongs to no scene.
+    pub fn bare(size: Size, content: Content) -> Self {
+        Self {
+            size,
+            content,
+            scene: None,
+            colour_fit: None,
+            drawing: None,
+            bit_depth: 8,
+            quality: DEFAULT_QUALITY,
+        }
+    }
+
     fn picture(&self) -> PictureKind {
         self.content.picture(self.bit_depth)
     }
@@ -130,6 +144,19 @@ pub const SCENE_TAG: &str = "romanesco";
 trait Encoder: Send {
     fn write(&mut self, band: &Band) -> io::Result<()>;
     fn finish(self: Box<Self>) -> io::Result<()>;
+}
+
+/// The whole file is written at the start, and takes nothing from the bands.
+struct Written;
+
+impl Encoder for Written {
+    fn write(&mut self, _: &Band) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn finish(self: Box<Self>) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 fn field_of(band: &Band) -> io::Result<&Field> {

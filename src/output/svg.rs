@@ -1,28 +1,15 @@
 //! A drawing as SVG. It holds nothing but numbers, so there is no text to escape.
 
-use super::Encoder;
-use crate::math::{Band, Drawing, Ink, Rect};
+use super::Written;
+use crate::math::{Drawing, Ink, Rect};
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
-
-/// The whole file is written at the start, and takes nothing from the bands.
-pub struct Written;
-
-impl Encoder for Written {
-    fn write(&mut self, _: &Band) -> io::Result<()> {
-        Ok(())
-    }
-
-    fn finish(self: Box<Self>) -> io::Result<()> {
-        Ok(())
-    }
-}
 
 fn hex([red, green, blue]: [u8; 3]) -> String {
     format!("#{red:02x}{green:02x}{blue:02x}")
 }
 
-pub fn write(
+pub(super) fn write(
     file: File,
     drawing: &Drawing,
     Rect { x, y, width, height }: Rect,

@@ -1,6 +1,6 @@
 //! Files that are made whole in memory and belong to no scene, such as plots.
 
-use super::{Content, DEFAULT_QUALITY, Format, Header, Output, Writer};
+use super::{Content, Format, Header, Output, Writer};
 use crate::error::Result;
 use crate::math::{Band, Drawing, Image, Size};
 use std::path::Path;
@@ -20,15 +20,7 @@ impl WholePicture {
     pub fn write(self, image: &Image, drawing: Option<&Drawing>) -> Result<()> {
         let (Self { output, content }, size) = (self, image.size);
         let drawing = drawing.map(|drawing| (drawing.clone(), size.rect()));
-        let header = Header {
-            size,
-            content,
-            scene: None,
-            colour_fit: None,
-            drawing,
-            bit_depth: 8,
-            quality: DEFAULT_QUALITY,
-        };
+        let header = Header { drawing, ..Header::bare(size, content) };
         let mut writer = Writer::new(output, &header)?;
         writer.write(&Band::new(size.rect(), None, Some(image.clone())))?;
         writer.finish()?.commit()

@@ -1,7 +1,7 @@
 //! sRGB, linear light and Oklab.
 
 use crate::error::{Error, Result, quoted};
-use crate::math::simd::{exp2, log2};
+use crate::math::float::{exp2, log2};
 use crate::math::srgb;
 use std::fmt;
 use std::str::FromStr;
@@ -68,6 +68,8 @@ impl FromStr for Colour {
         let digits = match name.as_str() {
             "black" => "000",
             "white" => "fff",
+            // Without its #, this is more likely one level of red, green and blue.
+            level if level.len() == 3 && level.parse::<u8>().is_ok() => "",
             other => other.strip_prefix('#').unwrap_or(other),
         };
         let digits: Option<Vec<u8>> = digits.chars().map(|c| Some(c.to_digit(16)? as u8)).collect();

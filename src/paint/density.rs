@@ -2,7 +2,7 @@
 
 use super::palette::Ramp;
 use super::{Colour, Palette};
-use crate::math::simd::{clamp, exp2, log2};
+use crate::math::float::{clamp, exp2, log2};
 use crate::math::srgb::encode;
 use crate::math::{Histogram, Image, Rect, quantise};
 use rayon::prelude::*;
@@ -54,7 +54,7 @@ pub struct Painter {
 
 impl Painter {
     pub fn new(style: &Style, palette: &Palette, exposure: Exposure) -> Self {
-        let palette = palette.standing_out_from(style.background.unwrap_or(Colour::hex(0)));
+        let palette = palette.standing_out_from(style.background);
         Self {
             ramp: Ramp::new(&palette),
             exposure: Exposure { bright_hits: exposure.bright_hits.max(1.0), ..exposure },

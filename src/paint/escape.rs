@@ -2,7 +2,7 @@
 
 use super::palette::Gradient;
 use super::{Canvas, Colour, Fit, Ladder, Palette};
-use crate::math::simd::{clamp, log2};
+use crate::math::float::{clamp, log2};
 use crate::math::{Complex, EscapeField};
 use std::sync::Arc;
 

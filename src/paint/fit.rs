@@ -1,7 +1,7 @@
 //! Fits the colours to a probe of the view, so that no view comes out flat or as noise.
 
 use crate::math::EscapeField;
-use crate::math::simd::{clamp, log2};
+use crate::math::float::{clamp, log2};
 
 /// Overlapping smooth steps that add up to the rank of an escape time in the probe.
 const RAMPS: usize = 16;

@@ -1,7 +1,7 @@
 //! Palettes: a few colours, joined smoothly in Oklab.
 
 use super::colour::{Colour, oklab_to_linear};
-use crate::math::simd::{clamp, round_to_int};
+use crate::math::float::{clamp, round_to_int};
 
 const BUILT_IN: &[(&str, &[u32])] = &[
     (
@@ -38,9 +38,9 @@ impl Palette {
         Some(Self { name: Some(name), colours: colours.iter().copied().map(Colour::hex).collect() })
     }
 
-    /// A built-in palette without the colours that would be lost on a background.
-    pub fn standing_out_from(&self, background: Colour) -> Self {
-        let behind = background.oklab()[0];
+    /// A built-in palette without the colours that would be lost on a background, or else on black.
+    pub fn standing_out_from(&self, background: Option<Colour>) -> Self {
+        let behind = background.unwrap_or(Colour::hex(0)).oklab()[0];
         let least = if behind < 0.5 { 0.48 - behind / 2.0 } else { 0.25 };
         let stands_out = |colour: &Colour| (colour.oklab()[0] - behind).abs() > least;
         let colours: Vec<Colour> = self.colours.iter().copied().filter(stands_out).collect();

@@ -44,8 +44,7 @@ pub fn drawing(sketch: Sketch, style: &Style, size: Size) -> Drawing {
         .map(|pixels| pixels as f32)
     };
 
-    let ramp =
-        Ramp::new(&style.palette.standing_out_from(style.background.unwrap_or(Colour::hex(0))));
+    let ramp = Ramp::new(&style.palette.standing_out_from(style.background));
     let line = style.line_width.unwrap_or((width.min(height) / PIXELS_A_LINE).max(1.0));
     let shape = |Mark { lines, pen, material, tone, fade, opacity }| {
         let own = if material == Material::Bark {

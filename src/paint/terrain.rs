@@ -2,7 +2,7 @@
 
 use super::palette::Ramp;
 use super::{Colour, Palette};
-use crate::math::simd::clamp;
+use crate::math::float::clamp;
 use crate::math::srgb::encode;
 use crate::math::{Complex, Image, Paint, Size, quantise};
 use rayon::prelude::*;

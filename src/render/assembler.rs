@@ -35,13 +35,13 @@ pub struct Store<'a> {
 }
 
 /// A band that threads paste pieces into.
-pub struct Collage {
+pub struct BandBuilder {
     rect: Rect,
     forms: Forms,
     band: Mutex<Option<Band>>,
 }
 
-impl Collage {
+impl BandBuilder {
     pub fn new(rect: Rect, forms: Forms) -> Self {
         Self { rect, forms, band: Mutex::new(None) }
     }
@@ -133,11 +133,11 @@ impl<'a> Assembler<'a> {
 
 impl Source for Assembler<'_> {
     fn band(&self, rect: Rect, done: Share) -> Result<Band> {
-        let collage = Collage::new(rect, self.forms);
-        let add = |piece| collage.add(piece);
+        let builder = BandBuilder::new(rect, self.forms);
+        let add = |piece| builder.add(piece);
         let read = |store: Store| store.journal.read_cells((store.sheet, rect), self.forms, add);
         let covered = self.store.map(read).transpose()?.unwrap_or_default();
         self.compute(rect.uncovered(&covered), done, add)?;
-        Ok(collage.finish())
+        Ok(builder.finish())
     }
 }

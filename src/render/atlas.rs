@@ -2,7 +2,7 @@
 
 use super::escape::EscapeJob;
 use super::job::{Appetite, Pieces};
-use super::studies::{Overlaid, rimmed};
+use super::overlaid::{Overlaid, rimmed};
 use super::{Dispute, Job, Renderer, Ruling, Source, Wants};
 use crate::error::Result;
 use crate::escape::{Params, pixel_of, point_at};

@@ -3,7 +3,7 @@
 use super::chaos::{exposure, subdivision_for};
 use super::job::{Appetite, Pieces};
 use super::{Job, Renderer, Source, Wants};
-use crate::chaos::copy::{Copy, Machine};
+use crate::chaos::copy::{Copied, Machine};
 use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::math::{Band, Rect, Values};
@@ -28,8 +28,12 @@ impl<'a> CopyJob<'a> {
         let subdivision = ifs.samples.map_or(1, subdivision_for).next_power_of_two();
         let machine =
             Machine::new(&ifs.params, scene.frame.size, subdivision, ifs.steps, start.as_ref())?;
+        let falls_short = ifs.steps.is_none() && !machine.forgets_its_start();
         let (mut scene, ifs) =
             (scene.clone(), IfsScene { steps: Some(machine.steps), ..ifs.clone() });
+        scene.warnings.extend(falls_short.then(|| {
+            format!("these maps have not converged after {} steps; raise --steps", machine.steps)
+        }));
         scene.family = Family::Ifs(ifs.clone());
         Ok(Self { renderer, scene, ifs, machine })
     }
@@ -45,7 +49,7 @@ impl Job for CopyJob<'_> {
             self.machine.run(gpu, &|share| self.renderer.progress()(Stage::Pixels, share))?;
         let painter = wants.image.then(|| {
             let density = copy.density(self.scene.frame.size);
-            let exposure = exposure(&density, Copy::POINTS, self.machine.subdivision, 1);
+            let exposure = exposure(&density, Copied::POINTS, self.machine.subdivision, 1);
             Painter::new(&self.ifs.scatter.style, &self.ifs.palette, exposure)
         });
         Ok(Box::new(CopySource { machine: &self.machine, copy, painter, wants_field: wants.field }))
@@ -62,7 +66,7 @@ impl Job for CopyJob<'_> {
 
 struct CopySource<'a> {
     machine: &'a Machine,
-    copy: Copy,
+    copy: Copied,
     painter: Option<Painter>,
     wants_field: bool,
 }

@@ -122,7 +122,7 @@ impl<'a> EscapeJob<'a> {
     pub fn relief(&self) -> Land {
         let (size, fit) = (self.scene.frame.size, self.fit());
         let done = |share| (self.host.progress)(Stage::Pixels, share);
-        let (field, _) = cpu::Band::new(&self.plan, size.rect()).field(CENTRE, true, &done);
+        let (field, _) = cpu::Sampler::new(&self.plan, size.rect()).field(CENTRE, true, &done);
         let steps = |index: usize| {
             field.counts[index].wrapping_sub(fit.origin) as i64 as f32 + field.fractions[index]
         };
@@ -244,7 +244,7 @@ impl Source for EscapeSource<'_> {
                     .unwrap_or_else(PoisonError::into_inner)
                     .field(rect, jitter, *host, done),
                 None => Ok(on_cpu
-                    .get_or_insert_with(|| cpu::Band::new(plan, rect))
+                    .get_or_insert_with(|| cpu::Sampler::new(plan, rect))
                     .field(jitter, self.distances, done)
                     .0),
             }

@@ -11,12 +11,12 @@ use rayon::prelude::*;
 use std::path::Path;
 
 /// At least one output, and the memory that their encoders hold.
-pub(super) struct Outputs {
+pub(super) struct ClaimedOutputs {
     outputs: Vec<Output>,
     held_bytes: usize,
 }
 
-impl Outputs {
+impl ClaimedOutputs {
     pub fn need_lines(&self) -> bool {
         self.outputs.iter().any(|output| output.format.holds_lines())
     }
@@ -92,19 +92,23 @@ impl Renderer {
         if paths.is_empty() { Ok(()) } else { self.claim(scene, paths).map(drop) }
     }
 
-    pub(super) fn claim(&self, scene: &Scene, paths: &[impl AsRef<Path>]) -> Result<Outputs> {
+    pub(super) fn claim(
+        &self,
+        scene: &Scene,
+        paths: &[impl AsRef<Path>],
+    ) -> Result<ClaimedOutputs> {
         let formats = self.formats(scene, paths)?;
         let held_bytes = formats.iter().map(|(_, held)| held).sum();
         self.check_memory(held_bytes, "the outputs together")?;
         let outputs =
             formats.iter().zip(paths).map(|((format, _), path)| format.claim(path.as_ref()));
-        Ok(Outputs { outputs: outputs.collect::<Result<_>>()?, held_bytes })
+        Ok(ClaimedOutputs { outputs: outputs.collect::<Result<_>>()?, held_bytes })
     }
 
     /// Streams a source into the outputs, and puts them in place.
     pub(super) fn fill(
         &self,
-        outputs: Outputs,
+        outputs: ClaimedOutputs,
         summary: &Summary,
         header: &Header,
         source: &dyn Source,

@@ -19,8 +19,6 @@ use crate::store::Checkpoint;
 use crate::terrain::{Generator, Method, Plan};
 use std::path::Path;
 
-const TERRAIN_GRID: Size = Size::new(1025, 1025);
-const RELIEF_GRID: Size = Size::new(1537, 1025);
 const WIREFRAME_LEVELS: u32 = 6;
 
 /// The most that the ground is above the sea, in sides of the land.
@@ -60,12 +58,10 @@ impl LandscapeJob {
     ) -> Result<Self> {
         let wireframe = view.projection == Projection::Wireframe;
         let levels = view.levels.or(wireframe.then_some(WIREFRAME_LEVELS));
-        let grid = view.grid.unwrap_or(if scene.is_terrain() { TERRAIN_GRID } else { RELIEF_GRID });
+        let grid = view.grid_size(scene.is_terrain());
         renderer.check_memory(Stage::BYTES_A_POINT * grid.rect().area(), "a view of this grid")?;
         let picture = view.texture.as_deref().map(texture).transpose()?;
-        let (mut planned, mut flat) = (scene.clone(), scene.clone());
-        flat.set("view", "map", "".as_ref())?;
-        (flat.frame.size, flat.frame.window) = (grid, None);
+        let (mut planned, flat) = (scene.clone(), scene.seen_from_above());
 
         let (mut land, light_angle, seed, ramp, overview) =
             match (&flat.family, &mut planned.family) {

@@ -2,6 +2,7 @@
 
 mod assembler;
 mod atlas;
+mod boundary;
 mod chaos;
 mod copy;
 mod course;
@@ -14,12 +15,13 @@ mod landscape;
 mod memory;
 mod merge;
 mod options;
+mod overlaid;
+mod parts;
 mod reel;
 mod repaint;
 mod shards;
 mod share;
 mod sheets;
-mod studies;
 mod summary;
 mod system_memory;
 mod terrain;
@@ -172,8 +174,8 @@ impl Renderer {
                 let job = escape::EscapeJob::new(self, scene, escape, checkpoint)?;
                 match (&escape.atlas, &escape.z) {
                     (Some(atlas), _) => atlas::plan(self, job, escape, atlas)?,
-                    (_, Some(z)) => Box::new(studies::Overlaid::orbit(Box::new(job), escape, z)?),
-                    _ => Box::new(studies::BoundaryJob::new(job, escape)),
+                    (_, Some(z)) => Box::new(overlaid::Overlaid::orbit(Box::new(job), escape, z)?),
+                    _ => Box::new(boundary::BoundaryJob::new(job, escape)),
                 }
             }
             Family::Escape(escape) => {

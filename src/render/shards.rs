@@ -2,7 +2,7 @@
 
 use super::assembler::{Assembler, Store};
 use super::label::{Label, Planned, to_json};
-use super::merge::Part;
+use super::parts::Part;
 use super::share::{Division, Shard};
 use super::sheets::Sheets;
 use super::{Renderer, Summary, Task, Wants};

@@ -5,7 +5,7 @@ use super::{Dispute, Job, Renderer, Source, Wants};
 use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::landscape::Land;
-use crate::math::simd::log2;
+use crate::math::float::log2;
 use crate::math::{Band, Field, Image, Paint, Rect, Size, Values, from_byte, hash, quantise};
 use crate::output::{Content, Heights};
 use crate::paint::clouds;

@@ -10,6 +10,9 @@ use crate::terrain::Method;
 pub const SHARED_KEYS: [&str; 7] =
     ["method", "hurst", "seed", "noise", "interpolation", "anisotropy", "angle"];
 
+pub const METHOD_HELP: &str =
+    "Any method of terrain but fault, which cannot tile [default: fourier]";
+
 pub fn scene() -> TerrainScene {
     let mut scene = TerrainScene { clouds: Some(Style::default()), ..TerrainScene::default() };
     (scene.params.method, scene.params.wrap) = (Method::Fourier, true);

@@ -130,7 +130,7 @@ impl EscapeScene {
             value: "RE,IM",
             help: "The constant of the Julia set [default: -0.8,0.156, or one that suits the formula]",
             set: |scene, input| point(input.text).map(|c| scene.params.c = Some(c)),
-            get: |scene| scene.params.c.as_ref().map(|[re, im]| format!("{re},{im}").into()),
+            get: |scene| scene.params.c.as_ref().map(plane::point_value),
         },
         Key {
             name: "method",

@@ -84,7 +84,7 @@ fn bounds(text: &str) -> Result<[f64; 4]> {
 impl Default for IfsScene {
     /// The fern's maps, with no preset's colours.
     fn default() -> Self {
-        let maps = presets::PRESETS[0].rows.iter().filter_map(|row| Map::from_row(row)).collect();
+        let maps = presets::PRESETS[0].maps();
         Self {
             params: Params {
                 maps,
@@ -109,7 +109,7 @@ impl IfsScene {
             let hint = suggestion(name, presets::PRESETS.iter().map(|preset| preset.name));
             Error::input(format!("{} is not a preset{hint}", quoted(name)))
         })?;
-        self.params.maps = preset.rows.iter().filter_map(|row| Map::from_row(row)).collect();
+        self.params.maps = preset.maps();
         self.palette = read_palette(Input { text: preset.palette, folder: Path::new("") })?;
         Ok(())
     }
@@ -157,7 +157,7 @@ impl IfsScene {
         Key {
             name: "steps",
             value: "N|auto",
-            help: "Steps of the copy machine [default: auto, until it has converged]",
+            help: "Steps of the copy machine [default: auto, until it has converged or for 1000]",
             set: |scene, input| {
                 or_auto(input.text, |text| whole(text, 0..=100_000))
                     .map(|steps| scene.steps = steps)
@@ -211,7 +211,7 @@ impl IfsScene {
         Key {
             name: "samples",
             value: "N|auto",
-            help: "Bins in each pixel, rounded up to a square of at most 64 [default: auto, 4 unless points are few]",
+            help: "Bins in each pixel, rounded up to a square of at most 64 [default: auto, 4 unless points are few; copy 1]",
             set: |scene, input| {
                 or_auto(input.text, |text| whole(text, 1..=MAX_SAMPLES))
                     .map(|samples| scene.samples = samples)

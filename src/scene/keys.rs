@@ -5,7 +5,7 @@ use super::{
     DrawScene, EscapeScene, Family, Frame, IfsScene, Scatter, Scene, TerrainScene, ViewScene,
     clouds, plane,
 };
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, quoted};
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, Copy, Debug)]
@@ -27,6 +27,13 @@ pub struct Input<'a> {
 impl Input<'_> {
     /// The file that it names, as an absolute path so that a scene can be saved anywhere.
     pub fn path(self) -> Result<PathBuf> {
+        if self.text.contains(char::is_control) {
+            let hint = "in a scene, put a path with backslashes in single quotes";
+            return Err(Error::input(format!(
+                "{} has a control character; {hint}",
+                quoted(self.text)
+            )));
+        }
         std::path::absolute(self.folder.join(self.text))
             .map_err(|error| Error::input(error.to_string()))
     }

@@ -44,16 +44,17 @@ impl Kind {
 
     /// Its keys, in the order in which they are applied and written.
     pub fn keys(self) -> Vec<KeyInfo> {
+        let view_keys = |is_wanted: fn(&str) -> bool| {
+            infos(ViewScene::KEYS).into_iter().filter(|key| is_wanted(key.name)).collect()
+        };
+        // Only terrain wraps.
+        let relief_keys = || view_keys(|name| name != "tile");
         let own = match self {
             Self::Mandelbrot => {
-                [infos(plane::FORMULA_KEYS), infos(EscapeScene::KEYS), infos(ViewScene::KEYS)]
-                    .concat()
+                [infos(plane::FORMULA_KEYS), infos(EscapeScene::KEYS), relief_keys()].concat()
             }
             Self::Atlas => {
-                let samples = infos(ViewScene::KEYS)
-                    .into_iter()
-                    .filter(|key| key.name == "samples")
-                    .collect();
+                let samples = view_keys(|name| name == "samples");
                 [
                     infos(plane::FORMULA_KEYS),
                     infos(plane::ATLAS_KEYS),
@@ -68,14 +69,18 @@ impl Kind {
                 infos(plane::ORBIT_KEYS),
                 infos(EscapeScene::KEYS),
                 infos(Scatter::KEYS),
-                infos(ViewScene::KEYS),
+                relief_keys(),
             ]
             .concat(),
             Self::Terrain => [infos(TerrainScene::KEYS), infos(ViewScene::KEYS)].concat(),
             Self::Clouds => {
                 let shared = infos(TerrainScene::KEYS)
                     .into_iter()
-                    .filter(|key| clouds::SHARED_KEYS.contains(&key.name));
+                    .filter(|key| clouds::SHARED_KEYS.contains(&key.name))
+                    .map(|key| KeyInfo {
+                        help: if key.name == "method" { clouds::METHOD_HELP } else { key.help },
+                        ..key
+                    });
                 infos(clouds::KEYS).into_iter().chain(shared).collect()
             }
             Self::Draw(figure) => {

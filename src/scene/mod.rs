@@ -9,15 +9,16 @@ mod draw;
 mod escape;
 mod figures;
 mod frame;
+mod idle;
 mod ifs;
 mod import;
 mod keys;
 mod kind;
+mod measured_file;
 mod npy_file;
 mod palette_file;
 mod picture_file;
 mod plane;
-mod raw_file;
 mod scatter;
 mod spelling;
 mod terrain;
@@ -35,9 +36,9 @@ pub(crate) use ifs::{IfsScene, Method as IfsMethod};
 pub(crate) use import::entry_names;
 pub(crate) use keys::{KeyInfo, check_rivals};
 pub(crate) use kind::Kind;
+pub(crate) use measured_file::{Measured, read_measured};
 pub(crate) use picture_file::{MAX_PICTURE_BYTES, read_image, read_photograph, silhouette};
 pub(crate) use plane::Atlas;
-pub(crate) use raw_file::{Raw, read_raw};
 pub(crate) use scatter::Scatter;
 pub(crate) use terrain::TerrainScene;
 pub(crate) use text::{read_bytes, read_text};
@@ -117,7 +118,7 @@ impl Scene {
             .map(Self::new)
     }
 
-    /// Reads a scene file, an image that Romanesco wrote, a location file of Kalles Fraktaler,
+    /// Reads a scene file, a PNG or EXR that Romanesco wrote, a location file of Kalles Fraktaler,
     /// Fraktaler 3 or rust-fractal, an image of the first two, or the first entry of a Fractint
     /// `.ifs` file.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
@@ -196,21 +197,6 @@ impl Scene {
         }
     }
 
-    /// The keys of its kind that its method has no use for.
-    pub(crate) fn idle_keys(&self) -> &'static [&'static str] {
-        match &self.family {
-            Family::Escape(escape) => match escape.method {
-                JuliaMethod::Escape => &["points", "seed", "gamma", "dot-size", "background"],
-                JuliaMethod::Boundary => &["points", "seed", "gamma", "dot-size"],
-                JuliaMethod::Backward => {
-                    &["iterations", "escape-radius", "colouring", "shading", "slope", "interior"]
-                }
-            },
-            Family::Ifs(ifs) if ifs.method == IfsMethod::Copy => &["points", "seed"],
-            _ => &[],
-        }
-    }
-
     /// Its camera, if it is seen in three dimensions.
     pub(crate) fn landscape(&self) -> Option<&ViewScene> {
         match &self.family {
@@ -224,7 +210,15 @@ impl Scene {
 
     /// The map of what a camera looks at.
     pub(crate) fn seen_from_above(&self) -> Self {
-        self.clone().with("view", "map").unwrap_or_else(|_| self.clone())
+        let mut flat = self.clone();
+        if let Family::Escape(EscapeScene { view, .. }) | Family::Terrain(TerrainScene { view, .. }) =
+            &mut flat.family
+            && !view.is_flat()
+        {
+            (flat.frame.size, flat.frame.window) = (view.grid_size(self.is_terrain()), None);
+            *view = ViewScene::default();
+        }
+        flat
     }
 
     pub(crate) fn is_terrain(&self) -> bool {

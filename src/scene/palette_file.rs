@@ -53,11 +53,11 @@ pub fn palette_value(palette: &Palette) -> toml::Value {
 
 fn read_file(path: &Path) -> Result<Vec<Colour>> {
     let text = read_text(path)?;
-    let document = kfr::parse(&text);
-    if document.has("Colors") || kfr::recognises(&text) {
+    let (document, is_gimp) =
+        (kfr::parse(&text), text.lines().any(|line| canonical(line).starts_with("gimp-")));
+    if !is_gimp && (document.has("Colors") || kfr::recognises(&text)) {
         return document.require("Colors")?.read(kfr::colours);
     }
-    let is_gimp = text.lines().any(|line| canonical(line).starts_with("gimp-"));
     let holds_something =
         |(_, line): &(usize, &str)| !line.is_empty() && !line.starts_with(['#', ';']);
     // GIMP's heading has lines such as `Name: ...`, to which other programs add their own.
@@ -75,7 +75,12 @@ fn read_line(line: &str) -> Result<Colour> {
         .filter(|word| !word.is_empty());
     let refusal =
         || Error::input(format!("{} is not red, green and blue from 0 to 255", quoted(line)));
-    let mut channel =
-        || words.next().and_then(|word| whole(word, 0..=255).ok()).ok_or_else(refusal);
+    let mut channel = || {
+        words
+            .next()
+            .filter(|word| !word.contains('.'))
+            .and_then(|word| whole(word, 0..=255).ok())
+            .ok_or_else(refusal)
+    };
     Ok(Colour([channel()?, channel()?, channel()?]))
 }

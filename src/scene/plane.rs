@@ -118,7 +118,7 @@ pub const FORMULA_KEYS: &[Key<EscapeScene>] = &[
     },
 ];
 
-fn point_value([re, im]: &[Decimal; 2]) -> toml::Value {
+pub fn point_value([re, im]: &[Decimal; 2]) -> toml::Value {
     format!("{re},{im}").into()
 }
 

@@ -58,17 +58,22 @@ pub fn text_from(bytes: &[u8]) -> Result<String> {
             "it has more than the limit of {MAX_SEPARATORS} spaces, line ends and marks"
         )));
     }
-    let text: String = text.split_inclusive('\n').map(without_wrapping).collect();
+    let text: String = text.lines().flat_map(|line| [without_wrapping(line), "\n"]).collect();
     if text.trim().is_empty() { Err(Error::input("it is empty")) } else { Ok(text) }
 }
 
 /// Joined files have a byte-order mark on any line, and text from a forum has its code fences.
 fn without_wrapping(line: &str) -> &str {
-    let line = line.trim_start_matches('\u{feff}');
-    if line.trim_start().starts_with("```") { "\n" } else { line }
+    let line = line.trim_start_matches(['\u{feff}', '\u{200b}']);
+    let opened = match (line.trim().strip_prefix("```"), line.trim_start().strip_prefix("[code]")) {
+        (Some(language), _) if language.chars().all(char::is_alphanumeric) => "",
+        (Some(rest), _) | (_, Some(rest)) => rest,
+        _ => line,
+    };
+    ["```", "[/code]"].iter().find_map(|end| opened.trim_end().strip_suffix(end)).unwrap_or(opened)
 }
 
-/// UTF-16 with or without a byte-order mark, UTF-8, or else Windows-1252.
+/// UTF-16 with or without a byte-order mark, or else UTF-8 in which any stray byte is Windows-1252.
 fn decode(bytes: &[u8]) -> String {
     let utf16 = |unit: fn([u8; 2]) -> u16| {
         let units: Vec<u16> = bytes.as_chunks().0.iter().map(|&pair| unit(pair)).collect();
@@ -77,10 +82,11 @@ fn decode(bytes: &[u8]) -> String {
     match bytes {
         [0xff, 0xfe, ..] | [1..=0x7f, 0, 1..=0x7f, 0, ..] => utf16(u16::from_le_bytes),
         [0xfe, 0xff, ..] | [0, 1..=0x7f, 0, 1..=0x7f, ..] => utf16(u16::from_be_bytes),
-        _ => match std::str::from_utf8(bytes) {
-            Ok(text) => text.to_owned(),
-            Err(_) => bytes.iter().map(|&byte| windows_1252(byte)).collect(),
-        },
+        _ => bytes.utf8_chunks().fold(String::new(), |mut text, chunk| {
+            text.push_str(chunk.valid());
+            text.extend(chunk.invalid().iter().copied().map(windows_1252));
+            text
+        }),
     }
 }
 

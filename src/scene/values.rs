@@ -5,6 +5,7 @@ use crate::error::{Error, Result, quoted};
 use crate::math::noise::Noise;
 use crate::math::{Decimal, Rect, Size};
 use crate::paint::Colour;
+use crate::terrain::SeaLevel;
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
@@ -12,6 +13,8 @@ use std::ops::RangeInclusive;
 pub const MAX_SIDE: u32 = (1 << 20) + 1;
 
 pub const MAX_SAMPLES: u32 = 4096;
+
+pub const MAX_HEIGHT: f64 = 1e12;
 
 pub const NOISES: &[(&str, Noise)] = &[
     ("gaussian", Noise::Gaussian),
@@ -63,7 +66,18 @@ pub fn seed(text: &str) -> Result<u64> {
 }
 
 pub fn degrees(text: &str) -> Result<f64> {
-    number(text.trim_end_matches('°'), -1e9..=1e9)
+    angle(text, -1e9..=1e9)
+}
+
+pub fn angle(text: &str, degrees: RangeInclusive<f64>) -> Result<f64> {
+    number(text.trim_end_matches('°'), degrees)
+}
+
+pub fn sea_level(text: &str) -> Result<SeaLevel> {
+    match text.strip_suffix('%') {
+        Some(percent) => number(percent, 0.0..=100.0).map(SeaLevel::Percent),
+        None => number(text, -MAX_HEIGHT..=MAX_HEIGHT).map(SeaLevel::Height),
+    }
 }
 
 /// `None` for the word `auto`.
@@ -141,7 +155,7 @@ pub fn numbers<const N: usize>(
 
 /// `RE,IM` or `RE+IMi`.
 pub fn complex(text: &str) -> Result<[Decimal; 2]> {
-    let text = Decimal::plain(text.trim_matches(['(', ')']));
+    let text = Decimal::plain(text.trim_matches(['(', ')'])).replace(';', ",");
     let text = text.trim();
     let [re, im] = match text.strip_suffix(['i', 'j', 'I', 'J']) {
         Some(rest) if !text.contains(',') => {
@@ -160,7 +174,7 @@ pub fn complex(text: &str) -> Result<[Decimal; 2]> {
             let text = quoted(text);
             return Err(Error::input(format!("{text} is neither RE,IM nor RE+IMi{COMMA_HINT}")));
         }
-        _ if text.parse::<Decimal>().is_ok() => [text, "0"],
+        _ if !text.contains(char::is_whitespace) && text.parse::<Decimal>().is_ok() => [text, "0"],
         _ => parts(text, "RE,IM")?,
     };
     Ok([re.parse()?, im.parse()?])
@@ -209,7 +223,7 @@ mod tests {
         ] {
             assert_eq!(complex(text).unwrap().map(|part| part.to_f64()), expected, "{text}");
         }
-        for text in ["", "1,2,3", "0,4,0,6", "a+bi", "1,", "-1 0", "0,6i"] {
+        for text in ["", "1,2,3", "0,4,0,6", "a+bi", "1,", "-1 0", "-0.123 1", "0,6i"] {
             assert!(complex(text).is_err(), "{text}");
         }
     }

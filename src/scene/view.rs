@@ -2,7 +2,8 @@
 
 use super::keys::Key;
 use super::values::{
-    MAX_SAMPLES, choice, degrees, name_of, number, numbers, or_auto, or_none, size, unless, whole,
+    self, MAX_SAMPLES, choice, degrees, name_of, number, numbers, or_auto, or_none, size, unless,
+    whole,
 };
 use crate::error::{Error, Result};
 use crate::landscape::{Framing, MAX_SIDE, Pose};
@@ -19,6 +20,10 @@ const PROJECTIONS: &[(&str, Projection)] = &[
 const FARTHEST: f64 = 100.0;
 const MAX_TILES: u32 = 64;
 const MAX_WAYPOINTS: usize = 10_000;
+
+/// The points of the land, unless `grid` is given.
+const TERRAIN_GRID: Size = Size::new(1025, 1025);
+const RELIEF_GRID: Size = Size::new(1537, 1025);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Projection {
@@ -93,7 +98,7 @@ fn path(text: &str) -> Result<Vec<Pose>> {
             ))
         })
     };
-    text.split(';').map(waypoint).collect()
+    text.split(';').filter(|row| !row.trim().is_empty()).map(waypoint).collect()
 }
 
 impl ViewScene {
@@ -103,6 +108,10 @@ impl ViewScene {
 
     pub fn samples(&self) -> u32 {
         self.samples.unwrap_or(if self.is_flat() { 1 } else { 4 })
+    }
+
+    pub fn grid_size(&self, is_terrain: bool) -> Size {
+        self.grid.unwrap_or(if is_terrain { TERRAIN_GRID } else { RELIEF_GRID })
     }
 
     pub fn set_samples(&mut self, samples: u32) {
@@ -131,8 +140,9 @@ impl ViewScene {
             value: "map|perspective|wireframe",
             help: "From above, or as a landscape in three dimensions [default: map]",
             set: |scene, input| {
+                let was_flat = scene.is_flat();
                 scene.projection = choice(input.text, PROJECTIONS)?;
-                if scene.is_flat() {
+                if scene.is_flat() && !was_flat {
                     *scene = DEFAULT;
                 }
                 Ok(())
@@ -188,7 +198,7 @@ impl ViewScene {
             value: "DEGREES",
             help: "Up from the horizon; -90 looks straight down [default: auto]",
             set: |scene, input| {
-                or_auto(input.text, |text| number(text, -90.0..=90.0))
+                or_auto(input.text, |text| values::angle(text, -90.0..=90.0))
                     .map(|angle| scene.framing.pitch = angle)
             },
             get: |scene| scene.framing.pitch.map(Into::into),
@@ -198,7 +208,8 @@ impl ViewScene {
             value: "DEGREES",
             help: "The field of view across the picture [default: 55]",
             set: |scene, input| {
-                number(input.text, 1.0..=160.0).map(|angle| scene.framing.field_of_view = angle)
+                values::angle(input.text, 1.0..=160.0)
+                    .map(|angle| scene.framing.field_of_view = angle)
             },
             get: |scene| unless(DEFAULT.framing.field_of_view, scene.framing.field_of_view),
         },
@@ -228,7 +239,7 @@ impl ViewScene {
             value: "DEGREES",
             help: "Above the horizon; --light-angle gives its direction [default: 24]",
             set: |scene, input| {
-                number(input.text, 1.0..=90.0).map(|angle| scene.sun_height = angle)
+                values::angle(input.text, 1.0..=90.0).map(|angle| scene.sun_height = angle)
             },
             get: |scene| unless(DEFAULT.sun_height, scene.sun_height),
         },

@@ -1,6 +1,6 @@
 //! Random lines, each raising one side and lowering the other. Many give a Hurst exponent of 0.5.
 
-use super::generator::DeviceGrid;
+use super::device::DeviceGrid;
 use super::world::{Area, Grid, World};
 use super::{HEIGHT_BITS, Params, shader};
 use crate::error::Result;

@@ -11,7 +11,7 @@ use super::shape::Relief;
 use super::world::{Area, Grid, Spares, World};
 use super::{HEIGHT_BITS, Method, Noise, Params};
 use crate::error::Result;
-use crate::gpu::{Buffer, Commands, GROUP_SIZE, Gpu, Readback};
+use crate::gpu::{Commands, GROUP_SIZE, Gpu, Readback};
 use crate::math::simd::Level;
 use crate::math::{Size, pow2};
 use rayon::prelude::*;
@@ -29,17 +29,6 @@ const PROBE_POINTS: usize = 1025 * 1025;
 
 /// Standard deviations to allow for the detail that a probe leaves out.
 const DETAIL_DEVIATIONS: f64 = 3.5;
-
-/// Heights on a device.
-pub(super) struct DeviceGrid {
-    pub buffer: Buffer,
-    pub area: Area,
-}
-
-/// The workgroups for one thread at each point of an area.
-pub(super) fn groups(area: Area) -> [usize; 2] {
-    [(area.width as usize).div_ceil(GROUP_SIZE), area.height as usize]
-}
 
 /// One landscape, before any shaping.
 #[derive(Clone)]

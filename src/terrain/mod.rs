@@ -3,6 +3,7 @@
 //! All methods but Fourier synthesis work in integers, on noise hashed from (seed, level,
 //! position). So every device gives the same bytes, and any rectangle can be made by itself.
 
+mod device;
 pub mod erosion;
 mod fault;
 mod fourier;
@@ -15,12 +16,11 @@ mod resample;
 mod shape;
 mod world;
 
+use device::shader;
 pub use generator::{Generator, Plan};
 pub use noise::Noise;
 pub use shape::{Relief, SeaLevel, Shaper, Shaping};
 pub use world::Area;
-
-use crate::gpu;
 
 /// Integer heights are in units of the scale times 2^-this, which leaves room for sums of them.
 const HEIGHT_BITS: u32 = 23;
@@ -60,16 +60,4 @@ pub struct Params {
     /// How many times longer Fourier features are along `angle`, in degrees, than across it.
     pub anisotropy: f64,
     pub angle: f64,
-}
-
-/// A module of one terrain kernel file, with the noise that they all use.
-fn shader(constants: &[(&str, i64)], file: &str) -> String {
-    let shared = [
-        ("NOISE_BITS", noise::NOISE_BITS.into()),
-        ("FRACTION_BITS", resample::FRACTION_BITS.into()),
-    ];
-    gpu::shader(
-        &[&shared, constants].concat(),
-        &[gpu::HASH, include_str!("../../shaders/terrain/noise.wgsl"), file],
-    )
 }

@@ -3,7 +3,7 @@
 //! A layer has one disc in each cell of a lattice, at most a cell across, so only four can reach a
 //! point. Their rims are soft, because a cliff would hold the Hurst exponent at 0.5 or below.
 
-use super::generator::{DeviceGrid, groups};
+use super::device::{DeviceGrid, groups};
 use super::noise::{Displacement, NOISE_BITS, from_word};
 use super::world::{Area, Grid, World};
 use super::{Params, shader};

@@ -1,6 +1,6 @@
 //! Linear interpolation from a lattice to pixels, on both backends.
 
-use super::generator::{DeviceGrid, groups};
+use super::device::{DeviceGrid, groups};
 use super::shader;
 use super::world::{Area, Grid};
 use crate::error::Result;

@@ -4,7 +4,7 @@
 //! from a probe of the whole world, so a window is shaped as the whole would be.
 
 use super::world::Area;
-use crate::math::simd::{clamp, exp2};
+use crate::math::float::{clamp, exp2};
 use crate::math::{Rect, Size, hash};
 use rayon::prelude::*;
 

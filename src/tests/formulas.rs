@@ -39,7 +39,7 @@ fn the_tricorn_is_exact_at_1e30_and_1e400() {
 /// Under z^n + c this c goes to ω·c, where ω^n = 1, and stays there: c^(n-1) = ω - 1.
 #[test]
 fn every_power_is_exact_at_a_point_whose_orbit_is_known() {
-    use crate::escape::exact::times;
+    use crate::math::big::times;
     use crate::math::{Complex, Decimal, WideComplex};
     const BITS: usize = 1500;
     for power in 2..=8 {

@@ -40,7 +40,7 @@ fn plan(scene: &Scene, shelf: &Notebook) -> Plan {
 }
 
 fn field(plan: &Plan, size: Size) -> EscapeField {
-    cpu::Band::new(plan, size.rect()).field([0.0; 2], true, &|_| ()).0
+    cpu::Sampler::new(plan, size.rect()).field([0.0; 2], true, &|_| ()).0
 }
 
 fn scenes() -> [Scene; 5] {

@@ -122,6 +122,16 @@ fn a_flag_that_the_method_ignores_gets_a_warning() {
 }
 
 #[test]
+fn a_repeated_flag_counts_once_and_a_failed_render_saves_no_scene() {
+    let sandbox = Sandbox::new();
+    sandbox.run("julia --c 0,0 --c 0,1 --samples 9 -o a.toml");
+    sandbox.run("render a.toml --c 1,0 --c 0,1 --view map -o b.toml");
+    assert_eq!(sandbox.read("a.toml"), sandbox.read("b.toml"));
+    sandbox.refuses("render a.toml -o a.bmp -o c.toml", 2, "extension");
+    sandbox.refuses("verify a.toml -o a.png -o b.png", 2, "one output");
+}
+
+#[test]
 fn a_default_output_never_replaces_a_file() {
     let sandbox = Sandbox::new();
     sandbox.run("julia --size 8");

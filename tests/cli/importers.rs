@@ -63,6 +63,7 @@ fn formulas_and_stretches_carry_over() {
             "[[formula]]\nopcodes = 'absx absy store sqr mul add'",
             "--formula burning-ship --power 3",
         ),
+        ("[[formula]]\nopcodes = 'store sqr mul add'\npower = 2", "--power 3"),
         ("transform.stretch_amount = 200", "--stretch 4"),
     ] {
         assert_reads_as(
@@ -186,6 +187,8 @@ fn what_cannot_be_drawn_is_refused_by_name() {
         (KFR.replace("Zoom", "Zom"), "did you mean Zoom?"),
         (KFR.replace("Iterations", "Iteratoins"), "did you mean Iterations?"),
         (format!("{KFR}Im: 0.5"), "line 8: Im: this key has another value in line 2"),
+        (KFR.replace("0.75", "0.7\n5 and so on"), "line 2: Im"),
+        (F3.replace("imag", "im"), "did you mean location.imag?"),
         (F3.replace("zoom", "zom"), "did you mean location.zoom?"),
         (format!("{F3}transform.vertical_flip = true\n"), "vertical_flip"),
         (format!("{F3}[[formula]]\npower = 2\n[[formula]]\nabs_x = true\n"), "hybrid"),

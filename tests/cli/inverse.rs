@@ -50,3 +50,16 @@ fn a_picture_comes_back_within_its_budget_and_at_any_scale() {
     sandbox.refuses("decompress a.rfc --scale 200 -o b.png", 2, "limits");
     sandbox.refuses("compress picture.png --bytes 5 -o b.rfc --backend cpu", 2, "at least");
 }
+
+#[test]
+fn a_landscape_is_measured_as_its_land() {
+    let sandbox = Sandbox::new();
+    sandbox.run("terrain --view perspective --grid 257 --size 96x54 -o view.toml");
+    sandbox.run("terrain --size 257 -o land.npy");
+    for flags in ["", "--method box --sea-level 30%"] {
+        assert_eq!(
+            sandbox.json(&format!("dimension view.toml {flags}")),
+            sandbox.json(&format!("dimension land.npy {flags}"))
+        );
+    }
+}

@@ -98,6 +98,14 @@ fn running_out_of_memory_is_an_error_and_leaves_nothing() {
     assert!(sandbox.files().is_empty());
 }
 
+#[test]
+fn a_small_picture_at_a_large_scale_takes_memory_for_its_own_pixels() {
+    let sandbox = Sandbox::new();
+    sandbox.run("julia --size 4 -o a.png");
+    sandbox.run("compress a.png -o a.rfc");
+    assert_eq!(capped(&sandbox, "decompress a.rfc --scale 128 -o b.png").0, Some(0));
+}
+
 /// Each of these would work for hours.
 #[test]
 fn an_unwritable_output_is_reported_before_the_work() {

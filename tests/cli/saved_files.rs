@@ -18,7 +18,7 @@ pub const LOCATIONS: [&str; 6] = [SCENE, MAPS, KFR, F3, RUST_FRACTAL, IFS];
 
 pub const PALETTES: [&str; 3] = [
     "255 0 0 Crème\n10 200 30\n",
-    "GIMP Palette\nName: Été\nColumns: 4\nChannels: RGBA\n#\n255   0   0\tRed\n 10 200  30\tGreen\n",
+    "GIMP Palette\nName: Été\nColumns: 4\nColors: 2\n#\n255   0   0\tRed\n 10 200  30\tGreen\n",
     "Re: 0\nIm: 0\nZoom: 1\nColors: 0,0,255,30,200,10,\n",
 ];
 
@@ -37,7 +37,8 @@ fn variants(text: &str) -> Vec<Vec<u8>> {
         text.to_uppercase().replace("1E3", "1e3"),
         text.to_lowercase().replace("4e0", "4E0"),
         format!("{text}\u{1a}left over"),
-        format!("```\n{text}```\n"),
+        format!("```toml\n{text}```\n"),
+        format!("[code]{}[/code]", text.trim_end()),
     ];
     let encoded = [
         utf16(&marked, u16::to_le_bytes),
@@ -45,6 +46,8 @@ fn variants(text: &str) -> Vec<Vec<u8>> {
         utf16(text, u16::to_le_bytes),
         // The letters of the samples have the same numbers in Windows-1252.
         text.chars().map(|letter| letter as u8).collect(),
+        // An editor in another code page added a comment.
+        [marked.as_bytes(), b"\n# caf\xe9"].concat(),
         marked.into(),
     ];
     texts.map(Vec::from).into_iter().chain(encoded).collect()
@@ -97,7 +100,15 @@ fn values_are_taken_as_people_paste_them() {
         (SCENE, "\"1920x1080\"", &["1920×1080", "\"1920 X 1080\"", "1920*1080"]),
         (SCENE, "1000000", &["1e6", "1_000_000", "+1.00e006", "1 000 000"]),
         (SCENE, "true", &["True", "'yes'"]),
-        (SCENE, "[\"#001122\", \"#ffcc66\"]", &["#012, #fc6 # night", "[#012, #FC6]"]),
+        (
+            SCENE,
+            "[\"#001122\", \"#ffcc66\"]",
+            &[
+                "#012, #fc6 # night",
+                "[#012, #FC6]",
+                "[\n#ff0000,\n'#012',\n#add more\n'#fc6']\nrotate = .0",
+            ],
+        ),
         (SCENE, "colouring", &["Coloring"]),
         (SCENE, digits, &["12345678901\n  23456789\n012345", "12345 67890 12345 67890 12345"]),
         (
@@ -120,7 +131,9 @@ fn values_are_taken_as_people_paste_them() {
                 "12345\u{200b}67890123456789012345",
             ],
         ),
-        (KFR, "1000000\n", &["1E6\n", "1_000_000\n-- \nA signature\n"]),
+        (KFR, "1000000\n", &["1E6\n", "1_000_000\n-- \nA signature\n2024\n", "1000000\n\n12\n"]),
+        (KFR, "Re: -", &["Re: your place\n\nRe: -", "Re:\n-\n"]),
+        (KFR, "Iterations", &["Itera tions", "\u{200b}Iterations"]),
         (IFS, "0 0 .5 1", &["0, 0,\n+.5,1", "0,0,5e-1 1"]),
     ] {
         assert!(text.contains(clean));

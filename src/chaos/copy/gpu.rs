@@ -3,7 +3,7 @@
 use super::{COLOUR, MASS, Machine, Planes};
 use crate::chaos::gpu::{AFFINE, shader, upload_maps};
 use crate::error::Result;
-use crate::gpu::{Commands, GROUP_SIZE, Gpu, Pacer, Pipeline, pack, wgsl_struct};
+use crate::gpu::{Commands, GROUP_SIZE, Gpu, Pacer, Submitter, pack, wgsl_struct};
 use crate::progress::Share;
 
 /// The most maps in a dispatch, to keep it short and within a driver's loop limit.
@@ -48,7 +48,7 @@ pub fn run(gpu: &Gpu, machine: &Machine, progress: Share) -> Result<Planes> {
 
     // Empty cells cost nothing, so the first, full steps are the ones that set the pace.
     let mut pacer = Pacer::new(1e6);
-    let mut pipeline = Pipeline::new(&mut pacer);
+    let mut submitter = Submitter::new(&mut pacer);
     for step in 0..machine.steps {
         progress(f64::from(step) / f64::from(machine.steps));
         (params.key, params.confined) = (Machine::key(step), machine.confines(step).into());
@@ -60,7 +60,7 @@ pub fn run(gpu: &Gpu, machine: &Machine, progress: Share) -> Result<Planes> {
                 (first_map as u32, (first_map + count) as u32, 0);
             while params.first_row < grid.height {
                 let row_work = grid.width as usize * count * planes.len();
-                let rows = pipeline
+                let rows = submitter
                     .pacer
                     .rounds(row_work, (grid.height - params.first_row).min(gpu.max_groups as u32));
                 for (kind, (plane, next)) in planes.iter().zip(&next).enumerate() {
@@ -77,7 +77,7 @@ pub fn run(gpu: &Gpu, machine: &Machine, progress: Share) -> Result<Planes> {
                     );
                 }
                 let submitted = std::mem::replace(&mut commands, Commands::new(gpu));
-                pipeline.submit(submitted, &next[MASS], (row_work * rows as usize) as f64)?;
+                submitter.submit(submitted, &next[MASS], (row_work * rows as usize) as f64)?;
                 params.first_row += rows;
             }
         }

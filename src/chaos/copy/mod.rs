@@ -20,6 +20,7 @@ const TOTAL_MASS: u64 = 1 << 31;
 
 /// The most cells in the grid, which covers both the image and the attractor.
 const MAX_CELLS: usize = 1 << 24;
+const MAX_FITTED_STEPS: u32 = 1000;
 
 /// Mass that leaves the grid is held on its edge, so that no start image can vanish, except in
 /// this many last steps, when the edge would still show in the picture.
@@ -48,7 +49,7 @@ pub struct Machine {
 }
 
 /// The grid after the last step.
-pub struct Copy {
+pub struct Copied {
     planes: Planes,
     grid: Rect,
     inset: [u32; 2],
@@ -56,7 +57,7 @@ pub struct Copy {
 }
 
 impl Machine {
-    /// Without `steps`, as many as lose the start. Without `start`, a plain rectangle.
+    /// Without `steps`, as many as lose the start, up to a limit. Without `start`, a plain rectangle.
     pub fn new(
         params: &Params,
         size: Size,
@@ -92,11 +93,15 @@ impl Machine {
         let corner = [-left - halves[0], -top - halves[1]];
         let origin =
             corner.map(|pixels| ((pixels * scale + 0.5) * f64::from(1 << cell_bits)) as i32);
-        let steps = steps.unwrap_or(system.burn_in.min(1000));
+        let steps = steps.unwrap_or(system.burn_in.min(MAX_FITTED_STEPS));
         let outline = [0, 1, 2, 3].map(|side| (system.outline[side] - corner[side % 2]) * scale);
         let start = start::planes(start, grid, outline, own_colours(steps) > 0.0);
         let inset = [left, top].map(|pixels| (pixels * scale) as u32);
         Ok(Self { system, steps, subdivision, grid, inset, origin, cell_bits, start })
+    }
+
+    pub fn forgets_its_start(&self) -> bool {
+        self.steps >= self.system.burn_in
     }
 
     /// The share of a cell's colour that is still the start image's.
@@ -109,12 +114,12 @@ impl Machine {
         3 * self.start.iter().map(|plane| size_of_val(plane.as_slice())).sum::<usize>()
     }
 
-    pub fn run(&self, gpu: Option<&Gpu>, progress: Share) -> Result<Copy> {
+    pub fn run(&self, gpu: Option<&Gpu>, progress: Share) -> Result<Copied> {
         let planes = match gpu {
             Some(gpu) => gpu::run(gpu, self, progress)?,
             None => cpu::run(self, progress),
         };
-        Ok(Copy {
+        Ok(Copied {
             planes,
             grid: self.grid.rect(),
             inset: self.inset,
@@ -136,11 +141,10 @@ fn own_colours(steps: u32) -> f32 {
     if share < 0.02 { 0.0 } else { share }
 }
 
-impl Copy {
+impl Copied {
     /// The indices in the grid of the cells in a rectangle of pixels.
     fn cells(&self, rect: Rect) -> impl Iterator<Item = usize> {
-        let [x, y, width, height] =
-            [rect.x, rect.y, rect.width, rect.height].map(|n| n * self.subdivision);
+        let Rect { x, y, width, height } = rect.scaled(self.subdivision);
         let row = move |row: u32| self.grid.index_of(self.inset[0] + x, self.inset[1] + y + row);
         (0..height).map(row).flat_map(move |first| first..first + width as usize)
     }
@@ -151,7 +155,7 @@ impl Copy {
             let mass = u64::from(self.planes[MASS][cell]);
             [mass, u64::from(self.planes[COLOUR][cell]).min(mass) * ((1 << COLOUR_BITS) - 1)]
         };
-        let size = Size::new(rect.width * self.subdivision, rect.height * self.subdivision);
+        let size = rect.scaled(self.subdivision).size();
         Histogram { size, bins: self.cells(rect).map(bin).collect() }
     }
 

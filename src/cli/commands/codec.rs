@@ -2,7 +2,7 @@
 
 use crate::Stage;
 use crate::cli::console::Console;
-use crate::cli::flags::{self, file_argument, flag, path_flag, subcommand};
+use crate::cli::flags::{self, file_argument, flag, subcommand};
 use crate::cli::outputs::{default_output, has_extension};
 use crate::cli::settings;
 use crate::codec::{self, Budget, Code};
@@ -16,7 +16,7 @@ use serde_json::json;
 const DEFAULT_QUALITY: u8 = 60;
 
 pub fn commands() -> [Command; 2] {
-    let output = |help| path_flag("output", help).short('o');
+    let output = |help: &'static str| flags::output_flag().help(help);
     let compress = subcommand(
         "compress",
         "Compress a picture as a partitioned IFS",
@@ -44,8 +44,7 @@ pub fn compress(matches: &ArgMatches, console: &Console) -> Result<()> {
         settings::read(matches, "quality", |text| whole(text, 1..=100))?.unwrap_or(DEFAULT_QUALITY);
     let budget = settings::count(matches, "bytes", usize::MAX)?
         .map_or(Budget::Quality(quality), Budget::Bytes);
-    let path = settings::paths(matches, "output")
-        .pop()
+    let path = settings::only_output(matches)?
         .map_or_else(|| default_output("rfc", "compress", matches), Ok)?;
     if !has_extension(&path, "rfc") {
         return Err(Error::input("the extension must be .rfc").at(path.display()));
@@ -74,7 +73,7 @@ pub fn compress(matches: &ArgMatches, console: &Console) -> Result<()> {
     );
     console.summary(
         text,
-        &json!({ "output": path.to_string_lossy(), "bytes": bytes.len(), "psnr": psnr }),
+        &json!({ "outputs": [path.to_string_lossy()], "bytes": bytes.len(), "psnr": psnr }),
     )
 }
 
@@ -84,14 +83,13 @@ pub fn decompress(matches: &ArgMatches, console: &Console) -> Result<()> {
     let code = read_bytes(settings::required_file(matches), codec::MAX_FILE_BYTES)
         .and_then(|bytes| Code::read(&bytes));
     let code = code.map_err(|error| error.at(settings::required_file(matches).display()))?;
-    let path = settings::paths(matches, "output")
-        .pop()
+    let path = settings::only_output(matches)?
         .map_or_else(|| default_output("png", "decompress", matches), Ok)?;
     let output = WholePicture::claim(&path, code.size_at(scale)?, code.is_grey(), false)?;
     let renderer = settings::cpu_renderer(matches, console)?;
     let image = renderer.pool.install(|| codec::decompress(&code, scale))?;
     output.write(&image, None)?;
-    let json = json!({ "output": path.to_string_lossy(), "width": image.width(), "height": image.height() });
+    let json = json!({ "outputs": [path.to_string_lossy()], "width": image.width(), "height": image.height() });
     console
         .summary(format!("wrote {} ({}x{})", path.display(), image.width(), image.height()), &json)
 }

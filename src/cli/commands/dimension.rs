@@ -3,12 +3,12 @@
 use crate::cli::console::Console;
 use crate::cli::flags::{self, flag, subcommand, switch};
 use crate::cli::settings;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::measure::dimension::{self, Method, PLOT_SIZE, Subject};
 use crate::output::WholePicture;
 use crate::paint::lines::Raster;
 use crate::scene::Scene;
-use crate::scene::values::{choice, number};
+use crate::scene::values::{choice, sea_level};
 use clap::{ArgMatches, Command};
 use std::path::Path;
 
@@ -19,7 +19,7 @@ pub fn command() -> Command {
     subcommand("dimension", about, "coast.png --method divider -o plot.png")
         .arg(flags::file_argument("FILE", "A PNG, JPEG or .npy, or anything that `render` takes"))
         .arg(flag("method", "box|hurst|divider|gyration", methods))
-        .arg(flag("sea-level", "HEIGHT", coast))
+        .arg(flag("sea-level", "HEIGHT|N%", coast))
         .args([
             switch("outline", "Count boxes on the edge of the shape only"),
             flags::invert_flag(),
@@ -38,7 +38,7 @@ pub fn run(matches: &ArgMatches, console: &Console) -> Result<()> {
         settings::required_file(matches),
         settings::read(matches, "method", |text| choice(text, Method::NAMES))?,
     );
-    let level = settings::read(matches, "sea-level", |text| number(text, -1e30..=1e30))?;
+    let level = settings::read(matches, "sea-level", sea_level)?;
     let plots = settings::paths(matches, "output");
     let plots: Vec<_> = plots
         .iter()
@@ -46,12 +46,15 @@ pub fn run(matches: &ArgMatches, console: &Console) -> Result<()> {
         .collect::<Result<_>>()?;
     let renderer = settings::chosen_renderer(matches, console)?;
     let subject = match Subject::read(path, method, matches.get_flag("invert"))? {
+        Some(_) if settings::text(matches, "size").is_some() => {
+            return Err(Error::input("--size is for scenes; a picture or an array has its own"));
+        }
         Some(subject) => subject,
         None => {
-            let mut scene = Scene::open(path)?;
+            let mut scene = Scene::open(path)?.seen_from_above();
             settings::read(matches, "size", |text| scene.set("size", text, Path::new("")))?;
             scene.checked_rect()?;
-            Subject::render(&renderer, &scene, method)?
+            Subject::render(&renderer, &scene, method)?.inverted_if(matches.get_flag("invert"))
         }
     };
     let found = renderer

@@ -27,7 +27,7 @@ pub fn command() -> Command {
     .arg(flags::output_flag().help("A scene (.toml) or a picture of the place; may be repeated"))
     .args([flags::save_scene_flag(), flags::backend_flag()])
     .args(flags::device_flags())
-    .args(scene_flags::of_kind(Kind::Mandelbrot))
+    .args(scene_flags::some_of_kind(Kind::Mandelbrot, |key| key != "window"))
 }
 
 pub fn run(matches: &ArgMatches, console: &Console) -> Result<()> {

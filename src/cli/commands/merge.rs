@@ -12,7 +12,7 @@ pub fn command() -> Command {
         .arg(flags::file_argument("PART", "One part for each shard, in any order").num_args(1..))
         .arg(
             flags::output_flag()
-                .help("Where to write, as for `render` or `zoom`; may be repeated")
+                .help("The picture, values or film to write; may be repeated")
                 .required(true),
         )
         .args([flags::threads_flag(), flags::memory_flag(), flags::checkpoint_flag()])

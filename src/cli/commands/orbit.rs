@@ -27,8 +27,13 @@ pub fn command() -> Command {
     )
     .args([flags::save_scene_flag(), flags::backend_flag()])
     .args(flags::device_flags())
-    .args(scene_flags::of_kind(Kind::Julia))
+    .args(scene_flags::some_of_kind(Kind::Julia, is_for_orbits))
     .mut_arg("z", |z| z.help("The first point [default: 0,0]"))
+}
+
+/// An orbit is drawn over flat escape times, which is what an atlas shows too.
+fn is_for_orbits(key: &str) -> bool {
+    ["z", "steps"].contains(&key) || Kind::Atlas.keys().iter().any(|shared| shared.name == key)
 }
 
 pub fn run(matches: &ArgMatches, console: &Console) -> Result<()> {

@@ -76,13 +76,12 @@ pub fn commands() -> Vec<Command> {
     )
     .visible_alias("fly")
     .arg(flags::scene_file())
-    .args(render_flags())
+    .args(render_flags().into_iter().filter(|flag| flag.get_id() != "keep"))
     .mut_arg("output", |output| {
         output.help("A video (.mp4, .mov, .mkv), or PNG frames such as frames/%05d.png")
     })
-    .mut_arg("keep", |keep| keep.hide(true))
     .args(flags::film_flags())
-    .defer(scene_flags::with_every_kind);
+    .defer(|zoom| scene_flags::with_kinds(zoom, &[Kind::Mandelbrot, Kind::Julia, Kind::Terrain]));
     [render].into_iter().chain(FRACTALS.map(fractal)).chain([draw, zoom]).collect()
 }
 
@@ -126,14 +125,17 @@ pub fn run(command: &str, matches: &ArgMatches, console: &Console) -> Result<()>
     let (started, kind) = (Instant::now(), Kind::all().find(|kind| kind.name() == command));
     let scene = scene_flags::scene(kind, matches, console)?;
     let film = (command == "zoom").then(|| settings::film(matches)).transpose()?;
+    if scene.landscape().is_some() && settings::text(matches, "from").is_some() {
+        console.warn([&"--from has no effect on a flight".to_owned()]);
+    }
     let (plan, shard) = (settings::paths(matches, "save-plan"), settings::shard(matches)?);
     let mut named = Outputs::claim(matches)?;
     let mut outputs = [&plan[..], &named.others].concat();
     if outputs.len() > 1 && (film.is_some() || shard.is_some()) {
         return Err(Error::input("a zoom or a shard has one output"));
     }
-    named.save_scene(&scene)?;
     if outputs.is_empty() && !named.scenes.is_empty() {
+        named.save_scene(&scene)?;
         return report::saved(console, &named.scenes);
     } else if outputs.is_empty() {
         outputs.push(default_output(if film.is_some() { "mp4" } else { "png" }, command, matches)?);
@@ -154,6 +156,7 @@ pub fn run(command: &str, matches: &ArgMatches, console: &Console) -> Result<()>
         (None, Some(_)) => renderer.write_zoom(&task, &outputs[0]),
         (None, None) => renderer.write_still(&task, &outputs),
     }?;
+    named.save_scene(&scene)?;
     let is_new = |warning: &&String| !scene.warnings().contains(warning);
     console.warn(summary.scene().warnings().iter().filter(is_new));
     report::rendered(console, &renderer, &summary, &outputs, started.elapsed())

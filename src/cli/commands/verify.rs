@@ -2,12 +2,11 @@
 
 use crate::Backend;
 use crate::cli::console::Console;
-use crate::cli::flags::{self, flag, path_flag, subcommand};
+use crate::cli::flags::{self, flag, subcommand};
 use crate::cli::{scene_flags, settings};
 use crate::error::Result;
 use crate::measure::{self, Verdict};
 use clap::{ArgMatches, Command};
-use std::path::PathBuf;
 
 const FAILURES_SHOWN: usize = 10;
 const MAX_SETTLED: usize = 1_000_000;
@@ -20,8 +19,8 @@ pub fn command() -> Command {
     )
     .args([flags::scene_file(), flags::entry_flag()])
     .arg(
-        path_flag("output", "Write an image of the pixels on which they disagree")
-            .short('o')
+        flags::output_flag()
+            .help("Write an image of the pixels on which they disagree")
             .visible_alias("diff"),
     )
     .arg(flag(
@@ -36,9 +35,9 @@ pub fn command() -> Command {
 pub fn run(matches: &ArgMatches, console: &Console) -> Result<bool> {
     let scene = scene_flags::scene(None, matches, console)?;
     let settle = settings::count(matches, "settle", MAX_SETTLED)?;
-    let difference = matches.get_one::<PathBuf>("output").map(PathBuf::as_path);
+    let difference = settings::only_output(matches)?;
     let renderer = settings::renderer(Backend::Gpu, matches, console)?;
-    let verdict = measure::verify(&renderer, &scene, settle, difference)?;
+    let verdict = measure::verify(&renderer, &scene, settle, difference.as_deref())?;
     report(console, &verdict).map(|()| verdict.passed)
 }
 

@@ -4,8 +4,8 @@
 //! Each kernel is compiled twice. In one, the formula is the constant z² + c and all choices here
 //! fold away. In the other, a sample has two more fields, for the second half of its slope.
 
+use super::lanes::pow2;
 use super::lanes::{Block, Complex8, Lane};
-use super::leap::pow2;
 use crate::escape::formula::{Fold, Formula, Map};
 use crate::math::Complex;
 use fearless_simd::{Simd, f64x8, mask64x8, prelude::*};

@@ -260,3 +260,27 @@ impl<S: Simd> Complex8<S> {
         Self { re: mask.select(self.re, other.re), im: mask.select(self.im, other.im) }
     }
 }
+
+/// Adding this leaves a small whole number in the low bits of an f64.
+const INTEGER_BITS: f64 = (1_u64 << 52) as f64;
+
+/// 2 to the nearest whole exponent, and 0 where it is too small to matter beside 1.
+#[inline(always)]
+pub fn pow2<S: Simd>(simd: S, exponent: f64x8<S>) -> f64x8<S> {
+    let biased = exponent.min(1000.0) + (1023.0 + INTEGER_BITS);
+    let power = f64x8::from_bits(biased.to_bits() << 52);
+    exponent.simd_lt(-300.0).select(f64x8::splat(simd, 0.0), power)
+}
+
+/// floor(log2 size).
+#[inline(always)]
+pub fn exponent_of<S: Simd>(size: f64x8<S>) -> f64x8<S> {
+    f64x8::from_bits((size.to_bits() >> 52) | INTEGER_BITS.to_bits()) - (1023.0 + INTEGER_BITS)
+}
+
+/// log2 size, at most 0.09 too low: the bits of a float are nearly its logarithm.
+#[inline(always)]
+pub fn log2<S: Simd>(size: f64x8<S>) -> f64x8<S> {
+    const UNIT: f64 = (1_u64 << 32) as f64;
+    f64x8::from_bits((size.to_bits() >> 32) | UNIT.to_bits()) - (1023.0 + UNIT)
+}

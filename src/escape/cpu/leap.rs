@@ -2,7 +2,7 @@
 //! The twin of shaders/escape/leap.wgsl.
 
 use super::formula::{Difference, Slope, known};
-use super::lanes::{Block, Complex8, LANES};
+use super::lanes::{Block, Complex8, LANES, exponent_of, log2, pow2};
 use super::perturb::{COUNT, CREDIT, DELTA, DUE, EXPONENT, OFFSET, SAVED, SLOPE, Samples};
 use crate::escape::Formula;
 use crate::escape::Precision;
@@ -16,9 +16,6 @@ use fearless_simd::{Simd, f64x8, mask64x8, prelude::*, u64x8};
 pub fn plain_exponent(formula: Formula) -> f64 {
     -f64::from(400 / formula.power)
 }
-
-/// Adding this leaves a small whole number in the low bits of an f64.
-const INTEGER_BITS: f64 = (1_u64 << 52) as f64;
 
 /// What a sample does next. Values above `STEP` choose among the station's skips.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,27 +37,6 @@ impl Route {
     fn lanes<S: Simd>(self, simd: S) -> u64x8<S> {
         u64x8::splat(simd, self.0.into())
     }
-}
-
-/// 2 to the nearest whole exponent, and 0 where it is too small to matter beside 1.
-#[inline(always)]
-pub fn pow2<S: Simd>(simd: S, exponent: f64x8<S>) -> f64x8<S> {
-    let biased = exponent.min(1000.0) + (1023.0 + INTEGER_BITS);
-    let power = f64x8::from_bits(biased.to_bits() << 52);
-    exponent.simd_lt(-300.0).select(f64x8::splat(simd, 0.0), power)
-}
-
-/// floor(log2 size).
-#[inline(always)]
-fn exponent_of<S: Simd>(size: f64x8<S>) -> f64x8<S> {
-    f64x8::from_bits((size.to_bits() >> 52) | INTEGER_BITS.to_bits()) - (1023.0 + INTEGER_BITS)
-}
-
-/// log2 size, at most 0.09 too low: the bits of a float are nearly its logarithm.
-#[inline(always)]
-fn log2<S: Simd>(size: f64x8<S>) -> f64x8<S> {
-    const UNIT: f64 = (1_u64 << 32) as f64;
-    f64x8::from_bits((size.to_bits() >> 32) | UNIT.to_bits()) - (1023.0 + UNIT)
 }
 
 /// Stores δ and its slope, given times 2^-exponent; as plain numbers unless they are tiny.
@@ -295,19 +271,19 @@ impl<'a> Router<'a> {
         simd: S,
         block: &mut Block<F>,
         small: mask64x8<S>,
-        square: Complex8<S>,
+        raised: Complex8<S>,
         exponent: f64x8<S>,
     ) -> mask64x8<S> {
         let cycles = &self.reference.cycles;
         let in_units = exponent - f64::from(cycles.unit_exponent);
         let comparable = small & in_units.simd_le(f64::from(Cycles::MAX_EXPONENT));
-        let (square, saved) = (square.scaled(pow2(simd, in_units)), block.complex(simd, SAVED));
+        let (raised, saved) = (raised.scaled(pow2(simd, in_units)), block.complex(simd, SAVED));
         let (count, due) = (block.integer(simd, COUNT), block.integer(simd, DUE));
-        let smaller = (square.max_part() * 4.0).simd_lt(saved.max_part());
+        let smaller = (raised.max_part() * 4.0).simd_lt(saved.max_part());
         let save = comparable & (count.simd_ge(due) | smaller);
-        block.set_complex(SAVED, square.or(save, saved));
+        block.set_complex(SAVED, raised.or(save, saved));
         block.set_integer(DUE, save.select(count + (count >> 1), due));
-        comparable & square.minus(saved).max_part().simd_lt(cycles.tolerance(Precision::F64))
+        comparable & raised.minus(saved).max_part().simd_lt(cycles.tolerance(Precision::F64))
     }
 }
 

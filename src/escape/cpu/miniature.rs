@@ -1,8 +1,9 @@
 //! Takes the samples that are within a minibrot's disc through their periods by direct iteration.
 
 use super::direct::{self, Rule};
+use super::lanes::pow2;
 use super::lanes::{Cohort, Complex8, LANES, set_lanes};
-use super::leap::{plain_exponent, pow2};
+use super::leap::plain_exponent;
 use super::outcomes::Outcomes;
 use super::perturb::{COUNT, DELTA, EXPONENT, OFFSET, SLOPE, Samples};
 use crate::escape::Formula;

@@ -27,13 +27,13 @@ use rayon::prelude::*;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// A rectangle of the image, ready to be sampled any number of times.
-pub struct Band<'a> {
+pub struct Sampler<'a> {
     plan: &'a Plan,
     rect: Rect,
     tiles: Vec<Tile>,
 }
 
-impl<'a> Band<'a> {
+impl<'a> Sampler<'a> {
     pub fn new(plan: &'a Plan, rect: Rect) -> Self {
         let tiles = match &plan.method {
             Method::Direct(_) => Vec::new(),

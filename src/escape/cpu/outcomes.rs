@@ -1,7 +1,7 @@
 //! Collects how the samples of a tile ended, and turns that into field values.
 
 use crate::escape::Formula;
-use crate::math::simd::{clamp, log2};
+use crate::math::float::{clamp, log2};
 use crate::math::{Complex, EscapeField, Rect};
 use std::f32::consts::LN_2;
 use std::sync::{Mutex, PoisonError};
@@ -56,7 +56,7 @@ impl Outcomes {
             self.tally.undecided += 1;
             return;
         }
-        let outwards = z.conj() * (1.0 / z.norm());
+        let outwards = z.reciprocal();
         // A z_0 beyond the radius is still beyond it after a step.
         self.counts[sample] = count.max(1);
         self.sizes[sample] = z.abs() as f32;

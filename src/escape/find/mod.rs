@@ -137,7 +137,7 @@ pub fn wander(start: &Params, target: f64, seed: u64, host: Host) -> Result<Para
 fn dive(params: &Params, random: u32, target: f64, host: Host) -> Result<Option<Params>> {
     let plan = Plan::new(params, GLIMPSE, host)?;
     let (field, rect) =
-        (cpu::Band::new(&plan, GLIMPSE.rect()).field([0.0; 2], true, &|_| ()).0, GLIMPSE.rect());
+        (cpu::Sampler::new(&plan, GLIMPSE.rect()).field([0.0; 2], true, &|_| ()).0, GLIMPSE.rect());
     let distance = |&index: &usize| field.distances[index][0].hypot(field.distances[index][1]);
     let is_off_centre = |&index: &usize| {
         let (x, y) = rect.pixel_at(index);

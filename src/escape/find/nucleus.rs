@@ -1,9 +1,9 @@
 //! The nucleus of a minibrot: its period from the first image of a disc that covers 0, its place by
 //! Newton's method, and its size and shape from the derivatives there.
 
-use crate::escape::exact::{Big, rounded, times};
 use crate::escape::view::View;
 use crate::escape::{Formula, Params};
+use crate::math::big::{Big, rounded, times};
 use crate::math::big_orbit::BigOrbit;
 use crate::math::simd::Level;
 use crate::math::{Complex, Decimal, Rect, Size, Wide, WideComplex};

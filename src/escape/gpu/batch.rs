@@ -13,7 +13,7 @@ use std::time::Instant;
 const MAX_SLOTS: usize = 1 << 20;
 
 /// Slots go by blocks of this side, so pieces are a multiple of it high.
-const BLOCK: u32 = 8;
+pub const BLOCK: u32 = 8;
 
 /// Mesa's software driver silently leaves loops after 65,535 turns in all. A round takes at most
 /// `HOP` + `MAX_SKIPS` + 3.

@@ -15,7 +15,7 @@ pub const HOP: u32 = 64;
 pub const MAX_SKIPS: usize = 30;
 
 /// A δ above 2^this can be squared well within the range of f32.
-pub const PLAIN_EXPONENT: i32 = -40;
+const PLAIN_EXPONENT: i32 = -40;
 
 /// For powers above 2, a pixel rebases when a step would magnify its rounding by more than this.
 const REBASE_LOSS: f64 = 8.0;
@@ -54,6 +54,7 @@ pub fn source<R: Real>(kernel: Kernel, formula: Formula) -> String {
         ("REBASE_THOUSANDTHS", (1000.0 * formula.rebase_below(REBASE_LOSS)) as i64),
         ("SKIP_ENTRIES", skip_entries::<R>(formula) as i64),
         ("TILE", TILE.into()),
+        ("BLOCK", super::batch::BLOCK.into()),
         ("TERMS", TERMS as i64),
         ("STRETCH", STRETCH.into()),
         ("PIXELS_A_THREAD", kernel.pixels_a_thread() as i64),

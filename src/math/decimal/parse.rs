@@ -23,8 +23,19 @@ impl Decimal {
 
     /// Whether a line could be the rest of a number that was wrapped.
     pub fn may_continue_with(line: &str) -> bool {
+        let line = Self::plain(line.trim());
         let is_part = |c: char| c.is_ascii_digit() || c.is_whitespace() || ".,+-eE\\".contains(c);
-        line.contains(|c: char| c.is_ascii_digit()) && Self::plain(line).chars().all(is_part)
+        let is_lone_mark = matches!(line.trim_start_matches(['e', 'E']), "+" | "-" | "." | "");
+        (line.contains(|c: char| c.is_ascii_digit()) || is_lone_mark) && line.chars().all(is_part)
+    }
+
+    /// Whether digits after a blank line could still belong to this: a short count or zoom is
+    /// complete.
+    pub fn may_span_blank_lines(start: &str) -> bool {
+        let is_long = start.len() > 40;
+        is_long
+            || start.trim().is_empty()
+            || start.contains(['.', ',']) && !start.contains(['e', 'E'])
     }
 }
 

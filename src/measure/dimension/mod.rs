@@ -10,6 +10,7 @@ pub use subject::Subject;
 
 use crate::error::{Error, Result};
 use crate::math::{LineFit, Mask};
+use crate::terrain::SeaLevel;
 use serde::Serialize;
 
 const LEAST_SCALES: usize = 4;
@@ -57,7 +58,7 @@ pub struct Measurement {
 pub fn measure(
     subject: &Subject,
     method: Option<Method>,
-    level: Option<f64>,
+    level: Option<SeaLevel>,
     outline: bool,
 ) -> Result<Measurement> {
     let method = method.unwrap_or(match subject {
@@ -65,9 +66,15 @@ pub fn measure(
         Subject::Cluster(_) => Method::Gyration,
         _ => Method::Box,
     });
+    if level.is_some() && !matches!(subject, Subject::Heights { .. }) {
+        return Err(Error::input("sea-level: only heights have a coast"));
+    }
     let land = |heights: &[f32], size, sea: Option<f32>| {
-        let level =
-            level.map(|level| level as f32).or(sea).unwrap_or_else(|| scaling::median(heights));
+        let level = match (level, sea) {
+            (Some(SeaLevel::Height(height)), _) => height as f32,
+            (Some(SeaLevel::Percent(percent)), _) => scaling::quantile(heights, percent / 100.0),
+            (None, sea) => sea.unwrap_or_else(|| scaling::quantile(heights, 0.5)),
+        };
         Mask { size, pixels: heights.iter().map(|&height| height > level).collect() }
     };
     let mut points = match (method, subject) {

@@ -13,8 +13,10 @@ const SHIFTS: [f64; 2] = [0.0, 0.382];
 
 const LEAST_PARTICLES: f64 = 25.0;
 
-pub fn median(values: &[f32]) -> f32 {
-    *values.to_vec().select_nth_unstable_by(values.len() / 2, f32::total_cmp).1
+/// The value that this share of the values lie below.
+pub fn quantile(values: &[f32], share: f64) -> f32 {
+    let rank = ((share * values.len() as f64) as usize).min(values.len() - 1);
+    *values.to_vec().select_nth_unstable_by(rank, f32::total_cmp).1
 }
 
 /// From `least` up to `most`, three to an octave.

@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::growth::Figure;
 use crate::math::{Complex, Mask, Size, Values};
 use crate::render::Renderer;
-use crate::scene::{Family, Raw, Scene, read_raw};
+use crate::scene::{Family, Measured, Scene, read_measured};
 use std::path::Path;
 
 /// Of 255, the coverage from which a pixel is part of a drawing.
@@ -30,12 +30,20 @@ pub enum Subject {
 impl Subject {
     /// `None` unless the file is a picture or an array.
     pub fn read(path: &Path, method: Option<Method>, invert: bool) -> Result<Option<Self>> {
-        Ok(read_raw(path, method == Some(Method::Hurst), invert)?.map(|raw| match raw {
-            Raw::Set(set) => Self::Set(set),
-            Raw::Heights(size, heights) => Self::Heights { size, heights, sea: None },
+        Ok(read_measured(path, method == Some(Method::Hurst), invert)?.map(|raw| match raw {
+            Measured::Set(set) => Self::Set(set),
+            Measured::Heights(size, heights) => Self::Heights { size, heights, sea: None },
         }))
     }
 
+    pub fn inverted_if(mut self, invert: bool) -> Self {
+        if let Self::Set(set) = &mut self {
+            set.pixels.iter_mut().for_each(|pixel| *pixel ^= invert);
+        }
+        self
+    }
+
+    /// The scene must be a flat one.
     pub fn render(renderer: &Renderer, scene: &Scene, method: Option<Method>) -> Result<Self> {
         if let Family::Draw(draw) = &scene.family {
             let (params, size) = (&draw.params, scene.frame.size);
@@ -65,7 +73,7 @@ impl Subject {
                 _ => {}
             }
         }
-        let field = renderer.field(&scene.seen_from_above())?;
+        let field = renderer.field(scene)?;
         let (size, least) =
             (field.rect.size(), if matches!(scene.family, Family::Draw(_)) { COVERED } else { 1 });
         Ok(match field.values {

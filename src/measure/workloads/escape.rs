@@ -127,7 +127,7 @@ impl Trial for Escape<'_> {
             }
             None => {
                 let (field, tally) =
-                    cpu::Band::new(&self.plan, rect).field(centres, self.distances, &|_| ());
+                    cpu::Sampler::new(&self.plan, rect).field(centres, self.distances, &|_| ());
                 (field.counts, tally.steps + tally.skips)
             }
         };

@@ -83,15 +83,7 @@ impl Trial for Png {
         // Some file systems write a file out before they let it replace another.
         let _ = std::fs::remove_file(self.path());
         let content = Content::Hits { transparent: false };
-        let header = Header {
-            size: SIZE,
-            content,
-            scene: None,
-            colour_fit: None,
-            drawing: None,
-            bit_depth: 8,
-            quality: 100,
-        };
+        let header = Header::bare(SIZE, content);
         let mut writer = Writer::new(Format::Png.claim(&self.path())?, &header)?;
         writer.write(&self.band)?;
         writer.finish()?.commit()

@@ -28,7 +28,9 @@ fn choose(tagged: impl Fn(&str) -> Vec<Result<String>>) -> Option<Result<String>
 }
 
 fn no_scene() -> Error {
-    Error::input("this image holds no scene; an editor may have removed it")
+    Error::input(
+        "this image holds no scene: an editor may have removed it, and a film's frames have none",
+    )
 }
 
 /// ImageMagick changes the case of keywords, and moves text behind the pixels.

@@ -1,8 +1,8 @@
 //! Fraktaler 3's `.f3.toml`, which leaves out every key that has its default value.
 
 use super::translate::{
-    convert, copy, insist, lower_radius_to_limit, numeric, set_power, set_size, set_stretch,
-    unsupported, warn_of_colouring,
+    convert, copy, insist, numeric, set_power, set_radius, set_size, set_stretch, unsupported,
+    warn_of_colouring,
 };
 use crate::error::{Error, Result, quoted};
 use crate::scene::Scene;
@@ -11,25 +11,25 @@ use crate::scene::spelling::suggestion;
 use crate::scene::values::whole;
 
 /// Our key, theirs, and their default.
-const COPIED: [(&str, &str, &str); 6] = [
+const COPIED: [(&str, &str, &str); 5] = [
     ("re", "location.real", "0"),
     ("im", "location.imag", "0"),
     ("zoom", "location.zoom", "1"),
     ("iterations", "bailout.iterations", "1024"),
-    ("escape-radius", "bailout.escape_radius", "625"),
     ("flip", "transform.reflect", "false"),
 ];
 
+const LOCATION: [&str; 3] = ["location.real", "location.imag", "location.zoom"];
 const TRANSFORMS: [&str; 4] = ["reflect", "rotate", "stretch_amount", "stretch_angle"];
 
+const DEFAULT_RADIUS: f64 = 625.0;
 const DEFAULT_SIZE: [&str; 2] = ["1024", "576"];
 
 pub fn recognises(document: &Document) -> bool {
     let says_so = document
         .peek("program")
         .is_some_and(|entry| entry.text.trim().eq_ignore_ascii_case("fraktaler-3"));
-    says_so
-        || ["location.real", "location.imag", "location.zoom"].iter().any(|key| document.has(key))
+    says_so || LOCATION.iter().any(|key| document.has(key))
 }
 
 pub fn read(document: &Document) -> Result<Scene> {
@@ -58,7 +58,11 @@ pub fn read(document: &Document) -> Result<Scene> {
         )?;
     }
     refuse_other_transforms(document)?;
-    lower_radius_to_limit(&mut scene);
+    refuse_other_coordinates(document)?;
+    set_radius(
+        &mut scene,
+        document.get("bailout.escape_radius").map_or(Ok(DEFAULT_RADIUS), numeric)?,
+    )?;
     set_size(
         &mut scene,
         ["image.width", "image.height"].map(|key| document.get(key)),
@@ -89,6 +93,20 @@ fn refuse_other_transforms(document: &Document) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// A part of the location that is missing takes its default, unless it may be under another name.
+fn refuse_other_coordinates(document: &Document) -> Result<()> {
+    let is_other = |entry: &&Entry| {
+        let key = entry.key.to_lowercase();
+        key.starts_with("location.") && !LOCATION.contains(&key.as_str())
+    };
+    match document.entries.iter().find(is_other) {
+        Some(entry) if !LOCATION.iter().all(|key| document.has(key)) => Err(entry.blame(
+            Error::input(format!("there is no such key{}", suggestion(&entry.key, LOCATION))),
+        )),
+        _ => Ok(()),
+    }
 }
 
 /// One `[[formula]]`: what is done to z before c is added.
@@ -139,11 +157,13 @@ impl Line {
 fn read_formula(document: &Document, scene: &mut Scene) -> Result<()> {
     // Each with its last entry, for errors to point to.
     let mut lines: Vec<(Line, &Entry)> = Vec::new();
+    let mut has_opcodes = false;
     for entry in &document.entries {
         let key = entry.key.to_lowercase();
         let setting = key.strip_prefix("formula.");
         if key == "formula" || setting.is_some() && lines.is_empty() {
             lines.push((Line::SQUARE, entry));
+            has_opcodes = false;
         }
         let Some((setting, (line, last))) = setting.zip(lines.last_mut()) else { continue };
         let (part, unknown) = (usize::from(setting.ends_with('y')), || {
@@ -151,10 +171,12 @@ fn read_formula(document: &Document, scene: &mut Scene) -> Result<()> {
         });
         *last = entry;
         match setting {
+            "power" | "abs_x" | "abs_y" | "neg_x" | "neg_y" if has_opcodes => {}
             "power" => line.power = numeric(entry)?,
             "abs_x" | "abs_y" => line.absolute[part] = numeric(entry)? != 0.0,
             "neg_x" | "neg_y" => line.negated[part] = numeric(entry)? != 0.0,
             "opcodes" => {
+                has_opcodes = true;
                 *line = Line::from_opcodes(&entry.text.to_lowercase())
                     .filter(|line| line.name().is_some())
                     .ok_or_else(unknown)?

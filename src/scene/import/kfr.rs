@@ -1,8 +1,8 @@
 //! Kalles Fraktaler's `.kfr`: lines of `Key: value`.
 
 use super::translate::{
-    convert, copy, insist, lower_radius_to_limit, numeric, set_power, set_size, set_stretch,
-    unsupported, warn_of_colouring,
+    convert, copy, insist, numeric, set_power, set_radius, set_size, set_stretch, unsupported,
+    warn_of_colouring,
 };
 use crate::error::{Error, Result};
 use crate::math::Decimal;
@@ -41,37 +41,48 @@ fn unquoted(line: &str) -> &str {
     line.trim_start_matches(|c: char| c == '>' || c.is_whitespace())
 }
 
-fn split_line(line: &str) -> Option<(&str, &str)> {
+/// A key may have been written with spaces or underscores.
+fn split_line(line: &str) -> Option<(String, &str)> {
     let (key, value) = unquoted(line).split_once(':')?;
-    let key = key.trim();
-    (!key.is_empty() && key.bytes().all(|byte| byte.is_ascii_alphanumeric()))
-        .then(|| (key, value.trim()))
+    let key = Decimal::plain(key).replace(char::is_whitespace, "");
+    let is_key = key.starts_with(char::is_alphabetic) && key.chars().all(char::is_alphanumeric);
+    // The subject of a reply is not a coordinate.
+    let starts_with_word = value.trim().chars().take(2).filter(|c| c.is_alphabetic()).count() == 2;
+    let is_subject =
+        key.eq_ignore_ascii_case("Re") && starts_with_word && value.trim().contains(' ');
+    (is_key && !is_subject).then_some((key, value.trim()))
 }
 
 pub fn recognises(text: &str) -> bool {
     let is_location =
-        |(key, _): (&str, _)| ["Re", "Im", "Zoom"].iter().any(|k| k.eq_ignore_ascii_case(key));
+        |(key, _): (String, _)| ["Re", "Im", "Zoom"].iter().any(|k| k.eq_ignore_ascii_case(&key));
     text.lines().filter_map(split_line).any(is_location)
 }
 
+/// Mail and forums wrap long numbers, so digits go on with the value before them, until other text.
 pub fn parse(text: &str) -> Document {
-    let mut entries: Vec<Entry> = Vec::new();
-    for (index, line) in text.lines().enumerate() {
-        match (split_line(line), entries.last_mut()) {
+    let (mut entries, mut is_open, mut after_blank) = (Vec::<Entry>::new(), false, false);
+    for (number, line) in (1..).zip(text.lines().map(|line| unquoted(line).trim_end())) {
+        match (split_line(line), entries.last_mut().filter(|_| is_open)) {
             (Some((key, value)), _) => {
-                entries.push(Entry {
-                    key: key.to_owned(),
-                    text: value.to_owned(),
-                    line: index + 1,
-                });
+                entries.push(Entry { key, text: value.to_owned(), line: number });
+                is_open = true;
             }
-            // Mail and forums wrap long numbers.
-            (None, Some(last)) if Decimal::may_continue_with(unquoted(line)) => {
-                last.text.truncate(last.text.trim_end_matches('\\').len());
-                last.text.push_str(unquoted(line).trim_end());
+            _ if line.is_empty() => {}
+            // Digits with other text behind them are kept too, to be refused rather than lost.
+            (None, Some(last))
+                if Decimal::may_continue_with(line)
+                    || line.starts_with(|c: char| c.is_ascii_digit()) =>
+            {
+                is_open = !after_blank || Decimal::may_span_blank_lines(&last.text);
+                if is_open {
+                    last.text.truncate(last.text.trim_end_matches('\\').len());
+                    last.text.push_str(line);
+                }
             }
-            _ => {}
+            _ => is_open = false,
         }
+        after_blank = line.is_empty();
     }
     entries.retain(|entry| !entry.text.is_empty());
     Document::new(entries)
@@ -88,6 +99,9 @@ pub fn colours(text: &str) -> Result<Vec<Colour>> {
 }
 
 pub fn read(document: &Document) -> Result<Scene> {
+    if let Some(entry) = document.peek("fractal") {
+        return Err(entry.blame(Error::input("a scene is TOML; write `key = value`")));
+    }
     let mut scene = Scene::mandelbrot();
     if let Some(entry) = document.get("FractalType") {
         match entry.read(|text| whole(text, 0..=usize::MAX))? {
@@ -127,8 +141,8 @@ pub fn read(document: &Document) -> Result<Scene> {
         Some(2.0) if document.has("BailoutRadiusPreset") => 2.0,
         _ => 10_000.0,
     };
-    let mut scene = scene.with("flip", !points_up)?.with("escape-radius", radius)?;
-    lower_radius_to_limit(&mut scene);
+    let mut scene = scene.with("flip", !points_up)?;
+    set_radius(&mut scene, radius)?;
     read_colouring(document, &mut scene)?;
     Ok(scene)
 }

@@ -1,4 +1,5 @@
-//! Opening a file as a scene, whichever tool wrote it. The content decides, not the extension.
+//! Opening a file as a scene, whichever tool wrote it. The content decides, except that a `.kfp`
+//! is a palette.
 
 mod embedded;
 mod fractint;
@@ -45,8 +46,8 @@ fn text_of(path: &Path) -> Result<String> {
         [0x89, b'P', b'N', b'G', ..] => embedded::in_png(reader)?,
         [0x76, 0x2f, 0x31, 0x01, ..] => embedded::in_exr(reader)?,
         start if start.starts_with(store::MAGIC) => embedded::in_journal(path)?,
-        [0xff, 0xd8, 0xff, ..] => {
-            return Err(Error::input("scenes are read from PNG and EXR, not from JPEG"));
+        [0xff, 0xd8, 0xff, ..] | [b'I', b'I', 42 | 43, 0, ..] => {
+            return Err(Error::input("scenes are read from PNG and EXR, not from JPEG or TIFF"));
         }
         _ => read_rest(reader)?,
     };

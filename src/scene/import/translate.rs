@@ -1,9 +1,9 @@
 //! What importers share: setting our keys from another tool's entries.
 
 use crate::error::{Error, Result};
+use crate::scene::Scene;
 use crate::scene::document::{Document, Entry};
 use crate::scene::values::{number, switch};
-use crate::scene::{Family, Scene};
 use std::path::Path;
 
 /// Sets one of our keys to the value of another tool's entry.
@@ -49,16 +49,17 @@ pub fn set_stretch(scene: &mut Scene, entry: &Entry, octaves: f64, degrees: f64)
     )
 }
 
-pub fn lower_radius_to_limit(scene: &mut Scene) {
-    if let Family::Escape(escape) = &mut scene.family {
-        let [_, most] = escape.params.formula.escape_radii();
-        if escape.params.escape_radius > most {
-            escape.params.escape_radius = most;
-            scene
-                .warnings
-                .push(format!("the escape radius is lowered to {most}, the limit for this power"));
-        }
+/// Lowers it to the limit for the scene's power.
+pub fn set_radius(scene: &mut Scene, radius: f64) -> Result<()> {
+    let [_, most] = scene.escape()?.params.formula.escape_radii();
+    if radius > most {
+        scene
+            .warnings
+            .push(format!("the escape radius is lowered to {most}, the limit for this power"));
     }
+    scene
+        .set("escape-radius", &radius.min(most).to_string(), Path::new(""))
+        .map_err(|error| error.at("the escape radius"))
 }
 
 /// A number, or a switch as 0 or 1.

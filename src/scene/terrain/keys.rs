@@ -6,8 +6,8 @@ use crate::math::Paint;
 use crate::scene::keys::Key;
 use crate::scene::palette_file::{palette_value, read_palette};
 use crate::scene::values::{
-    self, NOISES, SEED_HELP, choice, count_value, degrees, name_of, number, numbers, or_auto,
-    or_none, switch, unless, whole,
+    self, MAX_HEIGHT, NOISES, SEED_HELP, choice, count_value, degrees, name_of, number, numbers,
+    or_auto, or_none, sea_level, switch, unless, whole,
 };
 use crate::terrain::{Method, Noise, SeaLevel};
 
@@ -30,17 +30,8 @@ const PAINTS: &[(&str, Paint)] = &[
     ("rivers", Paint::Rivers),
 ];
 
-const MAX_HEIGHT: f64 = 1e12;
-
 fn hurst(text: &str) -> Result<f64> {
     number(text, 0.0..=2.0)
-}
-
-fn sea_level(text: &str) -> Result<SeaLevel> {
-    match text.strip_suffix('%') {
-        Some(percent) => number(percent, 0.0..=100.0).map(SeaLevel::Percent),
-        None => number(text, -MAX_HEIGHT..=MAX_HEIGHT).map(SeaLevel::Height),
-    }
 }
 
 fn range(text: &str) -> Result<[f64; 2]> {

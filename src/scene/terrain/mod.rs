@@ -143,7 +143,10 @@ impl TerrainScene {
                     && self.clouds.is_none(),
                 "hurst: faults always give 0.5",
             ),
-            (is(&[Method::Fault]) && wrap, "wrap: straight faults cannot wrap; try patches"),
+            (
+                is(&[Method::Fault]) && wrap,
+                "method: straight faults cannot wrap or tile; try patches",
+            ),
         ];
         misfits
             .iter()

@@ -1,6 +1,6 @@
 //! Puts quotes round values such as `.5`, `1920×1080` or `-0.4+0.6i`, which TOML does not take bare.
 //!
-//! Every value is read from its text in the end, so this changes no meaning. Lines keep their numbers.
+//! Every value is read from its text in the end, so quotes change no meaning. Lines keep their numbers.
 
 use crate::math::Decimal;
 
@@ -59,9 +59,11 @@ impl<'a> Scanner<'a> {
     }
 
     fn value(&mut self) {
-        let mut depth = 0_usize;
+        // Later in a list, what looks like a colour is one that was commented out.
+        let (mut depth, mut may_be_colour) = (0_usize, true);
         loop {
             self.spaces();
+            may_be_colour &= depth == 0 || !self.rest.starts_with(['"', '\'', '\n']);
             match self.rest.chars().next() {
                 // Inline tables are left to the parser.
                 None | Some('{') => return,
@@ -74,7 +76,9 @@ impl<'a> Scanner<'a> {
                     self.copy(1);
                 }
                 Some(',' | '\n') if depth > 0 => self.copy(1),
-                Some('#') if !starts_with_colour(self.rest) => self.copy_plainly(self.find(['\n'])),
+                Some('#') if !(may_be_colour && starts_with_colour(self.rest)) => {
+                    self.copy_plainly(self.find(['\n']))
+                }
                 Some(quote @ ('"' | '\'')) => self.string(quote),
                 Some(_) => self.bare(depth > 0),
             }
@@ -124,6 +128,9 @@ impl<'a> Scanner<'a> {
             for line in
                 self.rest[end..].split('\n').skip(1).take_while(|line| continues_number(line))
             {
+                if reach > end && !Decimal::may_span_blank_lines(&self.rest[..end]) {
+                    break;
+                }
                 reach += 1 + line.len();
                 end = if line.trim().is_empty() { end } else { reach };
             }

@@ -38,23 +38,6 @@ struct Pass {
     basins: [u32; 2],
 }
 
-impl Cells {
-    #[inline(always)]
-    pub fn neighbour(self, (x, y): (u32, u32), (right, down): (i32, i32)) -> Option<usize> {
-        let along = |at: u32, step: i32, side: u32| match at.wrapping_add_signed(step) {
-            next if next < side => Some(next),
-            _ => self.wraps.then_some(if step < 0 { side - 1 } else { 0 }),
-        };
-        let (x, y) = (along(x, right, self.size.width)?, along(y, down, self.size.height)?);
-        Some(y as usize * self.size.width as usize + x as usize)
-    }
-
-    fn is_edge(self, cell: usize) -> bool {
-        let (x, y) = self.size.rect().pixel_at(cell);
-        !self.wraps && (x == 0 || y == 0 || x + 1 == self.size.width || y + 1 == self.size.height)
-    }
-}
-
 impl Flow {
     /// The sea is what lies at or below 0. A wrapped land without one drains to its lowest cell.
     pub fn new(cells: Cells, heights: &[f32]) -> Self {
@@ -77,8 +60,12 @@ impl Flow {
     #[inline(always)]
     pub fn distance(&self, cell: usize) -> f32 {
         let (apart, width) = (self.receivers[cell].abs_diff(cell as u32), self.cells.size.width);
-        let is_straight =
-            apart == 1 || apart == width || self.cells.wraps && self.is_straight_across(cell);
+        // Across the seam, diagonal neighbours may be next to each other in memory.
+        let is_straight = if self.cells.wraps {
+            self.is_straight_across(cell)
+        } else {
+            apart == 1 || apart == width
+        };
         if is_straight { 1.0 } else { SQRT_2 }
     }
 
@@ -252,6 +239,21 @@ impl Flow {
                 basin = passes[number].basins[1 - own] as usize;
                 links[basin] = (links[basin].0 - 1, links[basin].1 ^ number);
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::math::Size;
+
+    #[test]
+    fn a_diagonal_across_the_seam_is_long() {
+        let mut flow = Flow::new(Cells { size: Size::new(4, 4), wraps: true }, &[1.0; 16]);
+        for (receiver, distance) in [(4, SQRT_2), (0, 1.0), (15, 1.0), (12, SQRT_2)] {
+            flow.receivers[3] = receiver;
+            assert_eq!(flow.distance(3), distance);
         }
     }
 }

@@ -1,12 +1,13 @@
 //! Erosion: rivers cut into land that keeps rising, slopes creep, and valleys silt up.
 //!
 //! A step routes the flow, solves dh/dt = U - K·A^m·S implicitly along it (Braun and Willett's
-//! method), cuts cliffs back to the talus slope, and diffuses the hillslopes.
-//! The uplift U follows the land's first shape, so ranges stay
-//! where they were. Erosion is chaotic, so it uses only arithmetic that every machine rounds alike.
+//! method), cuts cliffs back to the talus slope, and diffuses the hillslopes. The uplift U follows the
+//! land's first shape, so ranges stay where they were. Erosion is chaotic, so it uses only arithmetic
+//! that every machine rounds alike.
 
 mod creep;
 mod flow;
+mod solver;
 mod water;
 
 pub use flow::Flow;
@@ -14,11 +15,11 @@ pub use water::Waters;
 
 use crate::error::Result;
 use crate::gpu::Gpu;
-use crate::math::simd::{exp2, log2};
+use crate::math::float::{exp2, log2};
 use crate::math::{Size, hash};
 use crate::progress::Share;
-use creep::Creep;
 use rayon::prelude::*;
+use solver::{Rates, Solver};
 
 pub const MAX_POINTS: usize = 8193 * 8193;
 pub const BYTES_A_POINT: usize = 48;
@@ -32,9 +33,6 @@ const UPLIFT: f32 = 1200.0;
 /// The steepest ground that rock can hold, in the same units, and the octaves by which that varies.
 const TALUS: f32 = 9.0;
 const TALUS_OCTAVES: f32 = 0.8;
-
-/// Where debris flows rather than rivers set the slope, it falls as the area to this power.
-const GULLY_CONCAVITY: f32 = 0.13;
 
 /// In 256ths.
 const CREEP: i32 = 30;
@@ -56,103 +54,20 @@ pub struct Cells {
     pub wraps: bool,
 }
 
-/// The rates of one landscape, in cells and in heights above the sea.
-pub struct Rates {
-    /// For each cell, what it rises by in a step.
-    pub uplift: Vec<f32>,
-    pub incision: f32,
-    pub concavity: f32,
-    /// For each cell, the greatest drop over its length.
-    pub talus: Vec<f32>,
-    /// The share of its differences from its neighbours that a cell loses in a step, in 256ths.
-    pub creep: i32,
-}
-
-/// Land that is being eroded. Heights are above the sea, which takes in whatever reaches it.
-pub struct Landscape {
-    pub heights: Vec<f32>,
-    pub flow: Flow,
-    rates: Rates,
-    creep: Creep,
-    /// For each cell, K·A^m and the share of the talus slope that its gully can have.
-    power: Vec<[f32; 2]>,
-}
-
-impl Landscape {
-    /// `relief` is at least the greatest height that there will be.
-    pub fn new(
-        cells: Cells,
-        heights: Vec<f32>,
-        rates: Rates,
-        relief: f32,
-        gpu: Option<&Gpu>,
-    ) -> Result<Self> {
-        let (flow, creep) =
-            (Flow::new(cells, &heights), Creep::new(cells, rates.creep, relief, gpu)?);
-        Ok(Self { power: vec![[0.0; 2]; heights.len()], heights, flow, rates, creep })
+impl Cells {
+    #[inline(always)]
+    pub fn neighbour(self, (x, y): (u32, u32), (right, down): (i32, i32)) -> Option<usize> {
+        let along = |at: u32, step: i32, side: u32| match at.wrapping_add_signed(step) {
+            next if next < side => Some(next),
+            _ => self.wraps.then_some(if step < 0 { side - 1 } else { 0 }),
+        };
+        let (x, y) = (along(x, right, self.size.width)?, along(y, down, self.size.height)?);
+        Some(y as usize * self.size.width as usize + x as usize)
     }
 
-    pub fn step(&mut self) -> Result<()> {
-        self.flow.route(&self.heights);
-        self.incise();
-        self.slide();
-        self.creep.apply(&mut self.heights, &self.flow.sea)
-    }
-
-    /// Cuts back every cliff to the talus slope, in one sweep down the rows and one up.
-    fn slide(&mut self) {
-        const BEFORE: [(i32, i32); 4] = [(-1, 0), (0, -1), (-1, -1), (1, -1)];
-        let Self { heights, flow, rates, .. } = self;
-        let Size { width, height } = flow.cells.size;
-        for sign in [1, -1] {
-            let turned = |at: u32, side: u32| if sign > 0 { at } else { side - 1 - at };
-            for (y, x) in (0..height).flat_map(|y| (0..width).map(move |x| (y, x))) {
-                let (x, y) = (turned(x, width), turned(y, height));
-                let cell = flow.cells.size.rect().index_of(x, y);
-                let talus = rates.talus[cell];
-                for (right, down) in BEFORE {
-                    let Some(other) = flow.cells.neighbour((x, y), (sign * right, sign * down))
-                    else {
-                        continue;
-                    };
-                    let most = heights[other].max(0.0)
-                        + if right * down == 0 { talus } else { talus * std::f32::consts::SQRT_2 };
-                    if heights[cell] > most {
-                        heights[cell] = most;
-                    }
-                }
-            }
-        }
-    }
-
-    /// From the mouths upstream, so that each cell's receiver already has its new height.
-    fn incise(&mut self) {
-        let Self { heights, flow, rates, power, .. } = self;
-
-        let runs = power.par_chunks_mut(1 << 14).zip(flow.areas.par_chunks(1 << 14));
-        runs.for_each(|(power, areas)| {
-            for (power, &area) in power.iter_mut().zip(areas) {
-                let octaves = log2(area as i32 as f32);
-                *power = [
-                    rates.incision * exp2(rates.concavity * octaves),
-                    exp2(-GULLY_CONCAVITY * octaves),
-                ];
-            }
-        });
-        // A river that leaves by the edge meets the sea this many cells further on.
-        let to_the_sea = flow.cells.size.width.max(flow.cells.size.height) as f32 / 8.0;
-        for &cell in flow.order.iter().rev().filter(|&&cell| !flow.sea[cell as usize]) {
-            let (cell, receiver) = (cell as usize, flow.receivers[cell as usize] as usize);
-            let (base, distance) = if receiver == cell {
-                (0.0, to_the_sea)
-            } else {
-                (heights[receiver].max(0.0), flow.distance(cell))
-            };
-            // Below its receiver a cell is in a lake, and the same sum silts it up.
-            let (raised, pull) = (heights[cell] + rates.uplift[cell], power[cell][0] / distance);
-            heights[cell] = ((raised + pull * base) / (1.0 + pull))
-                .min(base + rates.talus[cell] * power[cell][1] * distance);
-        }
+    fn is_edge(self, cell: usize) -> bool {
+        let (x, y) = self.size.rect().pixel_at(cell);
+        !self.wraps && (x == 0 || y == 0 || x + 1 == self.size.width || y + 1 == self.size.height)
     }
 }
 
@@ -189,7 +104,6 @@ pub fn erode(
     let peak = heights.iter().fold(f32::MIN_POSITIVE, |peak, height| peak.max(height - shore));
     let concavity = erosion.concavity as f32;
     // A finer grid has more cells in the same area, and their rivers must be no stronger for it.
-
     let incision = INCISION * exp2((1.0 - 2.0 * concavity) * log2(side / NOMINAL_SIDE));
 
     let lift = |(cell, height): (usize, &f32)| {
@@ -211,7 +125,7 @@ pub fn erode(
     let rates = Rates { uplift, incision, concavity, talus, creep: CREEP };
 
     heights.par_iter_mut().for_each(|height| *height -= shore);
-    let mut land = Landscape::new(cells, std::mem::take(heights), rates, 8.0 * peak, gpu)?;
+    let mut land = Solver::new(cells, std::mem::take(heights), rates, 8.0 * peak, gpu)?;
     for step in 0..erosion.steps {
         land.step()?;
         done(f64::from(step + 1) / f64::from(erosion.steps));
@@ -287,9 +201,9 @@ mod tests {
                 talus: vec![9.0; 6400],
                 creep: 1,
             };
-            let mut land = Landscape::new(cells, heights, rates, 100.0, None).unwrap();
+            let mut land = Solver::new(cells, heights, rates, 100.0, None).unwrap();
             (0..400).for_each(|_| land.step().unwrap());
-            let Landscape { heights, flow, .. } = land;
+            let Solver { heights, flow, .. } = land;
             let rivers = (0..6400)
                 .filter(|&cell| flow.areas[cell] >= 8 && !flow.sea[flow.receivers[cell] as usize]);
             let point = |cell: usize| {

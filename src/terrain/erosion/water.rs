@@ -1,7 +1,7 @@
 //! The last of erosion: silt on the valley floors, and the rivers and lakes that are left.
 
 use super::Flow;
-use crate::math::simd::clamp;
+use crate::math::float::clamp;
 
 /// The share of the land that must drain through a cell for it to be a river.
 const RIVER_SHARE: f32 = 1.0 / 2500.0;

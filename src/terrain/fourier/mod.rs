@@ -61,7 +61,7 @@ impl Spectrum {
     /// The standard deviation of each part of a wave.
     #[inline(always)]
     fn weight(&self, kx: i32, ky: i32) -> f32 {
-        use crate::math::simd::{exp2, log2};
+        use crate::math::float::{exp2, log2};
         let [along, across] =
             [self.along, self.across].map(|axis| axis[0] * kx as f32 + axis[1] * ky as f32);
         // On the line kx = 0 the half plane holds every wave twice.

@@ -3,7 +3,7 @@
 use super::{Ladder, Lattice};
 use crate::error::Result;
 use crate::gpu::{Buffer, Commands, Gpu, Kernel, pack, wgsl_struct};
-use crate::terrain::generator::{DeviceGrid, groups};
+use crate::terrain::device::{DeviceGrid, groups};
 use crate::terrain::noise::Displacement;
 use crate::terrain::resample::Resampler;
 use crate::terrain::world::Area;

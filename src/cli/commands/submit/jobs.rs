@@ -26,7 +26,7 @@ pub const SBATCH_OPTIONS: [&str; 11] = [
 const RESTARTS: u32 = 3;
 
 /// Stands for the array's number in the merge's options.
-pub const ARRAY: &str = "$array";
+const ARRAY: &str = "$array";
 
 fn absolute(path: &Path) -> Result<String> {
     let absolute = std::path::absolute(path).map_err(|error| Error::io(path, error))?;
@@ -95,7 +95,7 @@ impl Submission {
             common.iter().chain(own).map(|&option| option.to_owned()).chain(passed).collect()
         };
         let array = format!("--array=0-{}", shards - 1);
-        let waits = format!("--dependency=afterok:{ARRAY}");
+        let waits = dependency_on(ARRAY);
         Ok(Self {
             array: Job {
                 options: options(&["--job-name=romanesco", &array], passed.clone()),
@@ -113,6 +113,14 @@ impl Submission {
         })
     }
 
+    /// Once the array has its number.
+    pub fn merge_options(&self, array: &str) -> Vec<String> {
+        let resolved = |option: &String| {
+            if *option == dependency_on(ARRAY) { dependency_on(array) } else { option.clone() }
+        };
+        self.merge.options.iter().map(resolved).collect()
+    }
+
     /// A script that does what `submit` does.
     pub fn dry_run(&self, task: &Task) -> String {
         let (folder, [program, flags]) = (quote(&self.folder), &self.render);
@@ -128,6 +136,10 @@ impl Submission {
         ]
         .concat()
     }
+}
+
+fn dependency_on(array: &str) -> String {
+    format!("--dependency=afterok:{array}")
 }
 
 /// The merge needs no GPU, and would wait for one and then hold it.

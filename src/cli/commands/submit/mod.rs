@@ -10,7 +10,7 @@ use crate::cli::settings::{self, FILM_FLAGS};
 use crate::error::{Error, Result};
 use crate::render::{Shard, Task, Wants};
 use clap::{Arg, ArgMatches};
-use jobs::{ARRAY, SBATCH_OPTIONS, Submission};
+use jobs::{SBATCH_OPTIONS, Submission};
 use std::io::Write;
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -25,7 +25,7 @@ pub fn command() -> clap::Command {
         flags::scene_file(),
         flags::entry_flag(),
         flags::output_flag()
-            .help("Where to write, as for `render` or `zoom`; may be repeated")
+            .help("The picture, values or film to write; may be repeated")
             .required(true),
     ])
     .arg(flag("shards", "N", "The tasks in the array").required(true))
@@ -99,14 +99,9 @@ pub fn run(matches: &ArgMatches, console: &Console) -> Result<()> {
 
     let Submission { array, merge, .. } = &submission;
     let array = sbatch(&array.options, &array.script)?;
-    let waits = format!("--dependency=afterok:{ARRAY}");
-    let resolved = |option: &String| {
-        if *option == waits { option.replace(ARRAY, &array) } else { option.clone() }
-    };
-    let merge = sbatch(&merge.options.iter().map(resolved).collect::<Vec<_>>(), &merge.script)
-        .inspect_err(|_| {
-            let _ = Command::new("scancel").arg(&array).output();
-        })?;
+    let merge = sbatch(&submission.merge_options(&array), &merge.script).inspect_err(|_| {
+        let _ = Command::new("scancel").arg(&array).output();
+    })?;
     console.summary(
         format!("submitted array {array} of {shards} shards and merge {merge}; the logs are in {}", folder.display()),
         &serde_json::json!({ "array_job": array, "merge_job": merge, "shards": shards, "folder": submission.folder }),
