@@ -1,8 +1,11 @@
 //! The flags that commands share, and the means to make more.
 
+use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
 use clap::{Arg, ArgAction, Command, value_parser};
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
+
+const COMPUTING: &str = "Computing";
 
 const ABOUT_OUTPUT: &str = "Where to write; may be repeated. Pictures: .png, .jpg, .tif or .btf (tiled \
     BigTIFF), .dzi (a pyramid and a page). Values: .npy, .exr. Terrain's heights also: .tif, .r16, .r32, \
@@ -26,7 +29,34 @@ pub fn subcommand(name: &str, about: &'static str, example: &str) -> Command {
 }
 
 pub fn flag(name: &'static str, value: &'static str, help: &'static str) -> Arg {
-    Arg::new(name).long(name).value_name(value).help(help)
+    let flag = Arg::new(name).long(name).value_name(value).help(help);
+    let is_word = |word: &&str| value.contains('|') && !word.contains(char::is_uppercase);
+    with_completions(flag, value.split('|').filter(is_word))
+}
+
+/// Shells complete these words, and the flag still takes any text.
+pub fn with_completions(flag: Arg, words: impl IntoIterator<Item = &'static str>) -> Arg {
+    flag.value_parser(AnyText(words.into_iter().collect())).hide_possible_values(true)
+}
+
+#[derive(Clone)]
+struct AnyText(Vec<&'static str>);
+
+impl TypedValueParser for AnyText {
+    type Value = String;
+
+    fn parse_ref(
+        &self,
+        command: &Command,
+        flag: Option<&Arg>,
+        value: &OsStr,
+    ) -> Result<String, clap::Error> {
+        StringValueParser::new().parse_ref(command, flag, value)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        (!self.0.is_empty()).then(|| Box::new(self.0.iter().copied().map(PossibleValue::new)) as _)
+    }
 }
 
 pub fn path_flag(name: &'static str, help: &'static str) -> Arg {
@@ -56,17 +86,18 @@ pub fn device_flags() -> [Arg; 3] {
             "precision",
             "f32|f64",
             "Escape counts are exact within 1/100 or 1/10,000 of a pixel [default: f32 on a GPU, f64 on the CPU]",
-        ),
+        ).help_heading(COMPUTING),
         threads_flag(),
     ]
 }
 
 pub fn adapter_flag() -> Arg {
     flag("adapter", "NAME", "Use the adapter whose name contains this; see `romanesco devices`")
+        .help_heading(COMPUTING)
 }
 
 pub fn threads_flag() -> Arg {
-    flag("threads", "N", "CPU threads [default: one a core]")
+    flag("threads", "N", "CPU threads [default: one a core]").help_heading(COMPUTING)
 }
 
 pub fn memory_flag() -> Arg {
@@ -75,6 +106,7 @@ pub fn memory_flag() -> Arg {
         "SIZE",
         "The memory to keep within, such as 256M or 8G; never changes a pixel [default: 512M]",
     )
+    .help_heading(COMPUTING)
 }
 
 pub fn checkpoint_flag() -> Arg {
@@ -83,12 +115,13 @@ pub fn checkpoint_flag() -> Arg {
         "SECONDS|off",
         "Save the work beside the output once a render has run this long [default: 2]",
     )
+    .help_heading(COMPUTING)
 }
 
 pub fn backend_flag() -> Arg {
     let help =
         "auto takes a hardware GPU, or else the CPU; gpu accepts a software driver [default: auto]";
-    flag("backend", "auto|gpu|cpu", help)
+    flag("backend", "auto|gpu|cpu", help).help_heading(COMPUTING)
 }
 
 pub fn output_flag() -> Arg {

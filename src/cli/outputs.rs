@@ -42,9 +42,20 @@ impl Outputs {
         if !self.others.is_empty() {
             let summary =
                 settings::chosen_renderer(matches, console)?.write(scene, &self.others)?;
-            console.warn(summary.scene().warnings());
+            console.warn(
+                summary
+                    .scene()
+                    .warnings()
+                    .iter()
+                    .filter(|warning| !scene.warnings().contains(warning)),
+            );
         }
-        self.save_scene(scene)
+        self.save_scene(scene)?;
+        // The command's own result has stdout to itself.
+        for path in self.scenes.iter().chain(&self.others) {
+            console.note(format!("wrote {}", path.display()));
+        }
+        Ok(())
     }
 }
 

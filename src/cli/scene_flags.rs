@@ -1,10 +1,12 @@
 //! The flags that set a scene, which are made from its table of keys.
 
 use super::console::Console;
-use super::flags::flag;
+use super::flags::{flag, with_completions};
 use super::settings::{self, read, text};
+use crate::chaos::presets::PRESETS;
 use crate::error::{Error, Result};
-use crate::scene::{KeyInfo, Kind, Scene, check_rivals};
+use crate::paint::Palette;
+use crate::scene::{KeyInfo, Kind, Scene, check_rivals, formula_names};
 use clap::{Arg, ArgAction, ArgMatches, Command};
 use std::path::Path;
 
@@ -59,7 +61,7 @@ fn shared_flag(kinds: &[Kind], uses: &[KeyInfo], is_for_all: bool) -> Arg {
         .action(if is_list { ArgAction::Append } else { ArgAction::Set })
         .help_heading(heading);
     if uses.iter().any(|other| other.value != key.value) {
-        flag.value_name("VALUE").help(format!("See the help of {commands}"))
+        with_completions(flag, []).value_name("VALUE").help(format!("See the help of {commands}"))
     } else if uses.iter().any(|other| other.help != key.help) {
         let meaning = key.help.split(" [default").next().unwrap_or_default();
         flag.help(format!("{meaning}; see the help of {commands}"))
@@ -74,6 +76,12 @@ fn scene_flag(key: &KeyInfo) -> Arg {
         arg.alias(key.name.replace("colour", "color"))
     } else {
         arg
+    };
+    let arg = match key.name {
+        "palette" => with_completions(arg, Palette::names()),
+        "formula" => with_completions(arg, formula_names()),
+        "preset" => with_completions(arg, PRESETS.iter().map(|preset| preset.name)),
+        _ => arg,
     };
     match key.value {
         "" => arg

@@ -28,6 +28,9 @@ const WORKING_BYTES: usize = 20 + 12;
 const RULINGS_BUDGET: f64 = 1e10;
 const OPEN_RULING_BUDGET: f64 = 5e8;
 
+/// A view with the set this many times its own size away shows next to nothing.
+const FAR_IMAGES: f32 = 100.0;
+
 const CENTRE: [f64; 2] = [0.0; 2];
 
 pub struct EscapeJob<'a> {
@@ -37,6 +40,7 @@ pub struct EscapeJob<'a> {
     plan: Plan,
     host: Host<'a>,
     fit: OnceLock<Fit>,
+    blankness: OnceLock<&'static str>,
     /// For a keyframe, the colours of its zoom and its octaves from the deepest.
     zoom: Option<(Arc<Ladder>, u32)>,
 }
@@ -86,7 +90,16 @@ impl<'a> EscapeJob<'a> {
             );
         }
         scene.family = Family::Escape(escape.clone());
-        Ok(Self { renderer, scene, escape, plan, host, fit: OnceLock::new(), zoom: None })
+        Ok(Self {
+            renderer,
+            scene,
+            escape,
+            plan,
+            host,
+            fit: OnceLock::new(),
+            blankness: OnceLock::new(),
+            zoom: None,
+        })
     }
 
     /// Orbits that a keyframe needs of its own are short, and are neither reported nor saved.
@@ -114,6 +127,7 @@ impl<'a> EscapeJob<'a> {
             host: self.quiet_host(),
             fit: OnceLock::new(),
             zoom: Some((Arc::clone(ladder), octaves)),
+            blankness: OnceLock::new(),
             ..*self
         })
     }
@@ -131,7 +145,11 @@ impl<'a> EscapeJob<'a> {
 
     fn fit(&self) -> Fit {
         self.fit.get().copied().unwrap_or_else(|| {
-            let fit = Fit::new(&self.plan.probe().field);
+            let probe = self.plan.probe().field;
+            if let Some(cause) = blankness(&probe, self.scene.frame.size) {
+                self.blankness.get_or_init(|| cause);
+            }
+            let fit = Fit::new(&probe);
             *self.fit.get_or_init(|| fit)
         })
     }
@@ -153,7 +171,27 @@ impl<'a> EscapeJob<'a> {
     }
 }
 
+/// What a probe says against a view.
+fn blankness(probe: &EscapeField, size: Size) -> Option<&'static str> {
+    let is_far = |&[x, y]: &[f32; 2]| x.hypot(y) > FAR_IMAGES * size.width.max(size.height) as f32;
+    if probe.counts.iter().all(|&count| count == 0) {
+        Some(
+            "nothing in this view seems to escape: it is inside the set, or needs more --iterations",
+        )
+    } else if probe.distances.iter().all(is_far) {
+        Some(
+            "this view is far from the set; a deep zoom needs a centre with as many digits as its zoom",
+        )
+    } else {
+        None
+    }
+}
+
 impl Job for EscapeJob<'_> {
+    fn blankness(&self) -> Option<&'static str> {
+        self.blankness.get().copied()
+    }
+
     fn scene(&self) -> &Scene {
         &self.scene
     }

@@ -48,11 +48,11 @@ impl Renderer {
         let label = self.label(task, wants, None);
         let checkpoint =
             self.checkpoint(task, &label, &outputs.outputs[0].file, self.options.checkpoint)?;
-        let summary = self.pool.install(|| {
+        let summary = self.pool.install(|| -> Result<_> {
             let job = self.plan_task(task, wants, Some(&checkpoint))?;
             let appetite = job.appetite(gpu.is_some(), wants);
             self.check_memory(outputs.held_bytes + appetite.held_bytes, "this method")?;
-            let summary = Summary::of(&*job);
+            let mut summary = Summary::of(&*job);
             let mut header = summary.header(wants.field.then(|| job.colour_fit()).flatten())?;
             if outputs.need_lines() {
                 header.drawing = job.drawing()?.zip(Some(task.scene.checked_rect()?));
@@ -63,7 +63,9 @@ impl Renderer {
             let store = (!summary.repainted).then_some(store);
             let assembler =
                 Assembler::new(&*source, appetite.pieces, wants.forms(task.scene), store);
-            self.fill(outputs, &summary, &header, &assembler, appetite).map(|()| summary)
+            self.fill(outputs, &summary, &header, &assembler, appetite)?;
+            summary.scene.warnings.extend(job.blankness().map(str::to_owned));
+            Ok(summary)
         })?;
         Ok(summary.after(checkpoint))
     }

@@ -113,6 +113,11 @@ pub trait Job: Send + Sync {
         None
     }
 
+    /// Why its picture is likely to be of one colour, once that has been painted.
+    fn blankness(&self) -> Option<&'static str> {
+        None
+    }
+
     fn only_repaints(&self) -> bool {
         false
     }

@@ -17,6 +17,7 @@ mod merge;
 mod options;
 mod overlaid;
 mod parts;
+mod pool;
 mod reel;
 mod repaint;
 mod shards;
@@ -69,8 +70,9 @@ impl Task<'_> {
 /// Renders scenes on one backend. Making one opens the device, so keep it for many renders.
 pub struct Renderer {
     pub(crate) options: Options,
+    /// Dropped before the GPU, whose driver its threads have used.
+    pub(crate) pool: pool::Pool,
     pub(crate) gpu: Option<Gpu>,
-    pub(crate) pool: rayon::ThreadPool,
     pub(crate) level: Level,
     pub(crate) level_name: &'static str,
 }
@@ -92,8 +94,7 @@ impl Renderer {
 
     pub(crate) fn with_gpu(options: Options, gpu: Option<Gpu>) -> Result<Self> {
         let (level_name, level) = simd::chosen()?;
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(options.checked_threads()?).build();
-        let pool = pool.map_err(|error| Error::device(format!("cannot start threads: {error}")))?;
+        let pool = pool::Pool::new(options.checked_threads()?)?;
         Ok(Self { options, gpu, pool, level, level_name })
     }
 

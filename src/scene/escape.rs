@@ -159,7 +159,7 @@ impl EscapeScene {
         Key {
             name: "zoom",
             value: "Z",
-            help: "Magnification, such as 1e100; the view is 4/Z high",
+            help: "Magnification, such as 1e100; the view is 4/Z high [default: with --re and --im, the whole set]",
             set: |scene, input| zoom(input.text).map(|zoom| scene.params.zoom = zoom),
             get: |scene| Some(scene.params.zoom.to_string().into()),
         },

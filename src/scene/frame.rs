@@ -23,7 +23,7 @@ impl Frame {
         Key {
             name: "size",
             value: "WxH",
-            help: "Size of the image in pixels; one number gives a square",
+            help: "Size of the image in pixels; one number gives a square [default: 1920x1080, or what suits the fractal]",
             set: |frame, input| {
                 let size = size(input.text)?;
                 // A window's pixels mean nothing at another size.

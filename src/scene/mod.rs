@@ -38,7 +38,7 @@ pub(crate) use keys::{KeyInfo, check_rivals};
 pub(crate) use kind::Kind;
 pub(crate) use measured_file::{Measured, read_measured};
 pub(crate) use picture_file::{MAX_PICTURE_BYTES, read_image, read_photograph, silhouette};
-pub(crate) use plane::Atlas;
+pub(crate) use plane::{Atlas, formula_names};
 pub(crate) use scatter::Scatter;
 pub(crate) use terrain::TerrainScene;
 pub(crate) use text::{read_bytes, read_text};

@@ -19,6 +19,10 @@ const MAPS: &[(&str, Map)] = &[
     ("exp", Map::Exp),
 ];
 
+pub fn formula_names() -> impl Iterator<Item = &'static str> {
+    MAPS.iter().map(|&(name, _)| name)
+}
+
 pub const DEFAULT_STEPS: u32 = 40;
 const MAX_INSETS: usize = 24;
 

@@ -183,8 +183,15 @@ pub fn complex(text: &str) -> Result<[Decimal; 2]> {
 /// `WxH`, or one number for a square.
 pub fn size(text: &str) -> Result<Size> {
     let sides = text.split_once(['x', 'X', '\u{d7}', '*']);
-    if text.contains(',') || sides.is_none() && text.trim().contains(char::is_whitespace) {
-        return Err(Error::input(format!("{} is not of the form WxH or N", quoted(text))));
+    let has_unit = text.trim().ends_with(char::is_alphabetic);
+    if text.contains(',')
+        || has_unit
+        || sides.is_none() && text.trim().contains(char::is_whitespace)
+    {
+        return Err(Error::input(format!(
+            "{} is not of the form WxH or N, such as 3840x2160",
+            quoted(text)
+        )));
     }
     let (width, height) = sides.unwrap_or((text, text));
     Ok(Size::new(whole(width, 1..=MAX_SIDE)?, whole(height, 1..=MAX_SIDE)?))

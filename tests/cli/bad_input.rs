@@ -6,6 +6,7 @@ fn bad_flags_name_their_cause() {
     for (flags, cause) in [
         ("--size 0x10", "--size"),
         ("--size 99999999999x1", "1048577"),
+        ("--size 4k", "3840x2160"),
         ("--zoom 0", "--zoom"),
         ("--zoom -5", "--zoom"),
         ("--zoom 1e999999999999", "limit"),

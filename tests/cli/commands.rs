@@ -132,6 +132,16 @@ fn a_repeated_flag_counts_once_and_a_failed_render_saves_no_scene() {
 }
 
 #[test]
+fn a_view_with_nothing_in_it_gets_a_warning() {
+    let sandbox = Sandbox::new();
+    let warnings =
+        |view| stderr(&sandbox.run(&format!("mandelbrot {view} --size 32 --backend cpu -o a.png")));
+    assert!(warnings("--zoom 1e50").contains("inside the set"));
+    assert!(warnings("--re -0.743643887 --im 0.131825904 --zoom 1e100").contains("digits"));
+    assert_eq!(warnings("--re 0 --im 1 --zoom 1e100") + &warnings("--zoom 0.1"), "");
+}
+
+#[test]
 fn a_default_output_never_replaces_a_file() {
     let sandbox = Sandbox::new();
     sandbox.run("julia --size 8");

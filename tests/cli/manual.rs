@@ -178,9 +178,12 @@ fn the_gallery_shows_every_example() {
 fn bash_completes_commands_and_flags() {
     let sandbox = Sandbox::new();
     sandbox.write("completions", sandbox.run("completions bash").stdout);
-    for (words, expected) in
-        [("romanesco terr", "terrain\n"), ("romanesco render --hur", "--hurst\n")]
-    {
+    for (words, expected) in [
+        ("romanesco terr", "terrain\n"),
+        ("romanesco render --hur", "--hurst\n"),
+        ("romanesco julia --palette e", "ember\n"),
+        ("romanesco terrain --view p", "perspective\n"),
+    ] {
         let script = format!(
             "source completions; COMP_WORDS=({words}); COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1))
             _romanesco romanesco ${{COMP_WORDS[-1]}} ${{COMP_WORDS[-2]}}; echo ${{COMPREPLY[@]}}"

@@ -14,6 +14,9 @@ use serde_json::json;
 use std::path::Path;
 use std::time::Instant;
 
+const ABOUT_FIGURE_OUTPUT: &str = "Where to write; may be repeated. Pictures: .png, .jpg, .tif, .dzi. Lines: .svg, .csv. \
+    Coverage: .npy. The scene: .toml";
+
 /// Each with what it does and an example.
 const FRACTALS: [(Kind, &str, &str); 6] = [
     (
@@ -44,12 +47,13 @@ pub fn commands() -> Vec<Command> {
     let fractal = |(kind, about, example): (Kind, _, _)| {
         let command = subcommand(kind.name(), about, example);
         let command = if kind == Kind::Ifs { command.args(ifs_flags()) } else { command };
-        command.args(render_flags()).args(scene_flags::of_kind(kind))
+        command.args(scene_flags::of_kind(kind)).args(render_flags())
     };
     let figure = |info: &FigureInfo| {
         subcommand(&format!("draw {}", info.name), info.about, info.example)
-            .args(render_flags())
             .args(scene_flags::of_kind(Kind::Draw(info.figure)))
+            .args(render_flags())
+            .mut_arg("output", |output| output.help(ABOUT_FIGURE_OUTPUT))
     };
     let draw = subcommand(
         "draw",
@@ -95,27 +99,25 @@ fn ifs_flags() -> [Arg; 3] {
 }
 
 fn render_flags() -> Vec<Arg> {
-    let own = [
-        flags::output_flag(),
-        flags::save_scene_flag(),
-        path_flag(
-            "save-plan",
-            "Write the scene with its reference orbit, for shards to share, and render nothing",
-        )
-        .conflicts_with_all(["output", "shard"]),
+    let plan = "Write the scene with its reference orbit, for shards to share, and render nothing";
+    let keep = "What a part holds; one of the two makes it smaller [default: both]";
+    let for_shards = [
+        path_flag("save-plan", plan).conflicts_with_all(["output", "shard"]),
         flag("shard", "I/N", "Render share I of N, from 0, into a part for `romanesco merge`")
             .requires("output"),
-        flag(
-            "keep",
-            "both|picture|values",
-            "What a part holds; one of the two makes it smaller [default: both]",
-        )
-        .requires("shard"),
+        flag("keep", "both|picture|values", keep).requires("shard"),
+    ];
+    [
+        flags::output_flag(),
+        flags::save_scene_flag(),
         flags::backend_flag(),
         flags::memory_flag(),
         flags::checkpoint_flag(),
-    ];
-    own.into_iter().chain(flags::device_flags()).collect()
+    ]
+    .into_iter()
+    .chain(flags::device_flags())
+    .chain(for_shards.map(|flag| flag.help_heading("Shards")))
+    .collect()
 }
 
 pub fn run(command: &str, matches: &ArgMatches, console: &Console) -> Result<()> {

@@ -12,6 +12,9 @@ const MAX_KEY_CHARS: usize = 64;
 /// Each item and key takes hundreds of bytes to parse. The most maps have 917,504 commas.
 const MAX_MARKS: [(char, usize); 2] = [(',', 1_000_000), ('=', 10_000)];
 
+const FORMS_HINT: &str =
+    "; a scene has lines such as `re = -0.75`, and a .kfr has Re:, Im: and Zoom:";
+
 /// Also takes values that were pasted in without the quotes that TOML wants.
 pub fn parse(text: &str) -> Result<Document> {
     for (mark, most) in MAX_MARKS {
@@ -29,7 +32,8 @@ fn parse_strictly(text: &str) -> Result<Document> {
     let line_at = |offset: usize| line_ends.partition_point(|&end| end < offset) + 1;
     let table = DeTable::parse(text).map_err(|error| {
         let line = line_at(error.span().map_or(0, |span| span.start));
-        Error::input(format!("line {line}: this is not valid TOML: {}", error.message()))
+        let hint = if text.contains('=') { "" } else { FORMS_HINT };
+        Error::input(format!("line {line}: this is not valid TOML: {}{hint}", error.message()))
     })?;
     let mut entries = Vec::new();
     flatten(table.get_ref(), "", &line_at, &mut entries);
