@@ -74,11 +74,12 @@ impl Submission {
         let keep = KEEPS
             .iter()
             .find(|(_, kept)| (kept.field, kept.image) == (wants.field, wants.image))
-            .map_or("both", |(name, _)| name);
+            .filter(|_| task.film.is_none())
+            .map_or(String::new(), |(name, _)| format!(" --keep={name}"));
         let device =
             quote_all(&given(&["backend", "adapter", "precision", "memory", "checkpoint"]));
         let shard = format!(
-            r#"{} plan{} --shard="$SLURM_ARRAY_TASK_ID/{shards}" --keep={keep}{device}{threads} -o "$SLURM_ARRAY_TASK_ID.part""#,
+            r#"{} plan{} --shard="$SLURM_ARRAY_TASK_ID/{shards}"{keep}{device}{threads} -o "$SLURM_ARRAY_TASK_ID.part""#,
             render[0], render[1]
         );
         let parts = format!("$(seq -f %.0f.part 0 {})", shards - 1);
