@@ -144,6 +144,5 @@ impl Preset {
 }
 
 pub fn find(name: &str) -> Option<&'static Preset> {
-    let name = name.to_lowercase().replace(['_', ' '], "-");
-    PRESETS.iter().find(|preset| preset.name == name || preset.aliases.contains(&name.as_str()))
+    PRESETS.iter().find(|preset| preset.name == name || preset.aliases.contains(&name))
 }

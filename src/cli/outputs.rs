@@ -1,7 +1,7 @@
 //! What `-o` and `--save-scene` name.
 
 use super::console::Console;
-use super::settings;
+use super::{report, settings};
 use crate::error::{Error, Result};
 use crate::output::PendingFile;
 use crate::scene::Scene;
@@ -42,13 +42,7 @@ impl Outputs {
         if !self.others.is_empty() {
             let summary =
                 settings::chosen_renderer(matches, console)?.write(scene, &self.others)?;
-            console.warn(
-                summary
-                    .scene()
-                    .warnings()
-                    .iter()
-                    .filter(|warning| !scene.warnings().contains(warning)),
-            );
+            report::new_warnings(console, scene, &summary);
         }
         self.save_scene(scene)?;
         // The command's own result has stdout to itself.

@@ -4,7 +4,7 @@ use super::console::Console;
 use super::settings::BACKENDS;
 use crate::error::Result;
 use crate::scene::values::name_of;
-use crate::{Renderer, Summary};
+use crate::{Renderer, Scene, Summary};
 use serde_json::json;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -12,6 +12,13 @@ use std::time::Duration;
 pub fn saved(console: &Console, paths: &[PathBuf]) -> Result<()> {
     let names: Vec<_> = paths.iter().map(|path| path.to_string_lossy()).collect();
     console.summary(format!("wrote {}", names.join(", ")), &json!({ "outputs": names }))
+}
+
+/// The warnings that a render added to those of its scene, which have been shown already.
+pub fn new_warnings(console: &Console, scene: &Scene, summary: &Summary) {
+    console.warn(
+        summary.scene().warnings().iter().filter(|warning| !scene.warnings().contains(warning)),
+    );
 }
 
 pub fn rendered(

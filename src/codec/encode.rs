@@ -52,7 +52,8 @@ pub fn compress(
     level: Level,
     done: Share,
 ) -> Result<Vec<u8>> {
-    let size = super::check_picture(image.size).map(|()| image.size)?;
+    let size = image.size;
+    super::check_picture(size)?;
     let original = |index| match plane::channel(image, index) {
         luma if index == 0 => luma,
         chroma => chroma.halved(plane_size(size, index)),

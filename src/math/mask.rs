@@ -13,6 +13,10 @@ impl Mask {
         Self { size, pixels: vec![false; size.rect().area()] }
     }
 
+    pub fn invert(&mut self) {
+        self.pixels.iter_mut().for_each(|pixel| *pixel = !*pixel);
+    }
+
     pub fn points(&self) -> impl Iterator<Item = (u32, u32)> + Clone {
         (0..self.pixels.len())
             .filter(|&index| self.pixels[index])
@@ -86,10 +90,10 @@ impl Mask {
     /// The Hausdorff distance in pixels: the farthest that a pixel of one is from the other.
     pub fn distance(&self, other: &Self) -> f64 {
         let one_way = |from: &Self, to: &Self| {
-            let nearest = to.nearest();
+            let offsets = to.offsets_to_nearest();
             let gap = |(x, y): (u32, u32)| {
-                let [u, v] = nearest[to.size.rect().index_of(x, y)];
-                f64::from((u - x as f32).hypot(v - y as f32))
+                let [right, down] = offsets[to.size.rect().index_of(x, y)];
+                f64::from((right as f32).hypot(down as f32))
             };
             from.points().map(gap).fold(0.0, f64::max)
         };

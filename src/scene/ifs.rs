@@ -3,7 +3,7 @@
 use super::Scatter;
 use super::keys::{Input, Key};
 use super::palette_file::{PALETTE_HELP, palette_value, read_palette};
-use super::spelling::suggestion;
+use super::spelling::{canonical, suggestion};
 use super::values::{
     MAX_SAMPLES, choice, degrees, name_of, number, numbers, or_auto, or_none, unless, whole, words,
 };
@@ -105,7 +105,7 @@ impl Default for IfsScene {
 
 impl IfsScene {
     fn set_preset(&mut self, name: &str) -> Result<()> {
-        let preset = presets::find(name).ok_or_else(|| {
+        let preset = presets::find(&canonical(name)).ok_or_else(|| {
             let hint = suggestion(name, presets::PRESETS.iter().map(|preset| preset.name));
             Error::input(format!("{} is not a preset{hint}", quoted(name)))
         })?;

@@ -18,7 +18,7 @@ pub enum Measured {
 }
 
 /// `None` unless it is a PNG, JPEG or `.npy`. Floats and 16-bit grey are heights.
-pub fn read_measured(path: &Path, as_heights: bool, invert: bool) -> Result<Option<Measured>> {
+pub fn read_measured(path: &Path, as_heights: bool) -> Result<Option<Measured>> {
     let failed = |error| Error::unreadable(error).at(path.display());
     let mut reader = BufReader::new(File::open(path).map_err(failed)?);
     match reader.fill_buf().map_err(failed)? {
@@ -30,20 +30,20 @@ pub fn read_measured(path: &Path, as_heights: bool, invert: bool) -> Result<Opti
                         image.to_luma32f().into_raw(),
                     )
                 }
-                image => Measured::Set(silhouette(image, invert)),
+                image => Measured::Set(silhouette(image)),
             }))
         }
         [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => read_bytes(path, MAX_ARRAY_BYTES)
-            .and_then(|bytes| from_array(&Array::parse(&bytes)?, as_heights, invert))
+            .and_then(|bytes| from_array(&Array::parse(&bytes)?, as_heights))
             .map(Some)
             .map_err(|error| error.at(path.display())),
         _ => Ok(None),
     }
 }
 
-fn from_array(array: &Array, as_heights: bool, invert: bool) -> Result<Measured> {
+fn from_array(array: &Array, as_heights: bool) -> Result<Measured> {
     if !as_heights && !array.suits_heights() {
-        let pixels = array.values().map(|value| (value != 0.0) != invert).collect();
+        let pixels = array.values().map(|value| value != 0.0).collect();
         return Ok(Measured::Set(Mask { size: array.size, pixels }));
     }
     let heights: Vec<f32> = array.values().collect();

@@ -65,7 +65,7 @@ pub fn read_photograph(path: &Path) -> Result<(Image, bool)> {
 }
 
 /// What stands out from the commonest colour of the border. A plain picture is all shape.
-pub fn silhouette(image: DynamicImage, invert: bool) -> Mask {
+pub fn silhouette(image: DynamicImage) -> Mask {
     let image = image.into_rgba8();
     let size = Size::new(image.width(), image.height());
     let seen = |pixel: &image::Rgba<u8>| {
@@ -85,10 +85,5 @@ pub fn silhouette(image: DynamicImage, invert: bool) -> Mask {
         })
     };
     let least = THRESHOLD * f32::from(differences().max().unwrap_or(0));
-    Mask {
-        size,
-        pixels: differences()
-            .map(|difference| (f32::from(difference) >= least) != invert)
-            .collect(),
-    }
+    Mask { size, pixels: differences().map(|difference| f32::from(difference) >= least).collect() }
 }

@@ -5,14 +5,12 @@ use crate::escape::Params;
 use crate::escape::exact::{self, Exact};
 use crate::math::{Complex, Rect};
 use crate::render::Wants;
-use crate::scene::Family;
 use rayon::prelude::*;
 
 const FIELD: Wants = Wants::VALUES;
 
 fn params(scene: &Scene) -> &Params {
-    let Family::Escape(escape) = &scene.family else { panic!("not escape time") };
-    &escape.params
+    &scene.escape().unwrap().params
 }
 
 fn iterate(scene: &Scene, pixel: (u32, u32)) -> Exact {
@@ -275,9 +273,7 @@ fn a_sample_on_the_critical_point_keeps_the_contract() {
     let near = "c=-1.543689012692076361570855971801747986525,1e-16 size=11 zoom=4e4 iterations=500";
     assert!(iterate(&escape_scene(near), (5, 5)).margin > 1e-4);
     assert_exact(&escape_scene(near));
-    assert_exact(&escape_scene(
-        &near.replace("747986525,1e-16", ",0").replace("6361570855971801", "6400"),
-    ));
+    assert_exact(&escape_scene("c=-1.543689012692076400,0 size=11 zoom=4e4 iterations=500"));
 }
 
 #[test]

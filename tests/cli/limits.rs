@@ -3,9 +3,7 @@
 use super::*;
 
 fn capped(sandbox: &Sandbox, words: &str) -> (Option<i32>, String) {
-    let script = format!("ulimit -v 1048576; exec \"$0\" {words}");
-    let mut shell = Command::new("sh");
-    shell.args(["-c", &script, env!("CARGO_BIN_EXE_romanesco")]).current_dir(sandbox.path(""));
+    let mut shell = sandbox.command_after("ulimit -v 1048576", words);
     let output = shell.env("RAYON_NUM_THREADS", "2").env("WGPU_BACKEND", "noop").output().unwrap();
     (output.status.code(), stderr(&output))
 }

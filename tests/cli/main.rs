@@ -71,6 +71,14 @@ impl Sandbox {
         command
     }
 
+    /// The program, in a shell that has first run `setup`, such as a `ulimit`.
+    #[cfg(unix)]
+    fn command_after(&self, setup: &str, words: &str) -> Command {
+        let (script, mut shell) = (format!("{setup}; exec \"$0\" {words}"), Command::new("sh"));
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_romanesco")]).current_dir(self.0.path());
+        shell
+    }
+
     fn spawn(&self, words: &str) -> std::process::Child {
         let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_romanesco"));
         command.current_dir(self.0.path()).args(words.split_whitespace()).spawn().unwrap()

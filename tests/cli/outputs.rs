@@ -83,11 +83,8 @@ fn a_file_that_cannot_be_finished_is_an_error_and_leaves_nothing() {
         let blocks = (sandbox.read(name).len() - 1) / 512;
         std::fs::remove_file(sandbox.path(name)).unwrap();
         for blocks in [0, blocks / 2, blocks] {
-            let script = format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" {words}");
-            let mut shell = Command::new("sh");
-            shell
-                .args(["-c", &script, env!("CARGO_BIN_EXE_romanesco")])
-                .current_dir(sandbox.path(""))
+            sandbox
+                .command_after(&format!("trap '' XFSZ; ulimit -f {blocks}"), &words)
                 .assert()
                 .code(3);
             assert!(sandbox.files().is_empty(), "{name} in {blocks} blocks");

@@ -60,13 +60,7 @@ fn killed_renders_of_every_family_give_the_same_files() {
 
 /// A limit on the size of files stands in for a full disk.
 fn fill_the_disk(sandbox: &Sandbox, words: &str) -> PathBuf {
-    let script = format!("ulimit -f 1500; exec \"$0\" {words} --checkpoint 0");
-    let mut shell = Command::new("sh");
-    shell
-        .args(["-c", &script, env!("CARGO_BIN_EXE_romanesco")])
-        .current_dir(sandbox.path(""))
-        .assert()
-        .code(3);
+    sandbox.command_after("ulimit -f 1500", &format!("{words} --checkpoint 0")).assert().code(3);
     let mut files =
         sandbox.path("a.png.checkpoint").read_dir().unwrap().map(|file| file.unwrap().path());
     files.find(|path| path.extension().unwrap() == "work").unwrap()

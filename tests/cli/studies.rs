@@ -3,8 +3,7 @@
 use super::*;
 
 fn textbook(name: &str) -> String {
-    std::fs::read_to_string(format!("{}/examples/textbook/{name}.toml", env!("CARGO_MANIFEST_DIR")))
-        .unwrap()
+    std::fs::read_to_string(project(&format!("examples/textbook/{name}.toml"))).unwrap()
 }
 
 fn number(value: &serde_json::Value) -> f64 {

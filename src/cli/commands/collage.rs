@@ -37,8 +37,10 @@ pub fn command() -> Command {
 pub fn run(matches: &ArgMatches, console: &Console) -> Result<()> {
     let count = settings::count(matches, "maps", collage::MAX_MAPS)?.unwrap_or(DEFAULT_MAPS);
     let seed = settings::seed(matches)?;
-    let shape =
-        silhouette(read_image(settings::required_file(matches))?, matches.get_flag("invert"));
+    let mut shape = silhouette(read_image(settings::required_file(matches))?);
+    if matches.get_flag("invert") {
+        shape.invert();
+    }
     let target =
         Target::new(shape).map_err(|error| error.at(settings::required_file(matches).display()))?;
     let mut outputs = Outputs::claim(matches)?;

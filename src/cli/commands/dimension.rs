@@ -45,7 +45,7 @@ pub fn run(matches: &ArgMatches, console: &Console) -> Result<()> {
         .map(|path| WholePicture::claim(path, PLOT_SIZE, false, true))
         .collect::<Result<_>>()?;
     let renderer = settings::chosen_renderer(matches, console)?;
-    let subject = match Subject::read(path, method, matches.get_flag("invert"))? {
+    let mut subject = match Subject::read(path, method)? {
         Some(_) if settings::text(matches, "size").is_some() => {
             return Err(Error::input("--size is for scenes; a picture or an array has its own"));
         }
@@ -54,9 +54,12 @@ pub fn run(matches: &ArgMatches, console: &Console) -> Result<()> {
             let mut scene = Scene::open(path)?.seen_from_above();
             settings::read(matches, "size", |text| scene.set("size", text, Path::new("")))?;
             scene.checked_rect()?;
-            Subject::render(&renderer, &scene, method)?.inverted_if(matches.get_flag("invert"))
+            Subject::render(&renderer, &scene, method)?
         }
     };
+    if let (Subject::Set(set), true) = (&mut subject, matches.get_flag("invert")) {
+        set.invert();
+    }
     let found = renderer
         .pool
         .install(|| dimension::measure(&subject, method, level, matches.get_flag("outline")));

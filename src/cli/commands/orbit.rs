@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::escape::trajectory::{Fate, follow};
 use crate::scene::values::choice;
 use crate::scene::{Kind, Scene};
-use clap::{ArgMatches, Command};
+use clap::{Arg, ArgMatches, Command};
 use serde_json::json;
 
 /// Wider than a Julia set's own view, so that an orbit that leaves the set is seen to.
@@ -27,13 +27,16 @@ pub fn command() -> Command {
     )
     .args([flags::save_scene_flag(), flags::backend_flag()])
     .args(flags::device_flags())
-    .args(scene_flags::some_of_kind(Kind::Julia, is_for_orbits))
+    .args(own_scene_flags())
     .mut_arg("z", |z| z.help("The first point [default: 0,0]"))
 }
 
 /// An orbit is drawn over flat escape times, which is what an atlas shows too.
-fn is_for_orbits(key: &str) -> bool {
-    ["z", "steps"].contains(&key) || Kind::Atlas.keys().iter().any(|shared| shared.name == key)
+fn own_scene_flags() -> Vec<Arg> {
+    let shared = Kind::Atlas.keys();
+    scene_flags::some_of_kind(Kind::Julia, |key| {
+        ["z", "steps"].contains(&key) || shared.iter().any(|other| other.name == key)
+    })
 }
 
 pub fn run(matches: &ArgMatches, console: &Console) -> Result<()> {

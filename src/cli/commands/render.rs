@@ -159,8 +159,7 @@ pub fn run(command: &str, matches: &ArgMatches, console: &Console) -> Result<()>
         (None, None) => renderer.write_still(&task, &outputs),
     }?;
     named.save_scene(&scene)?;
-    let is_new = |warning: &&String| !scene.warnings().contains(warning);
-    console.warn(summary.scene().warnings().iter().filter(is_new));
+    report::new_warnings(console, &scene, &summary);
     report::rendered(console, &renderer, &summary, &outputs, started.elapsed())
 }
 

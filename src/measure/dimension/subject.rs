@@ -29,18 +29,11 @@ pub enum Subject {
 
 impl Subject {
     /// `None` unless the file is a picture or an array.
-    pub fn read(path: &Path, method: Option<Method>, invert: bool) -> Result<Option<Self>> {
-        Ok(read_measured(path, method == Some(Method::Hurst), invert)?.map(|raw| match raw {
+    pub fn read(path: &Path, method: Option<Method>) -> Result<Option<Self>> {
+        Ok(read_measured(path, method == Some(Method::Hurst))?.map(|raw| match raw {
             Measured::Set(set) => Self::Set(set),
             Measured::Heights(size, heights) => Self::Heights { size, heights, sea: None },
         }))
-    }
-
-    pub fn inverted_if(mut self, invert: bool) -> Self {
-        if let Self::Set(set) = &mut self {
-            set.pixels.iter_mut().for_each(|pixel| *pixel ^= invert);
-        }
-        self
     }
 
     /// The scene must be a flat one.
