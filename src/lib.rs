@@ -91,7 +91,7 @@
 //! The default feature `cli` builds the `romanesco` program. With `default-features = false` the library
 //! is whole, and builds without clap, indicatif and signal-hook.
 
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 #![warn(missing_docs)]
 
 pub mod analysis;
@@ -115,6 +115,7 @@ mod raster;
 mod render;
 mod scene;
 pub mod shard;
+mod sync;
 #[cfg(all(test, feature = "cli"))]
 #[path = "../tests/common/damage.rs"]
 mod testing;

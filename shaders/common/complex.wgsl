@@ -17,7 +17,7 @@ fn pow2(exponent: i32) -> real {
     return real(select(power, 0.0, exponent < -100));
 }
 
-// floor(log2 |value|) within the range of f32: -127 for zero, and 128 for infinity or NaN.
+// floor(log2 |value|) within the range of f32, or -127 for zero.
 fn exponent_of(value: real) -> i32 {
     return i32((bitcast<u32>(f32(value)) >> 23u) & 0xffu) - 127;
 }

@@ -1,6 +1,7 @@
 // A polynomial's step on the difference delta between z and the reference Z.
 
 alias lanes = real;
+alias mask = bool;
 
 // Whether the next step would lose digits unless z went on from the start of the orbit.
 fn must_rebase(z: complex, reference: complex, delta: complex) -> bool {
@@ -21,6 +22,12 @@ fn fold_at(z: complex, value: complex) -> complex {
 
 fn jacobian_of(factor: complex) -> Jacobian {
     return jacobian_from(factor, complex(-factor.y, factor.x));
+}
+
+// With no part above 2^exponent. A chaotic pixel's would overflow, and a distance that it gives is 0 to
+// any eye long before that. One that is too small only makes BLA steps shorter.
+fn jacobian_below(jacobian: Jacobian, exponent: i32) -> Jacobian {
+    return clamp(jacobian, Jacobian(-pow2(exponent)), Jacobian(pow2(exponent)));
 }
 
 fn jacobian_times(factor: complex, jacobian: Jacobian) -> Jacobian {

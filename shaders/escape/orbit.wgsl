@@ -41,10 +41,10 @@ struct BlaStep {
     mirrors: bool,
 }
 
-@group(0) @binding(6) var<uniform> page: Page;
-@group(0) @binding(7) var points: texture_2d<u32>;
-@group(0) @binding(8) var nodes: texture_2d<u32>;
-@group(0) @binding(9) var bla_steps: texture_2d<u32>;
+@group(0) @binding(7) var<uniform> page: Page;
+@group(0) @binding(8) var points: texture_2d<u32>;
+@group(0) @binding(9) var nodes: texture_2d<u32>;
+@group(0) @binding(10) var bla_steps: texture_2d<u32>;
 
 // Four reals, whose LAYERS of f32 start with `first` at an index.
 fn reals(table: texture_2d<u32>, index: u32, first: vec4<u32>) -> vec4<real> {

@@ -2,14 +2,9 @@
 // the point Z of a reference orbit. A round is a run of plain steps and then at most one extended step.
 
 // Evaluates the tile's series and its derivative.
-@compute @workgroup_size(GROUP_SIZE)
-fn start(@builtin(global_invocation_id) id: vec3<u32>) {
-    let slot = locate(id.x);
-    if !slot.wanted.x {
-        return;
-    }
-    let piece = &pieces[slot.piece];
-    let v = ((*piece).from_centre + slot.offset + params.jitter) * (*piece).per_pixel;
+fn first_pixel(slot: u32, place: Place) -> Pixel {
+    let piece = &pieces[place.piece];
+    let v = ((*piece).from_centre + place.offset + place.jitter) * (*piece).per_pixel;
     var delta = complex(0.0);
     var derivative = complex(0.0);
     for (var term = (*piece).terms; term > 0u; term--) {
@@ -18,12 +13,13 @@ fn start(@builtin(global_invocation_id) id: vec3<u32>) {
     }
     var pixel: Pixel;
     store(&pixel, delta, jacobian_of(derivative * (*piece).per_pixel), (*piece).exponent);
-    pixel.offset = (*piece).corner + slot.offset + params.jitter;
+    pixel.offset = (*piece).corner + place.offset + place.jitter;
     pixel.saved = complex(1e30);
     pixel.error_budget = 1.0;
     pixel.count = (*piece).count;
     pixel.index = (*piece).index;
-    keep_alive(id.x, pixel);
+    pixel.slot = slot;
+    return pixel;
 }
 
 // Plain steps, with no exponent to pay for. A pixel that escapes is left with z in place of delta.
@@ -48,7 +44,8 @@ fn perturb_plain(pixel: ptr<function, Pixel>) -> u32 {
         let z = point.z + delta;
         let is_small = size < select(pow2(PLAIN_EXPONENT), near_origin, index == 0u)
             || (POWER > 2 && max_part(z) < pow2(PLAIN_EXPONENT / (POWER - 1)));
-        state = select(state, ESCAPED, dot(z + point.z, delta) > point.gap);
+        // The product overflows only where the size alone has decided.
+        state = select(state, ESCAPED, (size > 1e15) | (dot(z + point.z, delta) > point.gap));
         state = select(state, NEEDS_EXTENDED_STEP, !is_plain || is_small || may_take_bla || threshold > 1.0);
         state = select(state, OFF_PAGE, !on_page);
 
@@ -59,7 +56,7 @@ fn perturb_plain(pixel: ptr<function, Pixel>) -> u32 {
         // Z is 0 at the origin, so the step from there needs no load, unless it may be an extended step.
         let step = running && !(rebase && max_part(z) < pow2(MAX_BLA_ERROR / 2 + 1));
         let reference = select(point.z, complex(0.0), rebase);
-        let t = difference(z, reference, reference, delta, jacobian);
+        let t = difference(z, reference, reference, delta, jacobian_below(jacobian, MAX_JACOBIAN_EXPONENT));
         jacobian = select(jacobian, t.jacobian + jacobian_of(c_step), step);
         delta = select(delta, t.t + c, step);
         index += u32(step);
@@ -75,24 +72,31 @@ fn perturb_plain(pixel: ptr<function, Pixel>) -> u32 {
 
 @compute @workgroup_size(GROUP_SIZE)
 fn advance(@builtin(global_invocation_id) id: vec3<u32>) {
-    if id.x >= live.count {
-        return;
+    var pixel: Pixel;
+    var state = ABSENT;
+    if id.x >= this_pass.first_new_position {
+        let slot = new_slot(id.x);
+        let place = locate(slot);
+        pixel = first_pixel(slot, place);
+        state = select(ABSENT, select(RUNNING, INSIDE, pieces[place.piece].is_interior == 1u), place.wanted.x);
+    } else if id.x < this_pass.resumed {
+        pixel = pool[this_pass.this_half + id.x];
+        state = RUNNING;
     }
-    let slot = live.slots[id.x];
-    var pixel = pixels[slot];
-    var state = RUNNING;
-    for (var round = 0u; round < params.rounds && state == RUNNING; round++) {
+    for (var round = 0u; round < this_pass.rounds && state == RUNNING; round++) {
         state = perturb_plain(&pixel);
         if state == NEEDS_EXTENDED_STEP {
             state = step_extended(&pixel, point_at(pixel.index - page.first));
         }
         state = select(state, INSIDE, count_above(pixel.count, params.limit));
     }
-    if state == ESCAPED {
-        finish_escaped(slot, pixel);
+    let survives = state == RUNNING || state == OFF_PAGE;
+    let position = reserve(u32(survives));
+    if survives {
+        keep_alive(position, pixel);
+    } else if state == ESCAPED {
+        finish_escaped(pixel);
     } else if state == INSIDE {
-        finish_inside(slot, pixel.work);
-    } else {
-        keep_alive(slot, pixel);
+        finish_inside(pixel.slot, pixel.work);
     }
 }

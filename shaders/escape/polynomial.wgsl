@@ -10,7 +10,18 @@ fn image(z: Pair, c: Pair) -> Image {
     return Image(Pair(lower.x * w.x + (c.x - lower.y * w.y), y + c.y), factor, Pair());
 }
 
-// The square of what the escape radius is held against.
-fn extent_squared(z: Pair) -> lanes {
-    return z.x * z.x + z.y * z.y;
+// Any z that one step from within the radius gives, although its square may not fit.
+fn is_inside(z: Pair) -> mask {
+    let is_small = (abs(z.x) < lanes(1e15)) & (abs(z.y) < lanes(1e15));
+    return is_small & (z.x * z.x + z.y * z.y <= lanes(params.radius_squared));
+}
+
+// An orbit with |z| and |c| at most 3 stays in the range of f32, with |z|^2, for five steps of z^2 + c or one
+// of a higher power. One that leaves that disc never comes back.
+fn is_calm(z: Pair) -> mask {
+    return z.x * z.x + z.y * z.y <= lanes(min(params.radius_squared, 9.0));
+}
+
+fn is_calm_constant(c: Pair) -> mask {
+    return c.x * c.x + c.y * c.y <= lanes(9.0);
 }

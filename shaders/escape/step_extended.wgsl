@@ -7,13 +7,15 @@ const ESCAPED = 1u;
 const INSIDE = 2u;
 const OFF_PAGE = 3u;
 const NEEDS_EXTENDED_STEP = 4u;
+// A thread with no pixel.
+const ABSENT = 5u;
 
 // Stores delta and its Jacobian, given times 2^-exponent; as plain numbers unless they are tiny.
 fn store(pixel: ptr<function, Pixel>, delta: complex, jacobian: Jacobian, exponent: i32) {
     let plain = exponent > PLAIN_EXPONENT;
     let factor = pow2(select(0, exponent, plain));
     (*pixel).delta = delta * factor;
-    set_jacobian(pixel, jacobian * factor);
+    set_jacobian(pixel, jacobian_below(jacobian, 124 - max(exponent, 0)) * factor);
     (*pixel).exponent = select(max(exponent, ZERO_EXPONENT), 0, plain);
 }
 
@@ -83,7 +85,7 @@ fn step_extended(pixel: ptr<function, Pixel>, point: Point) -> u32 {
     let shift = min(exponent_of(size), 100);
     let exponent = select(ZERO_EXPONENT, (*pixel).exponent + shift, size > 0.0);
     let delta = (*pixel).delta * pow2(-shift);
-    let jacobian = jacobian_in(pixel) * pow2(-shift);
+    let jacobian = jacobian_below(jacobian_in(pixel), 90 + shift) * pow2(-shift);
 
     // Z, z and delta, times 2^-z_exponent.
     let z_exponent = max(exponent, node.z_exponent);

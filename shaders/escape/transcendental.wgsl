@@ -1,11 +1,18 @@
 // z -> c * f(z), where FUNCTION is 1 for sin, 2 for cos and 3 for exp. WGSL's own sine is only good
 // to 2^-11, and has no f64.
 
-fn extent_squared(z: Pair) -> lanes {
-    if FUNCTION == 3 {
-        return z.x * max(z.x, lanes(0.0));
-    }
-    return z.y * z.y;
+fn is_inside(z: Pair) -> mask {
+    let extent = select(abs(z.y), max(z.x, lanes(0.0)), FUNCTION == 3);
+    return (extent < lanes(1e15)) & (extent * extent <= lanes(params.radius_squared));
+}
+
+// One step from within the radius stays in the range of f32.
+fn is_calm(z: Pair) -> mask {
+    return is_inside(z);
+}
+
+fn is_calm_constant(c: Pair) -> mask {
+    return mask(true);
 }
 
 fn term(sums: Pair, square: lanes, k: real) -> Pair {
@@ -30,7 +37,6 @@ fn doubled(times: lanes) -> lanes {
     return lanes(bitcast<vec4<f32>>(biased << vec4(23u)));
 }
 
-// A z beyond the radius stays there.
 fn image(z: Pair, c: Pair) -> Image {
     let angle = select(z.x, z.y, FUNCTION == 3);
     let growth = clamp(select(z.y, z.x, FUNCTION == 3), lanes(-80.0), lanes(80.0));
@@ -60,8 +66,5 @@ fn image(z: Pair, c: Pair) -> Image {
         value = Pair(cosine * rising, sine * rising);
         derivative = value;
     }
-    let next = product(c, value);
-    let inside = extent_squared(z) <= lanes(params.radius_squared);
-    let kept = Pair(select(z.x, next.x, inside), select(z.y, next.y, inside));
-    return Image(kept, product(c, derivative), value);
+    return Image(product(c, value), product(c, derivative), value);
 }

@@ -54,8 +54,9 @@ pub struct Figures {
 }
 
 pub fn measure(renderer: &Renderer, workload: &Workload, effort: Effort) -> Result<Measurement> {
-    let gpu = renderer.gpu.as_ref();
-    gpu.map(Gpu::take_times).transpose()?;
+    let gpu = renderer.gpu();
+    renderer.start_timing();
+    gpu.map(Gpu::take_stats);
     let figures = time(&mut workload.prepare(renderer)?, gpu, effort)?;
     Ok(Measurement {
         name: workload.name,
@@ -76,7 +77,7 @@ fn time(
     let mut run = || {
         let started = Instant::now();
         trial.run()?;
-        Result::<_>::Ok((started.elapsed().as_secs_f64(), gpu.map(Gpu::take_times).transpose()?))
+        Result::<_>::Ok((started.elapsed().as_secs_f64(), gpu.map(|gpu| gpu.take_stats().times)))
     };
     let (warm_up_seconds, first) = run()?;
     let (mut runs, started) = (Vec::new(), Instant::now());

@@ -75,7 +75,7 @@ impl Renderer {
     /// The renderer must have a GPU, which may be a software driver; see [`Backend::Gpu`](crate::render::Backend::Gpu).
     pub fn verify(&self, scene: &Scene, options: &VerifyOptions) -> Result<Verdict> {
         let (rect, VerifyOptions { settle, difference }) = (scene.checked_rect()?, options);
-        if self.gpu.is_none() {
+        if self.gpu().is_none() {
             return Err(KeyError::conflict(
                 "backend",
                 "there must be a GPU to compare the CPU with",
@@ -129,7 +129,7 @@ pub fn judge(
     let mut findings = Findings { disagreements: 0, mismatched, agreed, value_sum: 0.0 };
     let (forms, tiling) = (scene.forms(Wants::VALUES), planned.job.tiling(true, Wants::VALUES));
     for band in rect.bands(renderer.band_rows(rect.size(), forms, tiling, 0)) {
-        let done = renderer.band_progress(rect, band);
+        let done = |share| renderer.report(Stage::Pixels, rect.share_above(band, share));
         let compute = |backend: usize| {
             sources[backend].band(band, context, &|share| done((backend as f64 + share) / 2.0))
         };
@@ -143,7 +143,7 @@ pub fn judge(
     let mut verdict = Verdict {
         passed: true,
         cpu: renderer.describe_cpu(),
-        gpu: renderer.to_string(),
+        gpu: context.gpu.map_or_else(String::new, |gpu| gpu.adapter.to_string()),
         pixels: rect.area() as u64,
         disagreements: findings.disagreements,
         settled: 0,

@@ -29,6 +29,10 @@ impl Console {
         Self { quiet, json, bar }
     }
 
+    pub fn is_json(&self) -> bool {
+        self.json
+    }
+
     /// A listener that moves the bar, and starts it afresh for each stage.
     pub fn progress(&self) -> impl Fn(Stage, f64) + Send + Sync + use<> {
         let (bar, current, quiet) = (self.bar.clone(), Mutex::new(None), self.quiet);

@@ -93,8 +93,9 @@ pub fn device_flags() -> [Arg; 3] {
 }
 
 pub fn adapter_flag() -> Arg {
-    flag("adapter", "NAME", "Use the adapter whose name contains this; see `romanesco devices`")
-        .help_heading(COMPUTING)
+    let help = "Use the adapter with this index in `romanesco devices`, or whose name contains this, or \
+        all of them; may be repeated";
+    flag("adapter", "N|NAME|all", help).action(ArgAction::Append).help_heading(COMPUTING)
 }
 
 pub fn threads_flag() -> Arg {
@@ -120,8 +121,7 @@ pub fn checkpoint_flag() -> Arg {
 }
 
 pub fn backend_flag() -> Arg {
-    let help =
-        "auto takes a hardware GPU, or else the CPU; gpu accepts a software driver [default: auto]";
+    let help = "auto takes a hardware GPU that suits the job, or else the CPU; gpu accepts a software driver [default: auto]";
     flag("backend", "auto|gpu|cpu", help).help_heading(COMPUTING)
 }
 

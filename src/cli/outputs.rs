@@ -40,8 +40,8 @@ impl Outputs {
     /// Writes the scene to each output that is TOML, and renders it into the others.
     pub fn deliver(mut self, scene: &Scene, matches: &ArgMatches, console: &Console) -> Result<()> {
         if !self.others.is_empty() {
-            let summary =
-                settings::chosen_renderer(matches, console)?.write(scene, &self.others)?;
+            let summary = settings::chosen_renderer(Some(scene), matches, console)?
+                .write(scene, &self.others)?;
             report::new_warnings(console, scene, &summary);
         }
         self.save_scene(scene)?;

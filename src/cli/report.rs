@@ -43,7 +43,7 @@ pub fn rendered(
     ];
     let details: Vec<String> = details.into_iter().flatten().collect();
     let text = format!("wrote {} ({}) in {seconds:.2} s", outputs.join(", "), details.join(", "));
-    let json = json!({
+    let mut json = json!({
         "fractal": summary.scene().fractal(),
         "outputs": outputs,
         "width": rect.width,
@@ -54,9 +54,13 @@ pub fn rendered(
         "frames": summary.frames,
         "repainted": summary.repainted,
         "reused_pixels": summary.reused_pixels,
-        "backend": BACKENDS.iter().find(|(_, backend)| *backend == renderer.backend()).map(|(name, _)| name),
-        "device": renderer.to_string(),
+        "backend": BACKENDS.iter().find(|(_, backend)| *backend == summary.backend()).map(|(name, _)| name),
+        "device": summary.device(),
+        "fallback_reason": summary.fallback_reason(),
         "seconds": seconds,
     });
+    if let Some(stats) = renderer.take_stats() {
+        json["stats"] = json!(stats);
+    }
     console.summary(text, &json)
 }

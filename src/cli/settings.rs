@@ -1,9 +1,11 @@
 //! The values of flags, checked and turned into settings.
 
 use super::console::Console;
+use super::wording::with_flags;
 use crate::choice::Choice;
 use crate::error::{Error, Result, quoted};
 use crate::families::escape::read_zoom;
+use crate::family::Scene;
 use crate::io::values::{self, choice, number, whole};
 use crate::numeric::Precision;
 use crate::render::{Backend, Film, Options, Renderer, Shard};
@@ -18,6 +20,11 @@ const PRECISIONS: &[(&str, Precision)] = &[("f32", Precision::F32), ("f64", Prec
 
 const DEFAULT_SECONDS: f64 = 20.0;
 const DEFAULT_FPS: f64 = 30.0;
+
+/// Each value of a flag that may be repeated.
+pub fn texts(matches: &ArgMatches, name: &str) -> Vec<String> {
+    matches.try_get_many(name).ok().flatten().unwrap_or_default().cloned().collect()
+}
 
 /// A repeated flag's values are joined with semicolons.
 pub fn text(matches: &ArgMatches, name: &str) -> Option<String> {
@@ -63,10 +70,7 @@ pub fn backend(matches: &ArgMatches) -> Result<Backend> {
 }
 
 pub fn options(matches: &ArgMatches) -> Result<Options> {
-    let mut options = Options::new();
-    if let Some(name) = text(matches, "adapter") {
-        options = options.adapter(name);
-    }
+    let mut options = Options::new().adapters(texts(matches, "adapter"));
     if let Some(precision) = read(matches, "precision", |text| choice(text, PRECISIONS))? {
         options = options.precision(precision);
     }
@@ -86,20 +90,29 @@ pub fn options(matches: &ArgMatches) -> Result<Options> {
     Ok(options)
 }
 
-pub fn renderer(backend: Backend, matches: &ArgMatches, console: &Console) -> Result<Renderer> {
-    Renderer::new(options(matches)?.backend(backend).on_progress(console.progress()))
-}
-
-/// On the backend that the flags choose.
-pub fn chosen_renderer(matches: &ArgMatches, console: &Console) -> Result<Renderer> {
-    renderer(backend(matches)?, matches, console)
+/// On the backend that the flags choose, and for one scene if that is known. Unless the flags leave no
+/// doubt, it says where the work will be done, and why not on a GPU that there is.
+pub fn chosen_renderer(
+    scene: Option<&Scene>,
+    matches: &ArgMatches,
+    console: &Console,
+) -> Result<Renderer> {
+    let backend = backend(matches)?;
+    let options = options(matches)?.backend(backend).on_progress(console.progress());
+    let renderer = Renderer::open(options, scene)?;
+    match &renderer.objection {
+        Some(cause) => console.note(format!("rendering on {renderer}, as {}", with_flags(cause))),
+        None if backend != Backend::Cpu => console.note(format!("rendering on {renderer}")),
+        None => {}
+    }
+    Ok(renderer)
 }
 
 /// For work that is the same on every backend, whichever adapter the flags name.
 pub fn cpu_renderer(matches: &ArgMatches, console: &Console) -> Result<Renderer> {
     backend(matches)?;
     let mut options = options(matches)?.backend(Backend::Cpu).on_progress(console.progress());
-    options.adapter = None;
+    options.adapters.clear();
     Renderer::new(options)
 }
 

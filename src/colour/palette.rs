@@ -111,7 +111,12 @@ pub struct Gradient {
 }
 
 impl Gradient {
-    const STEPS: usize = 2048;
+    pub const STEPS: usize = 2048;
+
+    /// The bits of its `STEPS` + 1 entries, for a device.
+    pub fn words(&self) -> Vec<[u32; 4]> {
+        self.entries.iter().map(|entry| entry.map(f32::to_bits)).collect()
+    }
 
     /// The entry below a position in turns, and how far the position is towards the next.
     #[inline(always)]
@@ -130,8 +135,9 @@ impl Gradient {
 
 /// A palette from its first colour to its last, without the way back.
 pub struct Ramp {
-    gradient: Gradient,
-    turns: f32,
+    pub gradient: Gradient,
+    /// Those from its first colour to its last.
+    pub turns: f32,
 }
 
 impl Ramp {

@@ -3,6 +3,7 @@
 
 use super::context::Context;
 use super::job::Source;
+use super::tiling::TilingHints;
 use super::wants::Wants;
 use crate::error::Result;
 use crate::numeric::Decimal;
@@ -72,6 +73,8 @@ pub trait Repainting: Send + Sync {
 pub trait PointSum: Send + Sync {
     /// The bins from which these forms can be developed.
     fn forms(&self, wants: Wants) -> Forms;
+
+    fn tiling_of_bins(&self, on_gpu: bool, wants: Wants) -> TilingHints;
 
     /// Gives bands of such bins. `select` picks the rounds to play, given how many there are.
     fn partial_source(

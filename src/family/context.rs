@@ -16,6 +16,8 @@ pub struct Context<'a> {
     pub gpu: Option<&'a Gpu>,
     /// The accuracy bound that was asked for, if one was.
     pub precision: Option<Precision>,
+    /// The bits of a picture's channel that will be used, 8 or 16. A source need not give the others.
+    pub picture_bits: u8,
     pub memory: MemoryBudget,
     pub progress: StageFn<'a>,
     pub cancel: &'a CancelToken,
@@ -45,6 +47,7 @@ impl Context<'_> {
             level: Level::new(),
             gpu: None,
             precision: None,
+            picture_bits: 16,
             memory: MemoryBudget(None),
             progress: &|_, _| (),
             cancel: &NEVER,

@@ -4,6 +4,7 @@ use super::capabilities::Motion;
 use super::frame::Frame;
 use super::planned::{Planned, Request};
 use crate::error::{KeyError, Result};
+use crate::numeric::Precision;
 use crate::raster::{Content, Size};
 use std::any::Any;
 use std::fmt;
@@ -36,6 +37,17 @@ pub trait Params: DynParams + fmt::Debug + Send + Sync {
         Vec::new()
     }
 
+    /// What it is about them that needs 64-bit floats on a GPU, if anything, at the bound asked for.
+    fn needs_f64(&self, _size: Size, _precision: Option<Precision>) -> Option<&'static str> {
+        None
+    }
+
+    /// Why the CPU is likely to beat any GPU, if it is. The answer must not depend on the machine or
+    /// the window, so that all shards, windows and resumed runs of an image choose alike.
+    fn prefers_cpu(&self, _size: Size) -> Option<&'static str> {
+        None
+    }
+
     fn iteration_limit(&self) -> Option<u64> {
         None
     }
@@ -44,6 +56,13 @@ pub trait Params: DynParams + fmt::Debug + Send + Sync {
     fn motion(&self) -> Option<Motion> {
         None
     }
+}
+
+/// For [`Params::prefers_cpu`]: a GPU needs a thread for each of more samples than this to be busy, and one
+/// of its threads is far slower than a core.
+pub fn too_few_samples(size: Size, samples: u32) -> Option<&'static str> {
+    (size.rect().area() * samples as usize <= 1 << 16)
+        .then_some("the image is too small to fill it")
 }
 
 /// `Clone` and `PartialEq` for settings whose type is not known.

@@ -18,7 +18,7 @@ pub struct TilingHints {
 pub enum Pieces {
     /// Small ones of this size, on all threads at once.
     Parallel(Size),
-    /// One at a time, as large as takes a few seconds, up to so many pixels.
+    /// For GPUs, which share them out: as large as takes a few seconds, up to so many pixels.
     Paced { most: usize },
     /// A band at a time, as each costs much whatever its size.
     Whole,

@@ -1,6 +1,7 @@
 //! Finding and choosing adapters.
 
 use crate::error::{Error, Result, quoted};
+use std::cell::LazyCell;
 use std::fmt;
 
 pub const NO_ADAPTER: &str = "no GPU adapter was found. Install a Vulkan driver (on Debian or Ubuntu, \
@@ -12,6 +13,8 @@ pub const NO_ADAPTER: &str = "no GPU adapter was found. Install a Vulkan driver 
 pub struct Adapter {
     pub(super) handle: wgpu::Adapter,
     info: wgpu::AdapterInfo,
+    /// Its place among the adapters of its API, which tells two cards of one model apart.
+    place: usize,
 }
 
 impl Adapter {
@@ -39,6 +42,10 @@ impl Adapter {
     /// Whether its kernels can use 64-bit floats.
     pub fn has_f64(&self) -> bool {
         self.handle.features().contains(wgpu::Features::SHADER_F64)
+    }
+
+    fn is_same_as(&self, other: &Self) -> bool {
+        (self.info.backend, self.place) == (other.info.backend, other.place)
     }
 
     fn rank(&self) -> (u8, bool) {
@@ -82,34 +89,63 @@ fn search(apis: wgpu::Backends) -> Vec<Adapter> {
     let computes = |handle: &wgpu::Adapter| {
         handle.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
     };
-    let describe = |handle: wgpu::Adapter| Adapter { info: handle.get_info(), handle };
-    let mut adapters: Vec<_> = handles.into_iter().filter(computes).map(describe).collect();
+    let mut adapters: Vec<Adapter> = Vec::new();
+    for handle in handles.into_iter().filter(computes) {
+        let info = handle.get_info();
+        let place = adapters.iter().filter(|other| other.info.backend == info.backend).count();
+        adapters.push(Adapter { handle, info, place });
+    }
     adapters.sort_by_key(Adapter::rank);
     adapters
 }
 
-/// The best adapter, or the best whose description contains `name` in any letter case.
-pub fn find_adapter(name: Option<&str>) -> Result<Adapter> {
-    let wanted = name.unwrap_or_default().to_lowercase();
-    // Mesa's software driver is known as lavapipe, but calls itself llvmpipe.
-    let wanted = wanted.replace("lavapipe", "llvmpipe");
-    let matches = |adapter: &&Adapter| adapter.to_string().to_lowercase().contains(&wanted);
-    // GL is slow to start, so it is only asked when the other APIs have nothing.
-    if let Some(adapter) = search(wgpu::Backends::PRIMARY).iter().find(matches) {
-        return Ok(adapter.clone());
-    }
-    let all = adapters();
-    all.iter().find(matches).cloned().ok_or_else(|| match name {
-        Some(name) if !all.is_empty() => {
-            let names: Vec<_> = all.iter().map(Adapter::to_string).collect();
-            Error::input(format!(
-                "no adapter matches {}; there is: {}",
-                quoted(name),
-                names.join(", ")
-            ))
+/// The adapters that some words choose, each once. A word is `all`, a place in the list of
+/// [`adapters`], or a part of a description. No words choose the best adapter.
+pub fn choose_adapters(words: &[String]) -> Result<Vec<Adapter>> {
+    // GL is slow to start, so it is only asked when the other APIs have nothing or places matter.
+    let (primary, all) =
+        (LazyCell::new(|| search(wgpu::Backends::PRIMARY)), LazyCell::new(adapters));
+    let mut chosen: Vec<Adapter> = Vec::new();
+    for word in words.iter().map(|word| word.trim()).chain(words.is_empty().then_some("")) {
+        let found = match word.parse::<usize>() {
+            _ if word.eq_ignore_ascii_case("all") => distinct_devices(&all),
+            Ok(index) if index < all.len() => vec![all[index].clone()],
+            // A larger number is a part of a name, as `4090` is.
+            _ => Vec::from_iter(named(&primary, word).or_else(|| named(&all, word))),
+        };
+        if found.is_empty() {
+            return Err(no_match(word, &all));
         }
-        _ => Error::device(NO_ADAPTER),
-    })
+        for adapter in found {
+            if !chosen.iter().any(|other| other.is_same_as(&adapter)) {
+                chosen.push(adapter);
+            }
+        }
+    }
+    Ok(chosen)
+}
+
+/// Several APIs may offer one device, so only the best adapter's API counts. A software driver would
+/// only take the cores from the host's share of a real GPU's work.
+fn distinct_devices(all: &[Adapter]) -> Vec<Adapter> {
+    let kind = |adapter: &Adapter| (adapter.info.backend, adapter.is_software());
+    all.iter().filter(|adapter| kind(adapter) == kind(&all[0])).cloned().collect()
+}
+
+/// The best whose description contains `name` in any letter case.
+fn named(adapters: &[Adapter], name: &str) -> Option<Adapter> {
+    // Mesa's software driver is known as lavapipe, but calls itself llvmpipe.
+    let wanted = name.to_lowercase().replace("lavapipe", "llvmpipe");
+    adapters.iter().find(|adapter| adapter.to_string().to_lowercase().contains(&wanted)).cloned()
+}
+
+fn no_match(word: &str, all: &[Adapter]) -> Error {
+    if all.is_empty() {
+        return Error::device(NO_ADAPTER);
+    }
+    let listed: Vec<_> =
+        (0..).zip(all).map(|(index, adapter)| format!("{index}: {adapter}")).collect();
+    Error::input(format!("no adapter matches {}; there is: {}", quoted(word), listed.join(", ")))
 }
 
 /// The best adapter that is a real GPU.

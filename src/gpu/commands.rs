@@ -1,32 +1,30 @@
-//! Recording work, submitting it, and reading results back.
+//! Recording work and submitting it.
 
-use super::device::{Buffer, Gpu, Kernel};
-use super::table::TextureTable;
+use super::device::Gpu;
+use super::readback::Readback;
+use super::resources::{BoundKernel, Buffer, Kernel, TextureTable};
 use crate::error::Result;
-use bytemuck::Pod;
-use futures_intrusive::channel::shared::{OneshotReceiver, oneshot_channel};
 
 pub struct Commands<'a> {
     pub gpu: &'a Gpu,
-    pub(super) encoder: wgpu::CommandEncoder,
-}
-
-/// The start of a buffer, on its way to the host.
-pub struct Readback<'a> {
-    gpu: &'a Gpu,
-    staging: Buffer,
-    bytes: u64,
-    submission: wgpu::SubmissionIndex,
-    mapped: OneshotReceiver<Result<(), wgpu::BufferAsyncError>>,
+    /// Dispatches in a row share a pass, which costs the host far less than one for each.
+    pass: Option<wgpu::ComputePass<'static>>,
+    encoder: wgpu::CommandEncoder,
+    /// Whether it writes timestamps, and whether it has written the first.
+    is_timed: bool,
+    has_begun: bool,
 }
 
 impl<'a> Commands<'a> {
     pub fn new(gpu: &'a Gpu) -> Self {
-        Self { gpu, encoder: gpu.device.create_command_encoder(&Default::default()) }
+        let encoder = gpu.device.create_command_encoder(&Default::default());
+        let is_timed = gpu.stamp.timestamps.get().is_some();
+        Self { gpu, pass: None, encoder, is_timed, has_begun: false }
     }
 
     /// Zeroes the first `bytes` of a buffer.
     pub fn clear(&mut self, buffer: &Buffer, bytes: usize) {
+        self.pass = None;
         self.encoder.clear_buffer(buffer, 0, Some(bytes as u64));
     }
 
@@ -42,96 +40,45 @@ impl<'a> Commands<'a> {
         tables: &[(u32, &TextureTable)],
         groups: [usize; 2],
     ) {
-        self.pass(kernel, buffers, tables).dispatch_workgroups(
-            groups[0] as u32,
-            groups[1] as u32,
-            1,
-        );
+        self.run(&self.gpu.bind(kernel, buffers, tables), groups);
     }
 
-    /// The same with the groups that a buffer gives at an offset.
-    pub fn dispatch_indirect(
-        &mut self,
-        kernel: &Kernel,
-        buffers: &[(u32, &Buffer)],
-        tables: &[(u32, &TextureTable)],
-        groups: (&Buffer, u64),
-    ) {
-        self.pass(kernel, buffers, tables).dispatch_workgroups_indirect(groups.0, groups.1);
+    pub fn run(&mut self, kernel: &BoundKernel, [across, down]: [usize; 2]) {
+        self.pass_for(kernel).dispatch_workgroups(across as u32, down as u32, 1);
     }
 
-    fn pass(
-        &mut self,
-        kernel: &Kernel,
-        buffers: &[(u32, &Buffer)],
-        tables: &[(u32, &TextureTable)],
-    ) -> wgpu::ComputePass<'_> {
-        let buffers =
-            buffers.iter().map(|&(binding, buffer)| (binding, buffer.as_entire_binding()));
-        let tables = tables
-            .iter()
-            .map(|&(binding, table)| (binding, wgpu::BindingResource::TextureView(&table.0)));
-        let entries: Vec<_> = buffers
-            .chain(tables)
-            .map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource })
-            .collect();
-        let layout = &kernel.pipeline.get_bind_group_layout(0);
-        let descriptor = wgpu::BindGroupDescriptor { label: None, layout, entries: &entries };
-        let bindings = self.gpu.device.create_bind_group(&descriptor);
-        let timestamps = self.gpu.next_timestamps();
-        let timestamp_writes =
-            timestamps.as_ref().map(|(query_set, first)| wgpu::ComputePassTimestampWrites {
-                query_set,
-                beginning_of_pass_write_index: Some(*first),
-                end_of_pass_write_index: Some(first + 1),
-            });
-        let mut pass = self
-            .encoder
-            .begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes });
+    /// The same with the groups that a buffer gives.
+    pub fn run_indirect(&mut self, kernel: &BoundKernel, groups: &Buffer) {
+        self.pass_for(kernel).dispatch_workgroups_indirect(groups, 0);
+    }
+
+    /// Every pass writes the last timestamp again, so that of the last pass is what remains.
+    fn pass_for(&mut self, kernel: &BoundKernel) -> &mut wgpu::ComputePass<'static> {
+        let timestamps = self.gpu.stamp.timestamps.get().filter(|_| self.is_timed);
+        let timestamp_writes = timestamps.map(|(query_set, _)| wgpu::ComputePassTimestampWrites {
+            query_set,
+            beginning_of_pass_write_index: (!self.has_begun).then_some(0),
+            end_of_pass_write_index: Some(1),
+        });
+        self.has_begun = true;
+        let descriptor = wgpu::ComputePassDescriptor { label: None, timestamp_writes };
+        let pass = (self.pass)
+            .get_or_insert_with(|| self.encoder.begin_compute_pass(&descriptor).forget_lifetime());
         pass.set_pipeline(&kernel.pipeline);
-        pass.set_bind_group(0, &bindings, &[]);
+        pass.set_bind_group(0, &kernel.bindings, &[]);
         pass
     }
 
     /// Submits the work without waiting, followed by a copy of the first `bytes` of a buffer.
-    pub fn submit_and_read(mut self, buffer: &Buffer, bytes: usize) -> Result<Readback<'a>> {
-        let gpu = self.gpu;
-        let staging = gpu.take_staging(bytes)?;
-        self.encoder.copy_buffer_to_buffer(buffer, 0, &staging, 0, bytes as u64);
-        // GL works as it is given the commands.
-        let submission =
-            gpu.timed(|times| &mut times.kernel, || gpu.queue.submit([self.encoder.finish()]));
-        let submission = submission.ok_or_else(|| gpu.error("it refused the work"))?;
-        let (sender, mapped) = oneshot_channel();
-        // Sending only fails when the readback was dropped unread.
-        staging.map_async(wgpu::MapMode::Read, ..bytes as u64, move |outcome| {
-            drop(sender.send(outcome))
-        });
-        Ok(Readback { gpu, staging, bytes: bytes as u64, submission, mapped })
+    pub fn submit_and_read(self, buffer: &Buffer, bytes: usize) -> Result<Readback> {
+        self.submit_and_read_all(&[(buffer, bytes)])
     }
-}
 
-impl Readback<'_> {
-    /// Waits for the data and lends it to `read`.
-    pub fn wait<T: Pod, U>(self, read: impl FnOnce(&[T]) -> U) -> Result<U> {
+    /// The same for several buffers, whose bytes come back one after another.
+    pub fn submit_and_read_all(mut self, parts: &[(&Buffer, usize)]) -> Result<Readback> {
         let gpu = self.gpu;
-        let wait = wgpu::PollType::Wait { submission_index: Some(self.submission), timeout: None };
-        // wgpu turns some failures of the driver during a wait into a panic.
-        let poll = || gpu.timed(|times| &mut times.kernel, || gpu.device.poll(wait));
-        std::panic::catch_unwind(std::panic::AssertUnwindSafe(poll))
-            .map_err(|_| gpu.error("the driver failed while working"))?
-            .map_err(|error| gpu.error(error))?;
-        gpu.check()?;
-        let mapped = pollster::block_on(self.mapped.receive());
-        mapped
-            .ok_or_else(|| gpu.error("a readback was dropped"))?
-            .map_err(|error| gpu.error(error))?;
-        let bytes =
-            self.staging.get_mapped_range(..self.bytes).map_err(|error| gpu.error(error))?;
-        let values = bytemuck::try_cast_slice(&bytes).map_err(|error| gpu.error(error))?;
-        let result = gpu.timed(|times| &mut times.readback, || read(values));
-        drop(bytes);
-        gpu.return_staging(self.staging);
-        Ok(result)
+        self.run(&gpu.stamp.kernel, [1, 1]);
+        self.pass = None;
+        Readback::submit(gpu, self.encoder, parts, self.is_timed)
     }
 }

@@ -1,26 +1,37 @@
 //! Adapters, kernels, buffers and readback. Nothing here knows about fractals.
 
 mod adapter;
+mod buffers;
 mod commands;
+mod compile;
+#[cfg(test)]
+mod counted_loops;
+mod counting;
 mod device;
+#[cfg(test)]
+mod faults;
 mod pacer;
+#[cfg(test)]
+mod poison;
+mod readback;
 pub mod record;
+mod resources;
+mod self_test;
 mod source;
-mod stopwatch;
+mod stamp;
+mod stats;
 mod table;
 #[cfg(test)]
 pub mod testing;
-#[cfg(feature = "cli")]
-mod timing;
 
-pub use adapter::{find_adapter, hardware_adapter};
-pub use commands::{Commands, Readback};
-pub use device::{Buffer, Gpu, Kernel};
+pub use adapter::{Adapter, choose_adapters, hardware_adapter};
+pub use commands::Commands;
+pub use device::Gpu;
 pub use pacer::{Pacer, Submitter};
-pub use source::{GROUP_SIZE, HASH, TABLE, shader};
-pub use table::{ROW_BITS, TextureTable, layers};
+pub use readback::Readback;
+pub use resources::{BoundKernel, Buffer, Kernel, TextureTable};
+pub use source::{EXACT_FLOAT, GROUP_SIZE, HASH, TABLE, append_source, shader};
+pub use table::{Entry, ROW_BITS, layers};
 
 #[cfg(feature = "cli")]
-pub use {adapter::NO_ADAPTER, adapter::adapters, stopwatch::Times};
-
-use record::Real;
+pub use {adapter::NO_ADAPTER, adapter::adapters, stats::Stats, stats::Times};

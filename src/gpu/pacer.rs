@@ -1,7 +1,8 @@
 //! Keeps dispatches short on any device. Windows resets a GPU that is busy for about two seconds.
 
-use super::commands::{Commands, Readback};
-use super::device::Buffer;
+use super::commands::Commands;
+use super::readback::Readback;
+use super::resources::Buffer;
 use crate::error::Result;
 use std::time::{Duration, Instant};
 
@@ -10,12 +11,20 @@ const TARGET: Duration = Duration::from_millis(30);
 /// Learns how much work, in whatever unit the caller counts, fits in one dispatch.
 pub struct Pacer {
     budget: f64,
+    least: f64,
+    /// What a dispatch should take.
+    pub target: Duration,
 }
 
 impl Pacer {
-    /// `budget` must be safe on the slowest device.
-    pub fn new(budget: f64) -> Self {
-        Self { budget }
+    /// `least` must be safe on the slowest device. The budget never falls below it: work that cannot
+    /// fill a device takes as long however little it is, so the budget would shrink to nothing.
+    pub fn new(least: f64) -> Self {
+        Self { budget: least, least, target: TARGET }
+    }
+
+    pub fn budget(&self) -> f64 {
+        self.budget
     }
 
     /// How many rounds a dispatch over `items` should run: at least 1 and at most `most`.
@@ -26,9 +35,9 @@ impl Pacer {
     /// Notes the `time` of a dispatch that was `given` so many items times rounds. It is only
     /// known to have done the part `completed`, as items that finish early cost little.
     pub fn record(&mut self, given: f64, completed: f64, time: Duration) {
-        let speedup = TARGET.as_secs_f64() / time.as_secs_f64().max(1e-6);
-        self.budget = if time > TARGET {
-            self.budget.min(given * speedup)
+        let speedup = self.target.as_secs_f64() / time.as_secs_f64().max(1e-6);
+        self.budget = if time > self.target {
+            self.budget.min(given * speedup).max(self.least)
         } else {
             self.budget.max(completed * speedup.min(4.0))
         };
@@ -38,7 +47,7 @@ impl Pacer {
 /// Submits work of a known size, keeping one submission queued behind the one that is running.
 pub struct Submitter<'a> {
     pub pacer: &'a mut Pacer,
-    running: Option<(Readback<'a>, f64)>,
+    running: Option<(Readback, f64)>,
     clock: Instant,
 }
 
@@ -48,17 +57,45 @@ impl<'a> Submitter<'a> {
     }
 
     /// Submits `commands`, which write to `output`, and waits for the ones before.
-    pub fn submit(&mut self, commands: Commands<'a>, output: &Buffer, work: f64) -> Result<()> {
-        if let Some((earlier, work)) =
-            self.running.replace((commands.submit_and_read(output, 4)?, work))
-        {
-            earlier.wait(|_: &[u32]| ())?;
-            self.pacer.record(
-                work,
-                work,
-                std::mem::replace(&mut self.clock, Instant::now()).elapsed(),
-            );
+    pub fn submit(&mut self, commands: Commands, output: &Buffer, work: f64) -> Result<()> {
+        let submitted = (commands.submit_and_read(output, 4)?, work);
+        self.wait()?;
+        self.running = Some(submitted);
+        Ok(())
+    }
+
+    /// Waits for all that was submitted.
+    pub fn wait(&mut self) -> Result<()> {
+        if let Some((readback, work)) = self.running.take() {
+            readback.wait(|_: &[u32]| ())?;
+            let started = std::mem::replace(&mut self.clock, Instant::now());
+            self.pacer.record(work, work, started.elapsed());
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The rounds that it settles on for a device whose dispatches take these milliseconds.
+    fn settled(time: impl Fn(f64) -> f64) -> u32 {
+        let mut pacer = Pacer::new(1000.0);
+        for _ in 0..50 {
+            let work = f64::from(pacer.rounds(1, u32::MAX));
+            pacer.record(work, work, Duration::from_secs_f64(time(work) / 1e3));
+        }
+        pacer.rounds(1, u32::MAX)
+    }
+
+    #[test]
+    fn it_finds_the_work_that_fills_its_target() {
+        assert!(settled(|work| 1.0 + work / 1e6).abs_diff(29_000_000) < 100_000);
+    }
+
+    #[test]
+    fn a_long_latency_does_not_shrink_the_work() {
+        assert_eq!(settled(|work| 50.0 + work / 1e6), 1000);
     }
 }

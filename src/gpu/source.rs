@@ -9,6 +9,17 @@ pub const HASH: &str = include_str!("../../shaders/common/hash.wgsl");
 /// The twin of `TextureTable`. It needs the constant `ROW_BITS`.
 pub const TABLE: &str = include_str!("../../shaders/common/table.wgsl");
 
+/// Floats with the same bits as the CPU's.
+pub const EXACT_FLOAT: &str = include_str!("../../shaders/common/exact_float.wgsl");
+
+/// `reserve(count)`, which makes room at the end of a list.
+pub fn append_source(has_subgroups: bool) -> &'static str {
+    match has_subgroups {
+        true => include_str!("../../shaders/common/append_subgroup.wgsl"),
+        false => include_str!("../../shaders/common/append.wgsl"),
+    }
+}
+
 /// Joins WGSL files into a module, after declarations made from host constants.
 pub fn shader(constants: &[(&str, i64)], files: &[&str]) -> String {
     let declare = |&(name, value): &(&str, i64)| format!("const {name} = {value};\n");

@@ -4,6 +4,8 @@
 //! at once. Other drivers cache both alike.
 
 use super::device::Gpu;
+use super::record::Real;
+use super::resources::TextureTable;
 use crate::error::Result;
 
 pub type Entry = [u32; 4];
@@ -11,12 +13,10 @@ pub type Entry = [u32; 4];
 /// log2 of the entries in a row. Devices that compute have textures of at least twice this side.
 pub const ROW_BITS: u32 = 12;
 
-pub struct TextureTable(pub(super) wgpu::TextureView);
-
 /// Four numbers as the layers of f32 that add up to them: one for f32, and three for f64.
 pub fn layers(mut values: [f64; 4], count: usize) -> impl Iterator<Item = Entry> {
     (0..count).map(move |_| {
-        let layer = values.map(<f32 as super::Real>::new);
+        let layer = values.map(<f32 as Real>::new);
         values = [0, 1, 2, 3].map(|k| values[k] - f64::from(layer[k]));
         layer.map(f32::to_bits)
     })
@@ -46,17 +46,9 @@ impl Gpu {
         });
         let bytes_per_row = Some((width * size_of::<Entry>()) as u32);
         let layout = wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row, rows_per_image: None };
-        self.timed(
-            |times| &mut times.upload,
-            || {
-                self.queue.write_texture(
-                    texture.as_image_copy(),
-                    bytemuck::cast_slice(&entries),
-                    layout,
-                    size,
-                )
-            },
-        );
+        let bytes: &[u8] = bytemuck::cast_slice(&entries);
+        let write = || self.queue.write_texture(texture.as_image_copy(), bytes, layout, size);
+        self.uploading(bytes.len(), write);
         self.check().map(|()| TextureTable(texture.create_view(&Default::default())))
     }
 }

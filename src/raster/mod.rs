@@ -12,7 +12,7 @@ mod rect;
 pub mod srgb;
 mod window;
 
-pub use band::{Band, Forms, PictureKind, Plane};
+pub use band::{Band, Forms, PictureKind, Plane, ValueKind};
 pub use content::{Content, HeightPicture, HeightScale};
 pub use drawing::{Drawing, Ink, Shape, dot};
 pub use field::{Channel, EscapeField, Field, Values};

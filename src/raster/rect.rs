@@ -129,6 +129,11 @@ impl Rect {
         self.cells(cell).filter_map(move |cell| cell.intersect(self))
     }
 
+    /// The share of this rectangle that is done when the rows above a band are, and a share of the band.
+    pub fn share_above(self, band: Self, share: f64) -> f64 {
+        (f64::from(band.y - self.y) + share * f64::from(band.height)) / f64::from(self.height)
+    }
+
     /// This rectangle cut at every multiple of `rows`.
     pub fn bands(self, rows: u32) -> impl Iterator<Item = Self> {
         self.split(Size::new(self.right(), rows))

@@ -10,10 +10,15 @@ impl Renderer {
     /// Compresses a picture at 8 bits a channel. Any transparency is laid over white. Every backend gives
     /// the same bytes.
     pub fn compress(&self, image: &Image, budget: Budget) -> Result<Compressed> {
+        self.for_job(None).compress_job(image, budget)
+    }
+
+    /// The same on the devices of a job.
+    pub(crate) fn compress_job(&self, image: &Image, budget: Budget) -> Result<Compressed> {
         check_picture(image.size)?;
-        Compressed::from_bytes(
-            self.pool.install(|| compress(&over_white(image), budget, self.context()))?,
-        )
+        let image = over_white(image);
+        let compress = || self.with_fallback(self.context(), |on| compress(&image, budget, on));
+        Compressed::from_bytes(self.pool.install(compress)?)
     }
 
     /// Decodes a picture at `scale` times its size, from 0.001 to 256. Above 1, the maps make up detail.

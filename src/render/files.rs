@@ -2,15 +2,15 @@
 
 use super::assembler::{Assembler, Store};
 use super::renderer::Renderer;
+use super::sources::Sources;
 use super::summary::Summary;
 use super::task::Task;
 use crate::error::{Error, Result};
-use crate::family::{Context, Scene, Source, TilingHints, Wants};
+use crate::family::{Context, Scene, Wants};
 use crate::io::output::{Format, Header, Output, Writer};
 use crate::raster::Forms;
 use rayon::prelude::*;
 use std::path::Path;
-use std::sync::Arc;
 
 /// At least one output, and the memory that their encoders hold.
 pub struct ClaimedOutputs {
@@ -45,28 +45,34 @@ impl Renderer {
     }
 
     pub(crate) fn write_still(&self, task: &Task, paths: &[impl AsRef<Path>]) -> Result<Summary> {
+        self.for_job(Some(task.scene)).write_still_job(task, paths)
+    }
+
+    fn write_still_job(&self, task: &Task, paths: &[impl AsRef<Path>]) -> Result<Summary> {
         let outputs = self.claim(task.scene, paths)?;
-        let (wants, gpu) = (outputs.wants(), self.gpu.as_ref());
+        let wants = outputs.wants();
         let label = self.label(task, wants, None);
         let checkpoint =
             self.checkpoint(task, &label, &outputs.outputs[0].file, self.options.checkpoint)?;
         let outcome = self.pool.install(|| {
             let context = self.context_with(&checkpoint);
-            let (scene, planned) = task.plan(wants, context)?;
-            let tiling = planned.job.tiling(gpu.is_some(), wants);
-            context.memory.check(outputs.held_bytes + tiling.held_bytes, "this method")?;
+            let (scene, planned) = self.with_fallback(context, |on| task.plan(wants, on))?;
+            let sources = Sources::of_job(self, &planned.job, wants);
+            let held_bytes = outputs.held_bytes + sources.tiling(self.gpu().is_some()).held_bytes;
+            context.memory.check(held_bytes, "this method")?;
             let mut summary = Summary::of(scene, &planned);
             let colour_fit = if wants.field { planned.colour_fit(context)? } else { None };
             let mut header = summary.header(colour_fit, context.cancel)?;
             if let Some(line_work) = planned.line_work.as_ref().filter(|_| outputs.need_lines()) {
-                header.drawing = Some((line_work.drawing(context)?, task.scene.checked_rect()?));
+                let drawing = self.with_fallback(context, |on| line_work.drawing(on))?;
+                header.drawing = Some((drawing, task.scene.checked_rect()?));
             }
-            let source = Arc::clone(&planned.job).source(context, wants)?;
+            let context = Context { picture_bits: task.scene.frame.bit_depth, ..context };
+            let sources = sources.prepared(self, context)?;
             let store =
                 Store { journal: &checkpoint.work, keyframe: 0, checkpoint: Some(&checkpoint) };
             let store = (!summary.repainted).then_some(store);
-            let assembler = Assembler::new(&*source, tiling.pieces, task.scene.forms(wants), store);
-            self.fill(outputs, &summary, &header, (&assembler, context), tiling)?;
+            self.fill(outputs, (&summary, &header), &sources, store, context)?;
             let blankness = planned.fitted_colours.and_then(|colours| colours.blankness());
             summary.scene.warnings.extend(blankness.map(str::to_owned));
             Ok(summary)
@@ -114,21 +120,23 @@ impl Renderer {
         Ok(ClaimedOutputs { outputs: outputs.collect::<Result<_>>()?, held_bytes })
     }
 
-    /// Streams a source into the outputs, and puts them in place.
+    /// Streams the sources into the outputs, and puts them in place.
     pub(crate) fn fill(
         &self,
         outputs: ClaimedOutputs,
-        summary: &Summary,
-        header: &Header,
-        source: (&dyn Source, Context),
-        tiling: TilingHints,
+        (summary, header): (&Summary, &Header),
+        sources: &Sources,
+        store: Option<Store>,
+        context: Context,
     ) -> Result<()> {
         let (rect, forms) = (summary.scene.checked_rect()?, summary.scene.forms(outputs.wants()));
+        let tiling = sources.tiling(self.gpu().is_some());
         let rows = self.band_rows(rect.size(), forms, tiling, outputs.held_bytes);
         let writers = outputs.outputs.into_iter().map(|output| Writer::new(output, header));
         let mut writers: Vec<Writer> = writers.collect::<Result<_>>()?;
         if forms != Forms::default() {
-            self.stream(source, rect, rows, |band| {
+            let assembler = Assembler { renderer: self, sources, forms, store };
+            assembler.stream((rect, rows), context, &self.pixel_progress(), |band| {
                 writers.par_iter_mut().try_for_each(|writer| writer.write(&band))
             })?;
         }

@@ -85,8 +85,8 @@ impl PlanRecord {
 
 impl Renderer {
     pub(crate) fn label(&self, task: &Task, wants: Wants, shard: Option<Shard>) -> Label {
-        let arithmetic = match &self.gpu {
-            Some(gpu) => format!("{} at {:?}", gpu.adapter, self.context().precision(true)),
+        let arithmetic = match self.gpu() {
+            Some(_) => format!("{self} at {:?}", self.context().precision(true)),
             None if self.level_name == "portable" => "a CPU without fused multiply-add".into(),
             None => "a CPU".into(),
         };
@@ -130,7 +130,7 @@ impl Renderer {
         checkpoint: Checkpoint,
     ) -> Result<Summary> {
         match outcome {
-            Ok(summary) => Ok(summary.after(checkpoint)),
+            Ok(summary) => Ok(self.sign(summary.after(checkpoint))),
             Err(Error::Cancelled) if !self.options.keeps_checkpoint && !checkpoint.is_resumed() => {
                 checkpoint.remove();
                 Err(Error::Cancelled)

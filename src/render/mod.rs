@@ -4,18 +4,26 @@
 mod assembler;
 mod bands;
 mod compression;
+mod fallback;
 mod files;
 pub mod label;
 mod options;
+mod order;
 mod plan;
 mod pool;
+mod queue;
 mod renderer;
+mod sources;
+#[cfg(feature = "cli")]
+mod stats;
 mod summary;
 mod task;
 
-pub use assembler::{Assembler, BandBuilder, GRAIN, Store};
+pub use assembler::{Assembler, Store};
 pub use options::{Backend, Options};
+pub use order::{BandBuilder, GRAIN};
 pub use plan::Plan;
 pub use renderer::Renderer;
+pub use sources::Sources;
 pub use summary::Summary;
 pub use task::{Film, Shard, Task};

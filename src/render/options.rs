@@ -11,10 +11,11 @@ use std::time::Duration;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Backend {
-    /// A hardware GPU if there is one, or else the CPU.
+    /// For each job, a hardware GPU if there is one that suits it, or else the CPU. The CPU also finishes
+    /// a job whose GPU fails. An adapter that is named is preferred whatever its speed.
     #[default]
     Auto,
-    /// A GPU or a software driver. It is an error if there is neither.
+    /// A GPU or a software driver. It is an error if there is neither, or if it fails.
     Gpu,
     /// All cores, with the best vector instructions they have.
     Cpu,
@@ -24,7 +25,7 @@ pub enum Backend {
 #[derive(Clone)]
 pub struct Options {
     pub(crate) backend: Backend,
-    pub(crate) adapter: Option<String>,
+    pub(crate) adapters: Vec<String>,
     pub(crate) precision: Option<Precision>,
     threads: Option<usize>,
     pub(crate) memory: Option<usize>,
@@ -37,7 +38,7 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             backend: Backend::Auto,
-            adapter: None,
+            adapters: Vec::new(),
             precision: None,
             threads: None,
             memory: None,
@@ -61,9 +62,17 @@ impl Options {
         Self { backend, ..self }
     }
 
-    /// Uses the best adapter whose name or API contains this, in any letter case.
+    /// Uses the best adapter whose name or API contains this, in any letter case. It may also be an
+    /// index in the list that `romanesco devices` prints, or `all`.
     pub fn adapter(self, name: impl Into<String>) -> Self {
-        Self { adapter: Some(name.into()), ..self }
+        self.adapters([name])
+    }
+
+    /// Uses several adapters, each given as for [`adapter`](Self::adapter), which share the pieces of
+    /// each render. Devices that round differently then each give their own pieces, within the
+    /// accuracy contract.
+    pub fn adapters(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { adapters: names.into_iter().map(Into::into).collect(), ..self }
     }
 
     /// Sets the accuracy bound of escape-time fractals.
@@ -116,7 +125,7 @@ impl fmt::Debug for Options {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         (formatter.debug_struct("Options"))
             .field("backend", &self.backend)
-            .field("adapter", &self.adapter)
+            .field("adapters", &self.adapters)
             .field("precision", &self.precision)
             .field("threads", &self.threads)
             .field("memory", &self.memory)

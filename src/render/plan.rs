@@ -2,10 +2,11 @@
 
 use super::assembler::Assembler;
 use super::renderer::Renderer;
+use super::sources::Sources;
 use super::summary::Summary;
 use crate::cancel::CancelToken;
 use crate::error::{Error, KeyError, Result};
-use crate::family::{Planned, Request, Scene, Source, Wants};
+use crate::family::{Context, Planned, Request, Scene, Wants};
 use crate::raster::{Band, Field, Image, Rect, Window};
 use std::fmt;
 use std::sync::{Arc, Condvar, Mutex, OnceLock, PoisonError};
@@ -41,14 +42,16 @@ const WAITING_POLL: Duration = Duration::from_millis(10);
 #[derive(Clone)]
 pub struct Plan {
     shared: Arc<Shared>,
+    /// That of its own job, and the one that it was made by.
     renderer: Renderer,
+    maker: Renderer,
 }
 
 struct Shared {
     summary: Summary,
     planned: Planned,
     /// For values and for pictures, made when they are first needed.
-    sources: [OnceLock<Box<dyn Source>>; 2],
+    sources: [OnceLock<Sources<'static>>; 2],
     /// Whether some call has the turn, and its end.
     turn: (Mutex<bool>, Condvar),
 }
@@ -101,12 +104,13 @@ impl Renderer {
 
     fn plan_after(&self, scene: &Scene, earlier: Option<&Planned>) -> Result<Plan> {
         scene.checked_rect()?;
-        let (scene, planned) =
-            self.pool.run(|| scene.plan(Request { earlier, ..Request::new(self.context()) }))?;
-        let summary = Summary::of(scene, &planned);
+        let renderer = self.for_job(Some(scene));
+        let plan = |context: Context| scene.plan(Request { earlier, ..Request::new(context) });
+        let (scene, planned) = self.pool.run(|| renderer.with_fallback(self.context(), plan))?;
+        let summary = renderer.sign(Summary::of(scene, &planned));
         let shared =
             Shared { summary, planned, sources: Default::default(), turn: Default::default() };
-        Ok(Plan { shared: Arc::new(shared), renderer: self.clone() })
+        Ok(Plan { shared: Arc::new(shared), renderer, maker: self.clone() })
     }
 }
 
@@ -164,7 +168,7 @@ impl Plan {
     ///
     /// The counts keep the accuracy contract, but within it may differ from those of a fresh plan.
     pub fn nearby(&self, scene: &Scene) -> Result<Self> {
-        self.renderer.plan_after(scene, Some(&self.shared.planned))
+        self.maker.plan_after(scene, Some(&self.shared.planned))
     }
 
     /// Whether [`nearby`](Self::nearby) made this plan without computing a reference orbit that it needs.
@@ -175,7 +179,8 @@ impl Plan {
     /// The same plan, whose every call stops when this token is cancelled, in place of any that its
     /// renderer had. It is cheap to make, and a cancelled call does no harm to others.
     pub fn with_cancel(&self, token: &CancelToken) -> Self {
-        Self { shared: Arc::clone(&self.shared), renderer: self.renderer.with_cancel(token) }
+        let [renderer, maker] = [&self.renderer, &self.maker].map(|own| own.with_cancel(token));
+        Self { shared: Arc::clone(&self.shared), renderer, maker }
     }
 
     fn collect<T: Send>(
@@ -185,32 +190,36 @@ impl Plan {
         part: fn(Band) -> Option<T>,
         append: fn(&mut T, T),
     ) -> Result<T> {
-        let (Self { shared, renderer }, context) = (self, self.renderer.context());
+        let (Self { shared, renderer, .. }, context) = (self, self.renderer.context());
         let (rect, job) = (window.within(self.scene().frame.size)?, &shared.planned.job);
         check_size(rect)?;
         context.cancel.check()?;
         let slot = &shared.sources[usize::from(wants.image)];
-        let needs_turn = slot.get().is_none() || context.gpu.is_some();
+        let has_gpu = !renderer.devices.is_empty();
+        let needs_turn = slot.get().is_none() || has_gpu;
         let turn = needs_turn.then(|| shared.wait_for_turn(context.cancel)).transpose()?;
-        let source = match slot.get() {
-            Some(source) => &**source,
+        let sources = match slot.get() {
+            Some(sources) => sources,
             None => {
-                let source = renderer.pool.run(|| Arc::clone(job).source(context, wants))?;
-                &**slot.get_or_init(|| source)
+                let prepare = || Sources::of_job(renderer, job, wants).prepared(renderer, context);
+                let sources = renderer.pool.run(prepare)?;
+                slot.get_or_init(|| sources)
             }
         };
-        let _turn = turn.filter(|_| context.gpu.is_some());
+        let _turn = turn.filter(|_| has_gpu);
         let mut whole = None;
         renderer.pool.run(|| {
-            let (tiling, forms) =
-                (job.tiling(context.gpu.is_some(), wants), self.scene().forms(wants));
-            if tiling.working_bytes == 0 {
-                whole = part(source.band(rect, context, &renderer.band_progress(rect, rect))?);
+            let (tiling, done) =
+                (sources.tiling(renderer.gpu().is_some()), renderer.pixel_progress());
+            if tiling.working_bytes == 0 && renderer.devices.len() < 2 {
+                let band = |device, on: Context| sources.get(device, on)?.band(rect, on, &done);
+                whole = part(renderer.with_fallback_on(context, band)?);
                 return Ok(());
             }
-            let assembler = Assembler::new(source, tiling.pieces, forms, None);
+            let forms = self.scene().forms(wants);
             let rows = renderer.band_rows(rect.size(), forms, tiling, 0);
-            renderer.stream((&assembler, context), rect, rows, |band| {
+            let assembler = Assembler { renderer, sources, forms, store: None };
+            assembler.stream((rect, rows), context, &done, |band| {
                 match (&mut whole, part(band)) {
                     (Some(whole), Some(below)) => append(whole, below),
                     (whole, first) => *whole = first,

@@ -1,5 +1,6 @@
 //! What a render reports about itself.
 
+use super::options::Backend;
 use crate::cancel::CancelToken;
 use crate::error::Result;
 use crate::family::{Planned, Scene};
@@ -18,6 +19,10 @@ pub struct Summary {
     /// The values came from a raw file.
     pub(crate) repainted: bool,
     pub(crate) frames: Option<u32>,
+    /// What finished the job, and why that was not some GPU.
+    pub(crate) backend: Backend,
+    pub(crate) device: String,
+    pub(crate) objection: Option<String>,
 }
 
 impl Summary {
@@ -51,9 +56,34 @@ impl Summary {
         self.reused_pixels
     }
 
+    /// The backend that finished the job: [`Backend::Cpu`] or [`Backend::Gpu`].
+    pub fn backend(&self) -> Backend {
+        self.backend
+    }
+
+    /// Names the devices that finished the job.
+    pub fn device(&self) -> &str {
+        &self.device
+    }
+
+    /// Why a GPU that the renderer found did none of the job, or only a part of it.
+    pub fn fallback_reason(&self) -> Option<&str> {
+        self.objection.as_deref()
+    }
+
     pub(crate) fn of_scene(scene: Scene) -> Self {
         let content = scene.content();
-        Self { scene, content, points: None, reused_pixels: 0, repainted: false, frames: None }
+        Self {
+            scene,
+            content,
+            points: None,
+            reused_pixels: 0,
+            repainted: false,
+            frames: None,
+            backend: Backend::Cpu,
+            device: String::new(),
+            objection: None,
+        }
     }
 
     pub(crate) fn of(scene: Scene, planned: &Planned) -> Self {

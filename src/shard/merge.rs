@@ -4,7 +4,7 @@ use super::parts::{Part, Parts};
 use crate::error::{Error, Result};
 use crate::family::{Context, Pieces, Request, TilingHints};
 use crate::raster::Rect;
-use crate::render::{Renderer, Summary, Task};
+use crate::render::{Renderer, Sources, Summary, Task};
 use std::path::{Path, PathBuf};
 
 const BAND_PIXELS: usize = 1 << 22;
@@ -27,6 +27,7 @@ impl Renderer {
         if let Some(both) = outputs.iter().find(|output| parts.contains(output)) {
             return Err(Error::input("this is both a part and an output").at(both.display()));
         }
+        let job = self.for_job(None);
         self.pool.install(|| {
             let parts = Parts::open(&parts, self.context())?;
             let first = &parts.parts[0];
@@ -40,8 +41,8 @@ impl Renderer {
                 ));
             }
             match (&first.label.film, outputs) {
-                (None, _) => self.merge_still(&parts, summary, outputs),
-                (Some(_), [output]) => self.merge_film(&parts, summary, output),
+                (None, _) => job.merge_still(&parts, summary, outputs),
+                (Some(_), [output]) => job.merge_film(&parts, summary, output),
                 (Some(_), _) => Err(Error::input("a zoom has one output")),
             }
         })
@@ -64,18 +65,21 @@ impl Renderer {
         let (forms, context) = (summary.scene.forms(wants), self.context());
         let header = summary.header(planned.colour_fit.clone(), context.cancel)?;
         let game = is_sum.then(|| summary.scene.plan(Request::new(context))).transpose()?;
-        let Some((sum, job)) = game.and_then(|(_, game)| Some((game.point_sum?, game.job))) else {
-            let tiling =
-                TilingHints { band_pixels: BAND_PIXELS, ..TilingHints::new(Pieces::Whole, 0) };
-            let source = |rect: Rect, _: Context| parts.band(0, rect, forms);
-            return self
-                .fill(outputs, &summary, &header, (&source, context), tiling)
-                .map(|()| summary);
+        let sum = game.and_then(|(_, game)| game.point_sum);
+        let tiling = match &sum {
+            Some(sum) => sum.tiling_of_bins(false, label.wants),
+            None => TilingHints::new(Pieces::Whole, 0),
         };
-        let bins = |rect| parts.band(0, rect, planned.forms);
-        let source = |rect: Rect, context: Context| sum.develop(rect, wants, &bins, context);
-        let tiling = TilingHints { band_pixels: BAND_PIXELS, ..job.tiling(false, label.wants) };
-        self.fill(outputs, &summary, &header, (&source, context), tiling).map(|()| summary)
+        let band = |rect: Rect, context: Context| match &sum {
+            Some(sum) => {
+                sum.develop(rect, wants, &|rect| parts.band(0, rect, planned.forms), context)
+            }
+            None => parts.band(0, rect, forms),
+        };
+        let tiling = |_| TilingHints { band_pixels: BAND_PIXELS, ..tiling };
+        let sources = Sources::new(self, tiling, move |_| Ok(Box::new(band)));
+        self.fill(outputs, (&summary, &header), &sources, None, context)?;
+        Ok(self.sign(summary))
     }
 
     fn merge_film(&self, parts: &Parts, summary: Summary, path: &Path) -> Result<Summary> {
@@ -83,6 +87,6 @@ impl Renderer {
         let task = Task { film: label.film.clone(), ..Task::new(&summary.scene) };
         let (encoder, checkpoint) = self.open_film(&task, Some(&label.arithmetic), path)?;
         let keyframe = |number| parts.band(number, parts.division.rect, planned.forms);
-        self.conclude(encoder.run(summary, &checkpoint, self.context(), keyframe), checkpoint)
+        self.conclude(encoder.run(self, summary, &checkpoint, keyframe), checkpoint)
     }
 }

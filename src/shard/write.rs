@@ -4,14 +4,14 @@ use super::division::Division;
 use super::parts::Part;
 use crate::choice::choices;
 use crate::error::{KeyError, Result};
-use crate::family::Wants;
+use crate::family::{Context, Pieces, Wants};
 use crate::io::journal::record::{RecordKind, read_label};
 use crate::io::journal::{Checkpoint, Journal};
 use crate::io::output::PendingFile;
 use crate::progress::Stage;
 use crate::raster::{Forms, Rect};
 use crate::render::label::{Label, PlanRecord, to_json};
-use crate::render::{Assembler, Renderer, Shard, Store, Summary, Task};
+use crate::render::{Assembler, Renderer, Shard, Sources, Store, Summary, Task};
 use crate::video::KeyframeSource;
 use std::path::Path;
 use std::sync::Arc;
@@ -49,13 +49,21 @@ impl Renderer {
         keep: Keep,
         path: impl AsRef<Path>,
     ) -> Result<Summary> {
-        task.check()?;
-        let (path, wants) = match (keep, &task.film) {
+        self.for_task(task)?.write_shard_job(task, (shard, keep), path.as_ref())
+    }
+
+    fn write_shard_job(
+        &self,
+        task: &Task,
+        (shard, keep): (Shard, Keep),
+        path: &Path,
+    ) -> Result<Summary> {
+        let wants = match (keep, &task.film) {
             (Keep::Values, Some(_)) => {
                 return Err(KeyError::conflict("keep", "a film has no raw values").into());
             }
-            (_, Some(_)) => (path.as_ref(), Wants::PICTURE),
-            (_, None) => (path.as_ref(), keep.wants()),
+            (_, Some(_)) => Wants::PICTURE,
+            (_, None) => keep.wants(),
         };
         let file = PendingFile::create(path)?;
         let label = self.label(task, wants, Some(shard));
@@ -65,7 +73,8 @@ impl Renderer {
             && let Ok(part) = Part::open(path)
             && part.is_complete(&part.division()?.areas())
         {
-            return Ok(Summary { reused_pixels: part.journal.pixels(), ..part.planned.summary()? });
+            let reused_pixels = part.journal.pixels();
+            return Ok(self.sign(Summary { reused_pixels, ..part.planned.summary()? }));
         }
         let mut checkpoint = self.checkpoint(task, &label, &file, self.options.checkpoint)?;
         if is_there {
@@ -90,32 +99,45 @@ impl Renderer {
         checkpoint: &Checkpoint,
     ) -> Result<Summary> {
         let (rect, context) = (task.scene.checked_rect()?, self.context_with(checkpoint));
-        let (scene, planned) = task.plan(wants, context)?;
-        let tiling = planned.job.tiling(context.gpu.is_some(), wants);
-        context.memory.check(tiling.held_bytes, "this method")?;
+        let (scene, planned) = self.with_fallback(context, |on| task.plan(wants, on))?;
         // A sum is divided by its points, so each shard has all of the pixels.
-        let (forms, source, owner) = match planned.point_sum.clone() {
-            Some(sum) => (
-                sum.forms(wants),
-                sum.partial_source(context, wants, &|all| shard.rounds(all))?,
-                Shard::ONLY,
-            ),
-            None => (scene.forms(wants), Arc::clone(&planned.job).source(context, wants)?, shard),
+        let (forms, sources, owner) = match &planned.point_sum {
+            Some(sum) => {
+                let make = |context: Context| {
+                    Arc::clone(sum).partial_source(context, wants, &|all| shard.rounds(all))
+                };
+                let tiling = |on_gpu| sum.tiling_of_bins(on_gpu, wants);
+                (
+                    sum.forms(wants),
+                    Sources::new(self, tiling, move |on| Ok(make(on)? as _)),
+                    Shard::ONLY,
+                )
+            }
+            None => (scene.forms(wants), Sources::of_job(self, &planned.job, wants), shard),
         };
+        context.memory.check(sources.tiling(self.gpu().is_some()).held_bytes, "this method")?;
+        let context = Context { picture_bits: scene.frame.bit_depth, ..context };
+        let sources = &sources.prepared(self, context)?;
         let summary = Summary::of(scene, &planned);
         save_planned(checkpoint, &summary, planned.colour_fit(context)?, forms)?;
-        let store = Store { journal: &checkpoint.work, keyframe: 0, checkpoint: None };
-        let assembler = Assembler::new(&*source, tiling.pieces, forms, Some(store));
-        let division = Division::new(rect, 1, owner.count);
-        for band in rect.bands(self.band_rows(rect.size(), forms, tiling, 0)) {
-            let own = if owner.count == 1 { vec![band] } else { owned(&division, owner, 0, band) };
-            assembler.complete(band, &own, context, &self.band_progress(rect, band))?;
+
+        let tiling = sources.tiling(self.gpu().is_some());
+        let mut rows = self.band_rows(rect.size(), forms, tiling, 0);
+        if let Pieces::Paced { .. } = tiling.pieces {
+            // A shard has few of a band's pixels, and a device needs many ahead of it.
+            rows = rows.saturating_mul(owner.count);
         }
+        let division = Division::new(rect, 1, owner.count);
+        let own =
+            |band| if owner.count == 1 { vec![band] } else { owned(&division, owner, 0, band) };
+        let store = Some(Store { journal: &checkpoint.work, keyframe: 0, checkpoint: None });
+        let assembler = Assembler { renderer: self, sources, forms, store };
+        assembler.complete((rect, rows), own, context, &self.pixel_progress())?;
         Ok(summary)
     }
 
     fn film_share(&self, task: &Task, shard: Shard, checkpoint: &Checkpoint) -> Result<Summary> {
-        let film = KeyframeSource::new(task, self.context_with(checkpoint))?;
+        let film = KeyframeSource::new(self, task, self.context_with(checkpoint))?;
         let summary = film.summary();
         save_planned(checkpoint, &summary, None, film.forms())?;
         let (rect, keyframes) = (film.schedule.keyframe_rect(), film.schedule.keyframe_count());
@@ -132,7 +154,9 @@ impl Renderer {
                     keyframe,
                     Some(store),
                     self.context(),
-                    |assembler, context| assembler.complete(rect, &own, context, &done),
+                    |assembler, context| {
+                        assembler.complete((rect, u32::MAX), |_| own.clone(), context, &done)
+                    },
                 )?;
             }
         }
@@ -142,8 +166,10 @@ impl Renderer {
     /// Writes the planned scene and its reference orbits, so that shards need not each compute them; see
     /// [`Task::with_saved_plan`].
     pub fn save_plan(&self, task: &Task, path: impl AsRef<Path>) -> Result<Summary> {
-        task.check()?;
-        let path = path.as_ref();
+        self.for_task(task)?.save_plan_job(task, path.as_ref())
+    }
+
+    fn save_plan_job(&self, task: &Task, path: &Path) -> Result<Summary> {
         let (file, wants) = (PendingFile::create(path)?, Wants { image: false, ..Wants::PICTURE });
         let label = self.label(task, wants, None);
         let mut checkpoint = self.checkpoint(task, &label, &file, Some(Duration::ZERO))?;
@@ -155,9 +181,9 @@ impl Renderer {
         let outcome = self.pool.install(|| {
             let context = self.context_with(&checkpoint);
             let summary = match task.film {
-                Some(_) => KeyframeSource::new(task, context)?.summary(),
-                None => task
-                    .plan(wants, context)
+                Some(_) => KeyframeSource::new(self, task, context)?.summary(),
+                None => self
+                    .with_fallback(context, |on| task.plan(wants, on))
                     .map(|(scene, planned)| Summary::of(scene, &planned))?,
             };
             let label = Label { scene: summary.scene.to_toml(), ..label };

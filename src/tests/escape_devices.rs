@@ -76,7 +76,7 @@ fn a_lost_device_is_an_error_and_leaves_no_file() {
             lose();
         }
     });
-    let renderer = Renderer::with_gpu(options, Some(gpu)).unwrap();
+    let renderer = Renderer::with_gpus(options.backend(Backend::Gpu), [Ok(gpu)]).unwrap();
     let folder = tempfile::tempdir().unwrap();
     let outcome =
         renderer.write(&escape_scene("size=2048x600 iterations=20"), [folder.path().join("a.png")]);

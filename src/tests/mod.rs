@@ -55,7 +55,8 @@ fn cpu_threads(threads: usize) -> Renderer {
 }
 
 fn on(gpu: Gpu, precision: Precision) -> Renderer {
-    Renderer::with_gpu(Options::new().precision(precision), Some(gpu)).unwrap()
+    Renderer::with_gpus(Options::new().backend(Backend::Gpu).precision(precision), [Ok(gpu)])
+        .unwrap()
 }
 
 fn gpu() -> Renderer {
@@ -82,7 +83,7 @@ fn gpus() -> Vec<Renderer> {
 }
 
 fn bound(renderer: &Renderer) -> f64 {
-    renderer.context().precision(renderer.gpu.is_some()).bound()
+    renderer.context().precision(renderer.gpu().is_some()).bound()
 }
 
 fn terrain(settings: &str) -> Scene {

@@ -4,7 +4,7 @@ use super::frames::FrameMaker;
 use super::keyframes::KeyframeSource;
 use super::schedule::ZoomSchedule;
 use crate::error::Result;
-use crate::family::{Context, Scene, Wants};
+use crate::family::{Scene, Wants};
 use crate::io::journal::Checkpoint;
 use crate::io::journal::record::RecordKind;
 use crate::io::output::{FilmFormat, FilmWriter, Header};
@@ -34,11 +34,15 @@ impl Renderer {
     }
 
     pub(crate) fn write_film_of(&self, task: &Task, path: &Path) -> Result<Summary> {
+        self.for_task(task)?.write_film_job(task, path)
+    }
+
+    fn write_film_job(&self, task: &Task, path: &Path) -> Result<Summary> {
         let (encoder, checkpoint) = self.open_film(task, None, path)?;
         let outcome = self.pool.install(|| {
             let context = self.context_with(&checkpoint);
-            let keyframes = KeyframeSource::new(task, context)?;
-            encoder.run(keyframes.summary(), &checkpoint, context, |keyframe| {
+            let keyframes = KeyframeSource::new(self, task, context)?;
+            encoder.run(self, keyframes.summary(), &checkpoint, |keyframe| {
                 let store = Store {
                     journal: &checkpoint.keyframe_journal(keyframe)?,
                     keyframe,
@@ -82,12 +86,12 @@ impl VideoEncoder {
     /// picture of one by its number.
     pub fn run(
         self,
+        renderer: &Renderer,
         summary: Summary,
         checkpoint: &Checkpoint,
-        context: Context,
         keyframe: impl Fn(u64) -> Result<Band>,
     ) -> Result<Summary> {
-        let Self { schedule, mut maker, mut writer } = self;
+        let (Self { schedule, mut maker, mut writer }, context) = (self, renderer.context());
         let mut frame = |index| maker.frame(&schedule, index, context, &keyframe);
         let (length, mut unneeded) = (writer.clip_frames(), 0);
         for first in (0..schedule.frames).step_by(length as usize) {

@@ -24,7 +24,7 @@ pub struct FrameMaker {
 impl FrameMaker {
     /// Refuses a film that cannot be made within the budget.
     pub fn new(task: &Task, context: Context) -> Result<Self> {
-        task.check()?;
+        task.schedule()?;
         let Frame { size, bit_depth, .. } = task.scene.frame;
         context.memory.check(BYTES_A_PIXEL * size.rect().area(), "a zoom of this size")?;
         Ok(Self { size, bit_depth, held: Vec::new() })
@@ -75,8 +75,10 @@ impl Renderer {
     pub fn frames(&self, scene: &Scene, film: &Film) -> Result<Frames> {
         let task = Task::new(scene).with_film(film);
         let maker = FrameMaker::new(&task, self.context())?;
-        let keyframes = self.pool.install(|| KeyframeSource::new(&task, self.context()))?;
-        Ok(Frames { keyframes, maker, left: 0..film.frames, renderer: self.clone() })
+        let renderer = self.for_task(&task)?;
+        let keyframes =
+            self.pool.install(|| KeyframeSource::new(&renderer, &task, self.context()))?;
+        Ok(Frames { keyframes, maker, left: 0..film.frames, renderer })
     }
 }
 

@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::family::Scene;
 use crate::family::capabilities::Motion;
 use crate::raster::{Rect, Size};
-use crate::render::{Film, Task};
+use crate::render::{Film, Renderer, Task};
 
 /// A frame's pixels, of which two keyframes hold eight times as many.
 const MAX_FRAME_PIXELS: usize = 1 << 26;
@@ -136,8 +136,16 @@ impl Task<'_> {
         ZoomSchedule::new(self.scene, film)
     }
 
-    pub(crate) fn check(&self) -> Result<()> {
+    /// Checks the task, and gives the scene that asks most of a device: that of a film's deepest keyframe.
+    pub(crate) fn hardest_scene(&self) -> Result<Scene> {
         self.scene.checked_rect()?;
-        self.film.iter().try_for_each(|_| self.schedule().map(drop))
+        Ok(if self.film.is_some() { self.schedule()?.deepest } else { self.scene.clone() })
+    }
+}
+
+impl Renderer {
+    /// Checks a task, and gives the renderer for its job.
+    pub(crate) fn for_task(&self, task: &Task) -> Result<Self> {
+        Ok(self.for_job(Some(&task.hardest_scene()?)))
     }
 }

@@ -3,12 +3,12 @@
 use super::trial::{Trial, Work, changed, scale};
 use crate::cancel::CancelToken;
 use crate::error::Result;
-use crate::families::escape::gpu::{Engine, engine};
-use crate::families::escape::{EscapeParams, EscapePlan, Location, cpu, exact};
-use crate::family::Scene;
+use crate::families::escape::gpu::{Engine, Outputs, RawValues};
+use crate::families::escape::{EscapeParams, EscapePlan, Location, Shortcut, cpu, exact};
+use crate::family::{Context, Scene, Source};
 use crate::numeric::big_orbit::BigOrbit;
 use crate::numeric::{Decimal, FloatExp, Precision, hash};
-use crate::raster::Size;
+use crate::raster::{Field, Size, Values};
 use crate::render::Renderer;
 use dashu_int::IBig;
 use fearless_simd::Level;
@@ -71,7 +71,7 @@ struct Escape<'a> {
     renderer: &'a Renderer,
     view: CheckedView,
     plan: EscapePlan,
-    engine: Option<Box<dyn Engine>>,
+    engine: Option<Engine>,
     distances: bool,
     /// Pixels to check.
     samples: u32,
@@ -85,13 +85,12 @@ fn prepare(
     distances: bool,
     samples: u32,
 ) -> Result<Box<dyn Trial + '_>> {
-    let plan =
-        EscapePlan::new(&view.params, view.size, None, renderer.context())?.without_early_outs();
-    let engine = renderer
-        .gpu
-        .as_ref()
-        .map(|gpu| engine(gpu, &plan, view.precision, distances))
-        .transpose()?;
+    let plan = EscapePlan::new(&view.params, view.size, None, renderer.context())?
+        .with_shortcut(Shortcut::NoEarlyOuts);
+    let values = if distances { RawValues::All } else { RawValues::Counts };
+    let outputs = Outputs { values, picture: None, counts_work: !plan.is_direct() };
+    let context = Context { precision: Some(view.precision), ..renderer.context() };
+    let engine = context.gpu.map(|gpu| Engine::new(gpu, &plan, outputs, context)).transpose()?;
     Ok(Box::new(Escape {
         renderer,
         view,
@@ -114,7 +113,7 @@ pub fn direct(
 
 pub fn perturbed(renderer: &Renderer, precision: Precision) -> Result<Box<dyn Trial + '_>> {
     let deep = Scene::from_toml(include_str!("../../../examples/deep-zoom.toml"))?;
-    let side = if renderer.gpu.is_some() { 128 * scale(renderer) } else { 768 };
+    let side = if renderer.gpu().is_some() { 128 * scale(renderer) } else { 768 };
     prepare(
         renderer,
         CheckedView::new(&deep.with("size", side)?.with("iterations", 42_000)?, precision)?,
@@ -126,13 +125,14 @@ pub fn perturbed(renderer: &Renderer, precision: Precision) -> Result<Box<dyn Tr
 impl Trial for Escape<'_> {
     fn run(&mut self) -> Result<()> {
         let (rect, centres) = (self.view.size.rect(), [0.0; 2]);
-        (self.counts, self.executed) = match &mut self.engine {
+        (self.counts, self.executed) = match &self.engine {
             Some(engine) => {
                 let before = engine.work();
-                (
-                    engine.field(rect, centres, self.renderer.context(), &|_| ())?.counts,
-                    engine.work() - before,
-                )
+                let counts = match engine.band(rect, self.renderer.context(), &|_| ())?.field {
+                    Some(Field { values: Values::Escape(field), .. }) => field.counts,
+                    _ => Vec::new(),
+                };
+                (counts, engine.work() - before)
             }
             None => {
                 let (field, work_count) = cpu::Sampler::new(

@@ -63,7 +63,7 @@ pub const ALL: &[Workload] = &[
 impl Workload {
     /// Whether the renderer's device has this kernel.
     pub fn runs_on(&self, renderer: &Renderer) -> bool {
-        match (self.needs, &renderer.gpu) {
+        match (self.needs, renderer.gpu()) {
             (Needs::Anything, _) | (Needs::Cpu | Needs::F64, None) | (Needs::Gpu, Some(_)) => true,
             (Needs::F64, Some(gpu)) => gpu.adapter.has_f64(),
             (Needs::Cpu, Some(_)) | (Needs::Gpu, None) => false,

@@ -30,7 +30,7 @@ impl Work {
 
 /// How many times longer the sides of a workload are. A real GPU needs more to keep it busy.
 pub fn scale(renderer: &Renderer) -> u32 {
-    if renderer.gpu.as_ref().is_some_and(|gpu| !gpu.adapter.is_software()) { 4 } else { 1 }
+    if renderer.gpu().is_some_and(|gpu| !gpu.adapter.is_software()) { 4 } else { 1 }
 }
 
 /// A scene changed by `key=value` words.

@@ -92,7 +92,7 @@ struct SimpleKernel<'a> {
 }
 
 pub fn simple_kernel(renderer: &Renderer) -> Result<Box<dyn Trial + '_>> {
-    let gpu = renderer.gpu.as_ref().ok_or_else(|| Error::input("this kernel needs a GPU"))?;
+    let gpu = renderer.gpu().ok_or_else(|| Error::input("this kernel needs a GPU"))?;
     let (view, [kernel]) =
         (CheckedView::bulb(renderer, Precision::F32)?, gpu.compile(&source(), ["simple"])?);
     let ([centre, c, step], side) = (rounded_view(&view.params, view.size), view.size.width);

@@ -6,7 +6,7 @@ use crate::cli::console::Console;
 use crate::cli::flags::{self, flag, path_flag, subcommand, switch};
 use crate::cli::settings;
 use crate::error::{Error, Result, quoted};
-use crate::gpu::{Gpu, NO_ADAPTER, adapters, find_adapter};
+use crate::gpu::{Gpu, NO_ADAPTER, adapters, choose_adapters};
 use crate::io::read_text;
 use crate::progress::Stage;
 use crate::render::{Backend, Renderer};
@@ -45,23 +45,20 @@ pub fn command() -> Command {
 }
 
 fn renderers(matches: &ArgMatches) -> Result<Vec<Renderer>> {
-    let (backend, name) = (settings::backend(matches)?, settings::text(matches, "adapter"));
-    let found = match (backend, &name) {
+    let (backend, words) = (settings::backend(matches)?, settings::texts(matches, "adapter"));
+    let found = match (backend, &words[..]) {
         (Backend::Cpu, _) => Vec::new(),
-        (_, Some(name)) => vec![find_adapter(Some(name))?],
-        (_, None) => adapters(),
+        (_, []) => adapters(),
+        (_, words) => choose_adapters(words)?,
     };
     if backend == Backend::Gpu && found.is_empty() {
         return Err(Error::device(NO_ADAPTER));
     }
-    let cpu =
-        (backend == Backend::Cpu || backend == Backend::Auto && name.is_none()).then_some(Ok(None));
-    let gpus =
-        found.into_iter().map(|adapter| Gpu::open(adapter).map(|gpu| Some(gpu.with_stopwatch())));
-    cpu.into_iter()
-        .chain(gpus)
-        .map(|gpu| Renderer::with_gpu(settings::options(matches)?, gpu?))
-        .collect()
+    let has_cpu = backend == Backend::Cpu || backend == Backend::Auto && words.is_empty();
+    let gpus = found.into_iter().map(|adapter| Some(Gpu::open(adapter)));
+    let renderer =
+        |gpu| Renderer::with_gpus(settings::options(matches)?.backend(Backend::Gpu), gpu);
+    has_cpu.then_some(None).into_iter().chain(gpus).map(renderer).collect()
 }
 
 /// Says whether every result was right and none regressed.
@@ -125,7 +122,7 @@ pub fn run(matches: &ArgMatches, console: &Console) -> Result<bool> {
 }
 
 fn heading(renderer: &Renderer) -> String {
-    let parts = match &renderer.gpu {
+    let parts = match renderer.gpu() {
         Some(gpu) => format!(
             "  compile  upload {:>7} readback",
             if gpu.has_timestamps() { "kernel" } else { "waited" }

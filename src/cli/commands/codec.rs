@@ -55,8 +55,9 @@ pub fn compress(matches: &ArgMatches, console: &Console) -> Result<()> {
     console.warn(
         &lost_alpha.then(|| "transparency is not kept; the picture is laid over white".to_owned()),
     );
-    let renderer = settings::chosen_renderer(matches, console)?;
-    let compressed = renderer.compress(&image, budget)?;
+    let renderer = settings::chosen_renderer(None, matches, console)?;
+    let compressed = renderer.compress_job(&image, budget)?;
+    console.warn(&Vec::from_iter(renderer.failures()));
     let (bytes, psnr) =
         (compressed.as_bytes(), image.psnr(&renderer.decompress(&compressed, 1.0)?));
     output.holding(bytes)?.commit()?;

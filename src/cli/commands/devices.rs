@@ -18,10 +18,11 @@ pub fn run(console: &Console) -> Result<()> {
     let levels: Vec<_> = simd::levels().into_iter().map(|(name, _)| name).collect();
     let mut lines = vec![format!("cpu  {threads} threads; {}", levels.join(", "))];
     let mut listed = Vec::new();
-    for adapter in adapters() {
+    for (index, adapter) in adapters().into_iter().enumerate() {
         let floats = if adapter.has_f64() { "f32, f64" } else { "f32" };
-        lines.push(format!("gpu  {adapter}; {floats}; {}", adapter.driver()));
+        lines.push(format!("gpu  {index}: {adapter}; {floats}; {}", adapter.driver()));
         listed.push(json!({
+            "index": index,
             "name": adapter.name(),
             "api": adapter.api(),
             "driver": adapter.driver(),

@@ -45,7 +45,7 @@ pub fn run(matches: &ArgMatches, console: &Console) -> Result<()> {
         .iter()
         .map(|path| WholePicture::claim(path, PLOT_SIZE, false, true))
         .collect::<Result<_>>()?;
-    let renderer = settings::chosen_renderer(matches, console)?;
+    let cpu = settings::cpu_renderer(matches, console)?;
     let mut subject = match Subject::read(path, method)? {
         Some(_) if settings::text(matches, "size").is_some() => {
             return Err(Error::input("--size is for scenes; a picture or an array has its own"));
@@ -55,13 +55,14 @@ pub fn run(matches: &ArgMatches, console: &Console) -> Result<()> {
             let mut scene = seen_from_above(Scene::open(path)?);
             settings::read(matches, "size", |text| scene.set("size", text, Path::new("")))?;
             scene.checked_rect()?;
+            let renderer = settings::chosen_renderer(Some(&scene), matches, console)?;
             Subject::render(&renderer, &scene, method)?
         }
     };
     if let (Subject::Set(set), true) = (&mut subject, matches.get_flag("invert")) {
         set.invert();
     }
-    let found = renderer
+    let found = cpu
         .pool
         .install(|| dimension::measure(&subject, method, level, matches.get_flag("outline")));
     let found = found.map_err(|error| error.at(path.display()))?;

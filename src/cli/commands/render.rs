@@ -13,7 +13,7 @@ use crate::families::terrain::TERRAIN;
 use crate::family::Kind;
 use crate::family::capabilities::Motion;
 use crate::io::read_text;
-use crate::render::{Backend, Task};
+use crate::render::Task;
 use crate::scene::no_entries;
 use clap::{Arg, ArgMatches, Command};
 use serde_json::json;
@@ -127,12 +127,11 @@ pub fn run(command: &str, matches: &ArgMatches, console: &Console) -> Result<()>
         outputs.push(default_output(if film.is_some() { "mp4" } else { "png" }, command, matches)?);
     }
 
-    let backend = settings::backend(matches)?;
-    let renderer = settings::renderer(backend, matches, console)?;
-    if backend == Backend::Auto {
-        console.note(format!("rendering on {renderer}"));
-    }
     let task = Task { scene: &scene, origin: settings::file(matches), film };
+    let renderer = settings::chosen_renderer(Some(&task.hardest_scene()?), matches, console)?;
+    if console.is_json() {
+        renderer.start_timing();
+    }
     let summary = match (shard, &task.film) {
         _ if !plan.is_empty() => renderer.save_plan(&task, &outputs[0]),
         (Some((shard, keep)), _) => renderer.write_shard(&task, shard, keep, &outputs[0]),

@@ -4,8 +4,8 @@ use crate::analysis::{Verdict, VerifyOptions};
 use crate::cli::console::Console;
 use crate::cli::flags::{self, flag, subcommand};
 use crate::cli::{scene_flags, settings};
-use crate::error::Result;
-use crate::render::Backend;
+use crate::error::{Error, Result};
+use crate::render::{Backend, Renderer};
 use clap::{ArgMatches, Command};
 
 const FAILURES_SHOWN: usize = 10;
@@ -35,7 +35,11 @@ pub fn run(matches: &ArgMatches, console: &Console) -> Result<bool> {
     let scene = scene_flags::scene(None, matches, console)?;
     let settle = settings::count(matches, "settle", VerifyOptions::MAX_SETTLED)?;
     let difference = settings::only_output(matches)?;
-    let renderer = settings::renderer(Backend::Gpu, matches, console)?;
+    let options = settings::options(matches)?.backend(Backend::Gpu).on_progress(console.progress());
+    let renderer = Renderer::new(options)?;
+    if renderer.devices.len() > 1 {
+        return Err(Error::input("--adapter: verify checks one adapter at a time"));
+    }
     let verdict = renderer.verify(&scene, &VerifyOptions { settle, difference })?;
     report(console, &verdict).map(|()| verdict.passed)
 }

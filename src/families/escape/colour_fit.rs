@@ -7,20 +7,20 @@ use crate::raster::EscapeField;
 const RAMPS: usize = 16;
 
 /// The rank spreads colour over plateaus, and the logarithm keeps it moving in the rare extremes.
-const RANK_WEIGHT: f32 = 0.6;
+pub const RANK_WEIGHT: f32 = 0.6;
 
 /// A smooth rising map from escape time to a position in the palette. Raw EXR files store it.
 #[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
 pub struct ColourFit {
     pub origin: u64,
     /// The fraction of a step to add to the origin.
-    origin_fraction: f32,
+    pub origin_fraction: f32,
     /// Steps from the origin at which the logarithm starts to level off.
-    knee: f32,
+    pub knee: f32,
     /// The logarithm at the far end of the probe's range.
-    span: f32,
+    pub span: f32,
     /// Where each ramp starts, in steps from the origin, and 1 / its width.
-    ramps: [[f32; 2]; RAMPS],
+    pub ramps: [[f32; 2]; RAMPS],
     /// log2 of the distances in pixels at which shading is darkest, and at which it ends.
     pub shaded: [f32; 2],
 }

@@ -2,12 +2,12 @@
 
 use super::colour_fit::ColourFit;
 use super::cpu;
-use super::gpu::{Engine, check_precision, engine};
+use super::gpu::{Engine, Outputs, RawValues, check_precision};
 use super::location::Location;
 use super::paint::Painter;
 use super::params::EscapeParams;
-use super::plan::EscapePlan;
-use super::view::TILE;
+use super::plan::{EscapePlan, F32_REGION};
+use super::view::{CENTRE, TILE};
 use super::zoom_colours::ZoomColourMap;
 use crate::cancel::CancelToken;
 use crate::colour::{Canvas, sample_positions};
@@ -17,7 +17,7 @@ use crate::family::{Context, Job, Pieces, Planned, Request, Source, TilingHints,
 use crate::progress::ProgressFn;
 use crate::raster::{Band, EscapeField, Field, Image, Rect, Size, Values};
 use std::any::Any;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, OnceLock};
 
 /// Samples in a piece: on the CPU, where its field should stay in a core's cache, and on a GPU.
 const CPU_PIECE_SAMPLES: u32 = 4 * TILE * TILE;
@@ -31,8 +31,6 @@ const FAR_IMAGES: f32 = 100.0;
 
 /// The most views that the colours of a zoom are fitted to.
 const MAX_ZOOM_PROBES: u32 = 256;
-
-pub const CENTRE: [f64; 2] = [0.0; 2];
 
 pub struct EscapeJob {
     /// With the iteration limit.
@@ -130,7 +128,10 @@ fn blankness(probe: &EscapeField, size: Size) -> Option<&'static str> {
 impl Job for EscapeJob {
     fn tiling(&self, on_gpu: bool, wants: Wants) -> TilingHints {
         if on_gpu {
-            return TilingHints::new(Pieces::Paced { most: GPU_PIECE_PIXELS }, WORKING_BYTES);
+            // The device runs dry between regions, so a band has a whole piece in each.
+            let band_pixels = GPU_PIECE_PIXELS * self.size.width.div_ceil(F32_REGION) as usize;
+            let pieces = Pieces::Paced { most: GPU_PIECE_PIXELS };
+            return TilingHints { band_pixels, ..TilingHints::new(pieces, WORKING_BYTES) };
         }
         // A piece is what a crash may cost, so with very many samples it is less than a tile.
         let samples = if wants.image { self.params.view.samples().next_power_of_two() } else { 1 };
@@ -141,18 +142,18 @@ impl Job for EscapeJob {
 
     fn source(self: Arc<Self>, context: Context, wants: Wants) -> Result<Box<dyn Source>> {
         let painter = wants.image.then(|| self.painter(context.cancel)).transpose()?;
-        let distances = wants.field && !wants.counts_only
-            || painter.as_ref().is_some_and(Painter::uses_distances);
-        let engine =
-            context.gpu.map(|gpu| engine(gpu, &self.plan, context.precision(true), distances));
-        let engine = engine.transpose()?.map(Mutex::new);
-        Ok(Box::new(EscapeSource {
-            job: self,
-            engine,
-            painter,
-            wants_field: wants.field,
-            distances,
-        }))
+        let values = match (wants.field, wants.counts_only) {
+            (false, _) => RawValues::None,
+            (true, true) => RawValues::Counts,
+            (true, false) => RawValues::All,
+        };
+        let picture = painter.as_ref().map(|painter| (painter, self.params.view.samples()));
+        let outputs = Outputs { values, picture, counts_work: false };
+        if let Some(gpu) = context.gpu {
+            return Ok(Box::new(Engine::new(gpu, &self.plan, outputs, context)?));
+        }
+        let distances = outputs.needs_distances();
+        Ok(Box::new(CpuSource { job: self, painter, wants_field: wants.field, distances }))
     }
 }
 
@@ -208,33 +209,22 @@ impl Animation for EscapeJob {
     }
 }
 
-struct EscapeSource {
+struct CpuSource {
     job: Arc<EscapeJob>,
-    engine: Option<Mutex<Box<dyn Engine>>>,
     painter: Option<Painter>,
     wants_field: bool,
     distances: bool,
 }
 
-impl Source for EscapeSource {
+impl Source for CpuSource {
     fn band(&self, rect: Rect, context: Context, done: ProgressFn) -> Result<Band> {
         let EscapeJob { plan, params, .. } = &*self.job;
         let passes = if self.painter.is_some() { params.view.samples() } else { 1 };
-        let (mut on_cpu, mut pass) = (None, 0);
-        let mut sample = |jitter: [f64; 2]| {
+        let (sampler, mut pass) = (cpu::Sampler::new(plan, rect, context.cancel)?, 0);
+        let mut sample = |jitter: [f64; 2]| -> Result<_> {
             let before = f64::from(pass);
             pass += 1;
             let done = &|share: f64| done(((before + share) / f64::from(passes)).min(1.0));
-            if let Some(engine) = &self.engine {
-                return engine
-                    .lock()
-                    .unwrap_or_else(PoisonError::into_inner)
-                    .field(rect, jitter, context, done);
-            }
-            let sampler = match &on_cpu {
-                Some(sampler) => sampler,
-                None => on_cpu.insert(cpu::Sampler::new(plan, rect, context.cancel)?),
-            };
             Ok(sampler.field(jitter, self.distances, done)?.0)
         };
         let (mut image, mut centres) = (None, None);

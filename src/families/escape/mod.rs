@@ -68,14 +68,15 @@ pub(crate) use keys::{ATLAS, JULIA, MANDELBROT};
 pub(crate) use location::Location;
 pub(crate) use paint::{Painter, Style};
 pub(crate) use params::EscapeParams;
-pub(crate) use plan::EscapePlan;
+pub(crate) use plan::{EscapePlan, Shortcut};
 pub(crate) use view::rounded_view;
 
 use crate::error::{KeyError, Result};
 use crate::family::capabilities::Motion;
-use crate::family::{Family, Frame, Importer, Params, Planned, Reads, Request};
+use crate::family::{Family, Frame, Importer, Params, Planned, Reads, Request, too_few_samples};
 use crate::io::has_location;
 use crate::methods::chaos::plan_game;
+use crate::numeric::Precision;
 use crate::raster::{Content, Size};
 use atlas::plan_atlas;
 use backward::backward_game;
@@ -87,6 +88,7 @@ use relief::plan_relief;
 use repaint::plan_from_raw_file;
 use std::path::Path;
 use std::sync::Arc;
+use view::View;
 
 pub(crate) static FAMILY: Family = Family {
     kinds: || vec![&MANDELBROT, &JULIA, &ATLAS],
@@ -182,6 +184,29 @@ impl Params for EscapeParams {
 
     fn input_images(&self) -> Vec<&Path> {
         Vec::from_iter(self.view.input_image())
+    }
+
+    fn needs_f64(&self, size: Size, precision: Option<Precision>) -> Option<&'static str> {
+        // The land of a relief is made on the CPU.
+        if !self.view.is_flat() || self.method == JuliaMethod::Backward {
+            return None;
+        } else if precision == Some(Precision::F64) {
+            return Some("`precision = f64`");
+        }
+        let needs = |location: &Location| gpu::needs_f64(&View::new(location, size));
+        // No tile of an atlas is larger than the atlas.
+        let julia = || Location::home(self.location.formula, true);
+        needs(&self.location).or_else(|| self.atlas.as_ref().and_then(|_| needs(&julia())))
+    }
+
+    fn prefers_cpu(&self, size: Size) -> Option<&'static str> {
+        match (&self.atlas, self.method) {
+            (Some(atlas), _) if atlas.insets.is_empty() => {
+                Some("each tile is too small to fill it")
+            }
+            (_, JuliaMethod::Backward) => self.scatter.prefers_cpu(size),
+            _ => too_few_samples(size, self.view.samples()),
+        }
     }
 
     fn iteration_limit(&self) -> Option<u64> {

@@ -63,7 +63,9 @@ impl Job for Overlaid {
     }
 
     fn source(self: Arc<Self>, context: Context, wants: Wants) -> Result<Box<dyn Source>> {
-        let source = Arc::clone(&self.under).source(context, wants)?;
+        // Lines are blended into all 16 bits.
+        let source =
+            Arc::clone(&self.under).source(Context { picture_bits: 16, ..context }, wants)?;
         Ok(Box::new(move |rect: Rect, context: Context| {
             let mut band = source.band(rect, context, &|_| ())?;
             band.image.iter_mut().for_each(|image| self.rasteriser.draw_over(image, rect));

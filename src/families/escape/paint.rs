@@ -82,19 +82,19 @@ const BUSIEST_PALETTE: f64 = 4.0;
 const DISTANCE_OCTAVES: f32 = 10.0;
 
 pub struct Painter {
-    gradient: Gradient,
-    fit: ColourFit,
+    pub(super) gradient: Gradient,
+    pub(super) fit: ColourFit,
     /// Takes the place of the fit's positions in a zoom.
-    zoom_colours: Option<Arc<ZoomColourMap>>,
-    colouring: Colouring,
-    spread: Spread,
-    offset: f32,
-    shading: f32,
-    slope: f32,
+    pub(super) zoom_colours: Option<Arc<ZoomColourMap>>,
+    pub(super) colouring: Colouring,
+    pub(super) spread: Spread,
+    pub(super) offset: f32,
+    pub(super) shading: f32,
+    pub(super) slope: f32,
     /// Towards the light, with y down.
-    light: [f32; 2],
-    interior: [f32; 3],
-    height: f32,
+    pub(super) light: [f32; 2],
+    pub(super) interior: [f32; 3],
+    pub(super) height: f32,
 }
 
 impl Painter {
@@ -143,8 +143,13 @@ impl Painter {
         self.shading > 0.0 || self.slope > 0.0 || self.colouring == Colouring::Distance
     }
 
+    /// What the fraction of an escape time counts for.
+    pub fn smoothness(&self) -> f32 {
+        if self.colouring == Colouring::Bands { 0.0 } else { 1.0 }
+    }
+
     /// Of distance, for that colouring.
-    fn turns_an_octave(&self) -> f32 {
+    pub fn turns_an_octave(&self) -> f32 {
         let cycles = if let Spread::Cycles(cycles) = self.spread { cycles } else { DEFAULT_CYCLES };
         cycles as f32 / DISTANCE_OCTAVES
     }
@@ -188,7 +193,7 @@ impl Painter {
         distances: &[[f32; 2]],
         turns: &mut [f32],
     ) {
-        let smoothness = if self.colouring == Colouring::Bands { 0.0 } else { 1.0 };
+        let smoothness = self.smoothness();
         let samples = turns.iter_mut().zip(counts.iter().zip(fractions));
         match (self.colouring, self.spread, &self.zoom_colours) {
             (Colouring::Distance, ..) => {

@@ -8,8 +8,9 @@ use crate::error::{Error, Result};
 use crate::family::Context;
 use crate::numeric::Precision;
 use crate::raster::Rect;
+use crate::sync::lock;
 use fearless_simd::Level;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 /// Rounding in f32 is relative to a pixel's distance from its reference, so on a GPU an image larger
 /// than this many pixels a side gets a reference for each square of that size.
@@ -33,6 +34,16 @@ pub enum Iteration {
     Perturbed(Arc<Reference>),
 }
 
+/// What a benchmark leaves out.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Shortcut {
+    None,
+    /// Direct iteration looks for no cycles.
+    NoEarlyOuts,
+    /// A GPU's kernel for perturbation is replaced by a trivial one.
+    NoIteration,
+}
+
 /// A plan is made for f64 whatever the backend, so that all backends agree on the iteration limit
 /// and the colours.
 #[derive(Clone)]
@@ -43,6 +54,7 @@ pub struct EscapePlan {
     pub limit: u64,
     /// The search for a limit gave up while a higher one might still change the view.
     pub limit_is_doubtful: bool,
+    pub shortcut: Shortcut,
     /// The reference of an earlier view, if this one's orbits were taken from it.
     borrowed: Option<Arc<Reference>>,
     /// Those of a GPU's regions, the one used last at the end.
@@ -132,6 +144,7 @@ impl EscapePlan {
             level,
             limit,
             limit_is_doubtful: false,
+            shortcut: Shortcut::None,
             borrowed: None,
             regions: Arc::default(),
         }
@@ -163,11 +176,11 @@ impl EscapePlan {
         if let Some(shared) = self.reference().filter(serves) {
             return Ok(Arc::clone(shared));
         }
-        let regions = || self.regions.lock().unwrap_or_else(PoisonError::into_inner);
-        let kept = regions().extract_if(.., |kept| kept.view.region == area).last();
+        // Held while tracing, so that a second device waits for the orbit rather than repeat it.
+        let mut regions = lock(&self.regions);
+        let kept = regions.extract_if(.., |kept| kept.view.region == area).last();
         let trace = || Reference::new(self.view.within(area), self.limit, precision, None, context);
         let reference = kept.map_or_else(|| trace().map(Arc::new), Ok)?;
-        let mut regions = regions();
         while regions.iter().map(|kept| kept.table.points.len()).sum::<usize>() > KEPT_REGION_POINTS
         {
             regions.remove(0);
@@ -176,12 +189,11 @@ impl EscapePlan {
         Ok(reference)
     }
 
-    /// The same plan, in which direct iteration looks for no cycles. It is for benchmarks.
-    pub fn without_early_outs(mut self) -> Self {
-        if let Iteration::Direct(direct) = &mut self.method {
+    pub fn with_shortcut(mut self, shortcut: Shortcut) -> Self {
+        if let (Shortcut::NoEarlyOuts, Iteration::Direct(direct)) = (shortcut, &mut self.method) {
             direct.cycle_tolerance = 0.0;
         }
-        self
+        Self { shortcut, ..self }
     }
 
     pub fn is_direct(&self) -> bool {
@@ -191,8 +203,7 @@ impl EscapePlan {
     /// Direct iteration, if it keeps to the bound of this precision.
     pub fn direct(&self, precision: Precision) -> Option<Direct> {
         let direct = Direct::new(&self.view, precision)?;
-        let looks_for_cycles =
-            !matches!(self.method, Iteration::Direct(own) if own.cycle_tolerance == 0.0);
+        let looks_for_cycles = self.shortcut != Shortcut::NoEarlyOuts;
         Some(if looks_for_cycles { direct } else { Direct { cycle_tolerance: 0.0, ..direct } })
     }
 

@@ -1,8 +1,9 @@
 //! Escape times as land: the set is an island, and the sea is deeper where points escape sooner.
 
 use super::cpu;
-use super::job::{CENTRE, EscapeJob};
+use super::job::EscapeJob;
 use super::params::EscapeParams;
+use super::view::CENTRE;
 use crate::error::Result;
 use crate::families::landscape::{Land, LandSubject, plan_view};
 use crate::family::{Planned, Request};

@@ -249,6 +249,9 @@ impl View {
 /// The side in pixels of the squares, aligned to the image's corner, that share a series.
 pub const TILE: u32 = 64;
 
+/// The jitter of a sample at its pixel's centre.
+pub const CENTRE: [f64; 2] = [0.0; 2];
+
 /// The view's centre, c, and the move for one pixel to the right, for methods that work in floats.
 pub fn rounded_view(params: &Location, size: Size) -> [Complex; 3] {
     let view = View::new(params, size);

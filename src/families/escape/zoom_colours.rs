@@ -8,7 +8,7 @@ use super::colour_fit::ColourFit;
 use crate::raster::EscapeField;
 
 /// The octaves of depth that stand for the range of one view.
-const OCTAVES_A_VIEW: f64 = 6.0;
+pub const OCTAVES_A_VIEW: f64 = 6.0;
 
 /// The ranks that are taken from each view are this many octaves apart, and so many.
 const RANK_SPACING: f64 = 0.125;
@@ -19,7 +19,7 @@ const RUN: usize = 4;
 
 pub struct ZoomColourMap {
     /// Escape times and their depths in octaves, both rising.
-    knots: Vec<[f64; 2]>,
+    pub knots: Vec<[f64; 2]>,
     /// The fit of the view whose fineness of detail is the median.
     pub typical: ColourFit,
 }

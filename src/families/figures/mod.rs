@@ -60,6 +60,13 @@ impl Params for FigureParams {
         Ok(Planned { line_work: Some(job.clone()), ..Planned::new(job) })
     }
 
+    fn prefers_cpu(&self, _: Size) -> Option<&'static str> {
+        Some(match self.geometry.figure {
+            FigureName::Dendrite => "a dendrite needs a round trip to it for every few particles",
+            _ => "lines are drawn on the CPU",
+        })
+    }
+
     fn check(&self, size: Size) -> Result<(), KeyError> {
         let Geometry { figure, count, steps, particles, .. } = self.geometry;
         let (levels, count) = (levels_at(&self.geometry, size) as i32, f64::from(count));

@@ -40,7 +40,7 @@ pub(crate) use keys::IFS;
 pub(crate) use params::IfsParams;
 
 use crate::error::{KeyError, Result};
-use crate::family::{Family, Frame, Importer, Params, Planned, Reads, Request};
+use crate::family::{Family, Frame, Importer, Params, Planned, Reads, Request, too_few_samples};
 use crate::methods::chaos::plan_game;
 use crate::raster::{Content, Size};
 use copy::plan_copies;
@@ -85,6 +85,13 @@ impl Params for IfsParams {
 
     fn idle_keys(&self) -> Vec<&'static str> {
         if self.method == IfsMethod::Copy { vec!["points", "seed"] } else { Vec::new() }
+    }
+
+    fn prefers_cpu(&self, size: Size) -> Option<&'static str> {
+        match self.method {
+            IfsMethod::Chaos => self.scatter.prefers_cpu(size),
+            IfsMethod::Copy => too_few_samples(size, 1),
+        }
     }
 
     fn input_images(&self) -> Vec<&Path> {

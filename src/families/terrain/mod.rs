@@ -49,7 +49,7 @@ pub(crate) use params::TerrainParams;
 
 use crate::error::{KeyError, Result};
 use crate::family::capabilities::Motion;
-use crate::family::{Family, Frame, Params, Planned, Request};
+use crate::family::{Family, Frame, Params, Planned, Request, too_few_samples};
 use crate::raster::{Content, HeightPicture, HeightScale, Size};
 use job::TerrainJob;
 use std::path::Path;
@@ -93,6 +93,14 @@ impl Params for TerrainParams {
     fn check(&self, size: Size) -> Result<(), KeyError> {
         self.view.check(self.generator.wrap)?;
         self.check_method(size)
+    }
+
+    fn prefers_cpu(&self, size: Size) -> Option<&'static str> {
+        // Only a camera's rays and the faults cost much for each value that comes back.
+        if self.view.is_flat() && self.generator.method != TerrainMethod::Fault {
+            return Some("the CPU makes these heights about as fast as it could read them back");
+        }
+        too_few_samples(size, self.view.samples())
     }
 
     fn input_images(&self) -> Vec<&Path> {

@@ -146,6 +146,10 @@ impl PointSum for GameJob {
         Forms { bins: Some(self.subdivision(wants)), ..Forms::default() }
     }
 
+    fn tiling_of_bins(&self, on_gpu: bool, wants: Wants) -> TilingHints {
+        self.tiling(on_gpu, wants)
+    }
+
     fn partial_source(
         self: Arc<Self>,
         context: Context,

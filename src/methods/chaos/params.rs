@@ -1,7 +1,8 @@
 //! The settings of anything that is drawn by scattering points, with their keys and options.
 
 use super::paint::{DensityStyle, NEUTRAL_GAMMA};
-use crate::family::{Key, SEED_HELP, Syntax, lens};
+use crate::family::{Key, SEED_HELP, Syntax, lens, too_few_samples};
+use crate::raster::Size;
 
 /// The sum of the points' colours in one bin must fit 63 bits.
 const MAX_POINTS: u64 = 10_000_000_000_000_000;
@@ -14,7 +15,18 @@ pub struct ScatterParams {
     pub style: DensityStyle,
 }
 
+/// The CPU plots this many points in about the time that a driver takes to compile a kernel.
+const FEW_POINTS: u64 = 1 << 24;
+
 impl ScatterParams {
+    /// See [`Params::prefers_cpu`](crate::family::Params::prefers_cpu).
+    pub fn prefers_cpu(&self, size: Size) -> Option<&'static str> {
+        match self.points {
+            Some(points) => (points <= FEW_POINTS).then_some("there are too few points to fill it"),
+            None => too_few_samples(size, 1),
+        }
+    }
+
     pub fn keys() -> Vec<Key<Self>> {
         vec![
             Key::new(

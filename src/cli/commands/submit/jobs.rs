@@ -55,10 +55,12 @@ pub struct Submission {
 impl Submission {
     pub fn new(matches: &ArgMatches, task: &Task, shards: usize, wants: Wants) -> Result<Self> {
         let given = |names: &[&str]| -> Vec<String> {
-            names
-                .iter()
-                .filter_map(|name| Some(format!("--{name}={}", settings::text(matches, name)?)))
-                .collect()
+            let flags = |name| {
+                settings::texts(matches, name)
+                    .into_iter()
+                    .map(move |value| format!("--{name}={value}"))
+            };
+            names.iter().copied().flat_map(flags).collect()
         };
         let outputs = settings::paths(matches, "output");
         let outputs: Vec<String> =

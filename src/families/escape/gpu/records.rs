@@ -1,12 +1,13 @@
 //! The kernels' source, and the structs they share with the host. The shaders explain the fields.
 
+use crate::colour::Gradient;
 use crate::families::escape::bla::MAX_BLA_ERROR;
 use crate::families::escape::cycles::Cycles;
 use crate::families::escape::formula::Formula;
 use crate::families::escape::series::TERMS;
 use crate::families::escape::view::TILE;
 use crate::gpu::record::{Real, wgsl_struct};
-use crate::gpu::{ROW_BITS, TABLE, shader};
+use crate::gpu::{EXACT_FLOAT, ROW_BITS, TABLE, append_source, shader};
 use crate::numeric::ZERO_EXPONENT;
 
 /// Steps in a round of direct iteration.
@@ -33,11 +34,13 @@ pub enum KernelKind {
         distances: bool,
     },
     Perturbed,
+    /// It finishes each sample at once, for a benchmark of all the rest.
+    Trivial,
 }
 
 impl KernelKind {
     pub fn pixels_a_thread(self) -> usize {
-        if self == Self::Perturbed { 1 } else { 4 }
+        if matches!(self, Self::Direct { .. }) { 4 } else { 1 }
     }
 }
 
@@ -46,12 +49,20 @@ pub fn bla_entries<R: Real>(formula: Formula) -> usize {
     2 + R::LAYERS * if formula.is_conformal() { 1 } else { 2 }
 }
 
-pub fn source<R: Real>(kernel: KernelKind, formula: Formula) -> String {
+const RING: &str = include_str!("../../../../shaders/escape/ring.wgsl");
+const RING_CONSTANTS: [(&str, i64); 2] = [("TILE", TILE as i64), ("BLOCK", BLOCK as i64)];
+
+/// The Jacobian that a plain step from within the largest radius can multiply without overflow.
+fn max_jacobian_exponent(formula: Formula) -> i64 {
+    let (power, [_, radius]) = (f64::from(formula.power), formula.escape_radii());
+    (124.0 - libm::log2(power) - (power - 1.0) * libm::log2(radius)) as i64
+}
+
+pub fn source<R: Real>(kernel: KernelKind, formula: Formula, has_subgroups: bool) -> String {
     let constants = [
         ("REBASE_THOUSANDTHS", (1000.0 * formula.rebase_below(REBASE_LOSS)) as i64),
         ("BLA_ENTRIES", bla_entries::<R>(formula) as i64),
-        ("TILE", TILE.into()),
-        ("BLOCK", BLOCK.into()),
+        ("MAX_JACOBIAN_EXPONENT", max_jacobian_exponent(formula)),
         ("TERMS", TERMS as i64),
         ("BURST", BURST.into()),
         ("PIXELS_A_THREAD", kernel.pixels_a_thread() as i64),
@@ -71,19 +82,80 @@ pub fn source<R: Real>(kernel: KernelKind, formula: Formula) -> String {
     let mut files = vec![
         include_str!("../../../../shaders/common/complex.wgsl"),
         include_str!("../../../../shaders/common/count.wgsl"),
+        append_source(has_subgroups),
+        RING,
         include_str!("../../../../shaders/escape/pixels.wgsl"),
         &formula_source,
     ];
-    if kernel == KernelKind::Perturbed {
-        files.push(TABLE);
-        files.push(include_str!("../../../../shaders/escape/difference.wgsl"));
-        files.push(include_str!("../../../../shaders/escape/orbit.wgsl"));
-        files.push(include_str!("../../../../shaders/escape/step_extended.wgsl"));
-        files.push(include_str!("../../../../shaders/escape/perturb.wgsl"));
-    } else {
-        files.push(include_str!("../../../../shaders/escape/direct.wgsl"));
+    let difference = include_str!("../../../../shaders/escape/difference.wgsl");
+    match kernel {
+        KernelKind::Direct { .. } => {
+            files.push(include_str!("../../../../shaders/escape/direct.wgsl"));
+        }
+        KernelKind::Perturbed => files.extend([
+            TABLE,
+            difference,
+            include_str!("../../../../shaders/escape/orbit.wgsl"),
+            include_str!("../../../../shaders/escape/step_extended.wgsl"),
+            include_str!("../../../../shaders/escape/perturb.wgsl"),
+        ]),
+        KernelKind::Trivial => files.extend([
+            TABLE,
+            difference,
+            include_str!("../../../../shaders/escape/orbit.wgsl"),
+            include_str!("../../../../shaders/escape/trivial.wgsl"),
+        ]),
     }
-    R::PRELUDE.to_owned() + &shader(&[&formula.wgsl_constants()[..], &constants].concat(), &files)
+    let constants = [&formula.wgsl_constants()[..], &RING_CONSTANTS, &constants].concat();
+    R::PRELUDE.to_owned() + &shader(&constants, &files)
+}
+
+pub fn schedule_source() -> String {
+    shader(&RING_CONSTANTS, &[RING, include_str!("../../../../shaders/escape/schedule.wgsl")])
+}
+
+/// What decides a sample's place in the palette.
+#[derive(Clone, Copy)]
+pub enum Measure {
+    Fit,
+    Distance,
+    Period,
+    Zoom,
+}
+
+#[derive(Clone, Copy)]
+pub struct ResolveKind {
+    pub counts: bool,
+    pub all_values: bool,
+    /// With the bits of a channel.
+    pub picture: Option<(Measure, u8)>,
+    pub is_stretched: bool,
+    pub counts_work: bool,
+}
+
+pub fn resolve_source(kind: ResolveKind) -> String {
+    let mut constants = vec![
+        ("COUNTS", kind.counts.into()),
+        ("ALL_VALUES", kind.all_values.into()),
+        ("STRETCHED", kind.is_stretched.into()),
+        ("COUNTS_WORK", kind.counts_work.into()),
+    ];
+    let mut files = vec![RING, include_str!("../../../../shaders/escape/resolve.wgsl")];
+    if let Some((measure, bits)) = kind.picture {
+        constants.extend([
+            ("MEASURE", measure as i64),
+            ("BY_DISTANCE", Measure::Distance as i64),
+            ("BY_PERIOD", Measure::Period as i64),
+            ("BY_ZOOM", Measure::Zoom as i64),
+            ("PICTURE_BITS", bits.into()),
+            ("GRADIENT_STEPS", Gradient::STEPS as i64),
+            ("ROW_BITS", ROW_BITS.into()),
+        ]);
+        files.extend([TABLE, EXACT_FLOAT, include_str!("../../../../shaders/escape/paint.wgsl")]);
+    } else {
+        files.push(include_str!("../../../../shaders/escape/unpainted.wgsl"));
+    }
+    shader(&[&constants[..], &RING_CONSTANTS].concat(), &files)
 }
 
 wgsl_struct! {
@@ -96,7 +168,6 @@ wgsl_struct! {
         step_mantissa: R::Pair,
         across: R::Pair,
         down: R::Pair,
-        jitter: R::Pair,
         radius_squared: R,
         cycle_tolerance: R,
         limit: u64,
@@ -104,8 +175,8 @@ wgsl_struct! {
         unit_exponent: i32,
         cycle_threshold: i32,
         bla_allowance: i32,
-        piece_slots: u32,
-        rounds: u32,
+        layer_slots: u32,
+        layers: u32,
         per_growth: f32,
         log_radius: f32,
     }
@@ -120,6 +191,8 @@ wgsl_struct! {
         index: u32,
         exponent: i32,
         terms: u32,
+        is_interior: u32,
+        first_row: u32,
         left: u32,
         top: u32,
         right: u32,
@@ -139,9 +212,10 @@ wgsl_struct! {
         exponent: i32,
         error_budget: f32,
         work: u32,
+        slot: u32,
     }
 
-    #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+    /// Only its size matters to the host.
     struct Outcome {
         count: u64,
         distance: [f32; 2],
@@ -152,6 +226,91 @@ wgsl_struct! {
     struct Page {
         first: u32,
         length: u32,
+    }
+
+    /// Only its size matters to the host.
+    struct Pass {
+        groups: u32,
+        one: u32,
+        also_one: u32,
+        rounds: u32,
+        this_half: u32,
+        next_half: u32,
+        resumed: u32,
+        first_new_position: u32,
+        first_new_slot: u32,
+        oldest_slot: u32,
+        ring_slots: u32,
+    }
+
+    #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+    struct Progress {
+        survivors: u32,
+        finished_slots: u32,
+        started_slots: u32,
+        next_slot: u32,
+        submission: u32,
+        given: f32,
+        completed: f32,
+        unfinished: u32,
+        work: u64,
+    }
+
+    struct Orders {
+        submission: u32,
+        admitted_slots: u32,
+        oldest_slot: u32,
+        ring_slots: u32,
+        capacity: u32,
+        group_pixels: u32,
+        more_follow: u32,
+        max_rounds: u32,
+        budget: f32,
+    }
+
+    #[derive(Clone, Copy, Default)]
+    #[repr(align(16))]
+    struct Batch {
+        axes: [f32; 4],
+        first_piece: u32,
+        ring_pieces: u32,
+        pieces_across: u32,
+        layer_slots: u32,
+        layers: u32,
+        samples: u32,
+        centre_layer: u32,
+        left: u32,
+        top: u32,
+        width: u32,
+        height: u32,
+        counts: u32,
+        fractions: u32,
+        distances: u32,
+        picture: u32,
+    }
+
+    #[repr(align(16))]
+    struct Paint {
+        ramp_starts: [f32; 16],
+        ramp_slopes: [f32; 16],
+        interior: [f32; 4],
+        origin: u64,
+        step_phase: u64,
+        shaded: [f32; 2],
+        light: [f32; 2],
+        origin_fraction: f32,
+        knee: f32,
+        span: f32,
+        rank_weight: f32,
+        logarithm_weight: f32,
+        turns: f32,
+        offset: f32,
+        smoothness: f32,
+        shading: f32,
+        slope: f32,
+        height: f32,
+        knots: u32,
+        zero: u32,
     }
 }
 
@@ -164,6 +323,14 @@ mod tests {
     use crate::families::escape::formula::FormulaName;
     use crate::gpu::testing::{assert_layout, assert_portable};
 
+    const EVERYTHING: ResolveKind = ResolveKind {
+        counts: true,
+        all_values: true,
+        picture: Some((Measure::Fit, 8)),
+        is_stretched: true,
+        counts_work: true,
+    };
+
     #[test]
     fn shaders_are_valid_and_translate_for_every_api() {
         for kernel in [
@@ -175,17 +342,23 @@ mod tests {
                 let mut formula = Formula::QUADRATIC;
                 formula.name = map;
                 if formula.can_perturb() || kernel != KernelKind::Perturbed {
-                    assert_portable(&source::<f32>(kernel, formula));
-                    assert_portable(&source::<f64>(kernel, formula));
+                    assert_portable(&source::<f32>(kernel, formula, false));
+                    assert_portable(&source::<f64>(kernel, formula, true));
                 }
             }
+            assert_portable(&source::<f32>(kernel, Formula::QUADRATIC, true));
+        }
+        assert_portable(&source::<f32>(KernelKind::Trivial, Formula::QUADRATIC, false));
+        assert_portable(&schedule_source());
+        for picture in [None, Some((Measure::Fit, 8)), Some((Measure::Zoom, 16))] {
+            assert_portable(&resolve_source(ResolveKind { picture, ..EVERYTHING }));
         }
     }
 
     #[test]
     fn host_and_shader_structs_agree() {
         fn check<R: Real>() {
-            let source = &source::<R>(KernelKind::Perturbed, Formula::QUADRATIC);
+            let source = &source::<R>(KernelKind::Perturbed, Formula::QUADRATIC, false);
             assert_layout::<Uniforms<R>>(source);
             assert_layout::<Piece<R>>(source);
             assert_layout::<Pixel<R>>(source);
@@ -194,5 +367,10 @@ mod tests {
         }
         check::<f32>();
         check::<f64>();
+        assert_layout::<Pass>(&schedule_source());
+        assert_layout::<Progress>(&schedule_source());
+        assert_layout::<Orders>(&schedule_source());
+        assert_layout::<Batch>(&resolve_source(EVERYTHING));
+        assert_layout::<Paint>(&resolve_source(EVERYTHING));
     }
 }

@@ -95,6 +95,7 @@ pub fn run(
         }
         std::mem::swap(&mut planes, &mut next);
     }
+    submitter.wait()?;
     planes
         .iter()
         .map(|plane| Commands::new(gpu).submit_and_read(plane, bytes)?.wait(<[u32]>::to_vec))

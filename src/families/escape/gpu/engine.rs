@@ -1,0 +1,201 @@
+//! Computes the rectangles of one image on a device, several at a time.
+
+use super::precision::working_precision;
+use super::records::{self, BURST, KernelKind, Pixel};
+use super::regions::Region;
+use super::resolve::{Outputs, Resolver};
+use super::ring::{Recipe, Ring};
+use super::shape::{Demands, Shape};
+use crate::error::Result;
+use crate::families::escape::direct::Direct;
+use crate::families::escape::plan::{EscapePlan, F32_REGION, Shortcut};
+use crate::family::{Context, Feed, Source, band_from_stream};
+use crate::gpu::record::Real;
+use crate::gpu::{GROUP_SIZE, Gpu};
+use crate::numeric::{Complex, Precision};
+use crate::progress::ProgressFn;
+use crate::raster::{Band, Rect, Size};
+use crate::sync::lock;
+use std::collections::VecDeque;
+use std::ops::Range;
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+/// Mesa's software driver silently leaves loops after 65,535 turns in all. A round takes at most
+/// `PLAIN_STEPS` + `MAX_BLA_STEPS` + 3.
+const MAX_ROUNDS: u32 = 512;
+
+/// No system resets a software driver for being busy, and each submission takes time from the cores
+/// that run it. So there a submission lasts this share of the time so far, within these bounds.
+const SOFTWARE_SHARE: u32 = 16;
+const SOFTWARE_SUBMISSION: [Duration; 2] = [Duration::from_millis(60), Duration::from_secs(1)];
+
+pub struct Engine {
+    gpu: Gpu,
+    plan: EscapePlan,
+    precision: Precision,
+    direct: Option<Direct>,
+    recipe: Arc<Recipe>,
+    state: Mutex<State>,
+}
+
+#[derive(Default)]
+struct State {
+    /// A call that fails leaves samples in the ring, so it leaves no ring.
+    ring: Option<Ring>,
+    /// Those of the rows that were asked for last.
+    regions: Vec<Arc<Region>>,
+}
+
+/// A rectangle that has been taken and not yet delivered.
+struct Order {
+    rect: Rect,
+    slots: Range<u64>,
+    band: Option<Band>,
+    missing_pixels: usize,
+}
+
+impl Engine {
+    /// The context's precision must have passed [`check_precision`](super::check_precision).
+    pub fn new(gpu: &Gpu, plan: &EscapePlan, outputs: Outputs, context: Context) -> Result<Self> {
+        let precision = working_precision(gpu, plan, context.precision(true))?;
+        let direct = plan.direct(precision);
+        let kernel = match direct {
+            _ if plan.shortcut == Shortcut::NoIteration => KernelKind::Trivial,
+            Some(_) => KernelKind::Direct { distances: outputs.needs_distances() },
+            None => KernelKind::Perturbed,
+        };
+        let recipe = if precision == Precision::F64 { recipe::<f64> } else { recipe::<f32> };
+        let recipe = Arc::new(recipe(gpu, plan, kernel, outputs, context)?);
+        let (gpu, plan) = (gpu.clone(), plan.clone());
+        Ok(Self { gpu, plan, precision, direct, recipe, state: Mutex::default() })
+    }
+
+    /// The steps and BLA steps that it has executed, if its outputs count them.
+    pub fn work(&self) -> u64 {
+        lock(&self.state).ring.as_ref().map_or(0, |ring| ring.work)
+    }
+
+    /// The size of the parts of an image that have a reference each.
+    fn region_size(&self) -> Size {
+        if self.precision == Precision::F64 || self.direct.is_some() {
+            return self.plan.view.size;
+        }
+        let side = F32_REGION / (self.plan.view.elongation().ceil() as u32).next_power_of_two();
+        Size::new(side, side)
+    }
+
+    /// Gives the ring the batches of a rectangle.
+    fn prepare<R: Real>(
+        &self,
+        rect: Rect,
+        (ring, regions): (&mut Ring, &mut Vec<Arc<Region>>),
+        context: Context,
+    ) -> Result<()> {
+        let (image, shape) = (self.plan.view.size, self.recipe.shape);
+        // Rectangles come from left to right, so the other regions of these rows are needed again.
+        let rows = Rect { x: 0, width: image.width, ..rect };
+        regions.retain(|region| region.view.region.intersect(rows).is_some());
+        for cell in rect.cells(self.region_size()) {
+            let (Some(area), Some(part)) = (cell.intersect(image.rect()), cell.intersect(rect))
+            else {
+                continue;
+            };
+            let known = regions.iter().position(|region| region.view.region == area);
+            if known.is_none() {
+                let (place, method) = ((&self.plan, area), (self.precision, self.direct));
+                regions.push(Arc::new(Region::new::<R>(&self.gpu, place, method, shape, context)?));
+            }
+            let region = &regions[known.unwrap_or(regions.len() - 1)];
+            ring.push(region.batches::<R>(part, shape, context.cancel)?);
+        }
+        Ok(())
+    }
+}
+
+fn recipe<R: Real>(
+    gpu: &Gpu,
+    plan: &EscapePlan,
+    kernel: KernelKind,
+    outputs: Outputs,
+    context: Context,
+) -> Result<Recipe> {
+    let source = records::source::<R>(kernel, plan.view.formula(), gpu.has_subgroups());
+    let [advance] = gpu.compile_counted_loops(&source, ["advance"])?;
+    let offset = |[right, down]: [f64; 2]| R::pair(plan.view.offset_of(Complex::new(right, -down)));
+    let jitters: Vec<R::Pair> = outputs.jitters().into_iter().map(offset).collect();
+    let (bits, state_bytes) = (context.picture_bits, size_of::<Pixel<R>>());
+    let demands = Demands {
+        layers: jitters.len(),
+        state_bytes,
+        result_bytes: outputs.planes(bits).iter().map(|(_, words)| 4 * words).sum(),
+        group_pixels: GROUP_SIZE * kernel.pixels_a_thread(),
+    };
+    let shape = Shape::new(gpu, plan.view.size, demands, context.memory);
+    let max_rounds = match kernel {
+        KernelKind::Direct { .. } => {
+            plan.limit.div_ceil(BURST.into()).min(MAX_ROUNDS.into()) as u32
+        }
+        _ => MAX_ROUNDS,
+    };
+    Ok(Recipe {
+        shape,
+        advance,
+        jitters: gpu.upload("sample positions", bytemuck::cast_slice(&jitters))?,
+        piece_bytes: size_of::<records::Piece<R>>(),
+        state_bytes,
+        max_rounds,
+        resolver: Resolver::new(gpu, &plan.view, outputs, bits, shape)?,
+    })
+}
+
+impl Source for Engine {
+    fn band(&self, rect: Rect, context: Context, done: ProgressFn) -> Result<Band> {
+        band_from_stream(self, rect, context, done)
+    }
+
+    fn stream(&self, feed: &dyn Feed, context: Context) -> Result<()> {
+        let State { ring: kept, regions } = &mut *lock(&self.state);
+        let mut ring = kept.take().map_or_else(|| Ring::new(&self.gpu, &self.recipe), Ok)?;
+        let prepare = if self.precision == Precision::F64 {
+            Self::prepare::<f64>
+        } else {
+            Self::prepare::<f32>
+        };
+        let (resolver, began) = (&self.recipe.resolver, Instant::now());
+        let mut orders: VecDeque<Order> = VecDeque::new();
+        loop {
+            context.cancel.check()?;
+            while let Some(rect) = ring.is_hungry().then(|| feed.take()).flatten() {
+                let first = ring.given_slots();
+                prepare(self, rect, (&mut ring, regions), context)?;
+                let slots = first..ring.given_slots();
+                orders.push_back(Order { rect, slots, band: None, missing_pixels: rect.area() });
+            }
+            if ring.is_empty() {
+                *kept = Some(ring);
+                return Ok(());
+            }
+            if self.gpu.adapter.is_software() {
+                let [least, most] = SOFTWARE_SUBMISSION;
+                ring.pacer.target = (began.elapsed() / SOFTWARE_SHARE).clamp(least, most);
+            }
+            ring.step(|rect, results| {
+                if let Some(order) = orders.iter_mut().find(|order| order.missing_pixels > 0) {
+                    let band = order.band.get_or_insert_with(|| resolver.forms.blank(order.rect));
+                    resolver.unpack(results, rect, band);
+                    order.missing_pixels -= rect.area();
+                }
+            })?;
+            while orders.front().is_some_and(|order| order.missing_pixels == 0) {
+                let band = orders.pop_front().and_then(|order| order.band);
+                band.map(|band| feed.deliver(band)).transpose()?;
+            }
+            for Order { rect, slots, .. } in &orders {
+                if let Some(done) = ring.done_slots().min(slots.end).checked_sub(slots.start) {
+                    feed.progress(*rect, done as f64 / (slots.end - slots.start) as f64);
+                }
+            }
+        }
+    }
+}

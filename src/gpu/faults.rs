@@ -1,0 +1,30 @@
+//! The ways in which a test can make a device misbehave.
+
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
+#[derive(Default)]
+pub(super) struct Faults {
+    pub dropped_serial: OnceLock<u32>,
+    pub poison: OnceLock<f32>,
+    /// Some text of a kernel, and what it is compiled as.
+    pub mistake: OnceLock<(&'static str, &'static str)>,
+}
+
+impl Faults {
+    pub fn drops(&self, serial: u32) -> bool {
+        self.dropped_serial.get() == Some(&serial)
+    }
+
+    pub fn shader_source<'a>(&self, source: &'a str) -> wgpu::ShaderSource<'a> {
+        match (self.poison.get(), self.mistake.get()) {
+            (Some(&poison), _) => {
+                wgpu::ShaderSource::Naga(Cow::Owned(super::poison::poisoned(source, poison)))
+            }
+            (_, Some((right, wrong))) => {
+                wgpu::ShaderSource::Wgsl(source.replace(right, wrong).into())
+            }
+            _ => wgpu::ShaderSource::Wgsl(source.into()),
+        }
+    }
+}
