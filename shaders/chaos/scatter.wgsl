@@ -13,7 +13,7 @@ struct GameUniforms {
     extent: vec2<u32>,
     subdivision: u32,
     bin_shift: u32,
-    // The layout of the bins; see src/methods/chaos/bins.rs.
+    // The layout of the bins; see layout.wgsl.
     page_bits: u32,
     line_bits: u32,
     pages_across: u32,
@@ -32,25 +32,18 @@ struct GameUniforms {
 // A bin is the sum of 1 + (colour << HIT_BITS) over its points, modulo 2^32.
 @group(0) @binding(2) var<storage, read_write> bins: array<atomic<u32>>;
 // For each bin, how often its hits carried past HIT_BITS, and how often it wrapped. Exactly one
-// thread sees each carry, so the host can recover both sums in 64 bits.
+// thread sees each carry, so panel.wgsl can recover both sums in 64 bits.
 @group(0) @binding(3) var<storage, read_write> carries: array<atomic<u32>>;
-
-fn bin_index(game: GameUniforms, bin: vec2<u32>) -> u32 {
-    let page = bin >> vec2(game.page_bits);
-    let in_page = bin & vec2((1u << game.page_bits) - (1u << game.line_bits));
-    let in_line = bin & vec2((1u << game.line_bits) - 1u);
-    return ((page.y * game.pages_across + page.x) << (2u * game.page_bits))
-        + (in_page.y << game.page_bits) + ((in_page.x + in_line.y) << game.line_bits) + in_line.x;
-}
+@group(0) @binding(4) var<storage, read_write> wraps: array<atomic<u32>>;
 
 fn plot(index: u32, colour: u32) {
     let added = 1u + (colour << HIT_BITS);
     let sum = atomicAdd(&bins[index], added) + added;
     if (sum & ((1u << HIT_BITS) - 1u)) == 0u {
-        atomicAdd(&carries[2u * index], 1u);
+        atomicAdd(&carries[index], 1u);
     }
     if sum < added {
-        atomicAdd(&carries[2u * index + 1u], 1u);
+        atomicAdd(&wraps[index], 1u);
     }
 }
 
@@ -72,7 +65,8 @@ fn scatter(@builtin(global_invocation_id) id: vec3<u32>) {
         let within = bitcast<vec2<u32>>(position(game, walker) - game.corner);
         if all(within < game.extent) {
             let bin = ((within >> vec2(4u)) * game.subdivision) >> vec2(game.bin_shift);
-            plot(bin_index(game, bin), u32(walker.colour) >> (16u - COLOUR_BITS));
+            let index = bin_index(game.page_bits, game.line_bits, game.pages_across, bin);
+            plot(index, u32(walker.colour) >> (16u - COLOUR_BITS));
         }
     }
 }

@@ -129,11 +129,5 @@ fn paint_pixel(first_slot: u32, index: u32) {
     }
     let light = clamp(sum / f32(batch.samples), vec3(1e-9), vec3(1.0));
     let curved = select(1.055 * pow(light, vec3(1.0 / 2.4)) - 0.055, 12.92 * light, light <= vec3(0.0031308));
-    let levels = vec3<u32>(saturate(curved) * 65535.0 + 0.5);
-    if PICTURE_BITS == 8 {
-        let bytes = (levels + 128u) / 257u;
-        results[batch.picture + index] = bytes.x | (bytes.y << 8u) | (bytes.z << 16u);
-    } else {
-        write_pair(batch.picture, index, vec2(levels.x | (levels.y << 16u), levels.z));
-    }
+    store_pixel(batch.picture, index, vec4(vec3<u32>(saturate(curved) * 65535.0 + 0.5), 0u));
 }

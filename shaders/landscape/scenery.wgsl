@@ -68,5 +68,5 @@ fn height_at(place: vec2<f32>) -> f32 {
 }
 
 fn is_on_map(place: vec2<f32>) -> bool {
-    return setting.wraps == 1u || all(place == within(place));
+    return setting.wraps == 1u || all((place >= vec2(0.0)) & (place <= vec2<f32>(setting.cells)));
 }

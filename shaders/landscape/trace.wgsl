@@ -18,7 +18,7 @@ fn meet(cell: vec2<i32>, origin: vec3<f32>, direction: vec3<f32>, enters: f32, l
     let first = origin + direction * enters - vec3(vec2<f32>(cell), 0.0);
     let span = leaves - enters;
     let closing = direction.x - direction.y;
-    let fold = clamp((first.y - first.x) / select(closing, 1e-12, closing == 0.0), 0.0, span);
+    let fold = clamp((first.y - first.x) / select(closing, 1e-12, abs(closing) < 1e-12), 0.0, span);
     let middle = first + direction * fold;
     let last = first + direction * span;
     let above = vec3(first.z, middle.z, last.z)
@@ -50,10 +50,10 @@ fn trace(start: vec3<f32>, aim: vec3<f32>, limit: f32) -> f32 {
     let tile = clamp(floor(entered / cells), vec2(f32(setting.tiles.x)), vec2(f32(setting.tiles.y)));
     var origin = start - vec3(tile * cells, 0.0);
     var cell = cell_of(clamp(entered - tile * cells, vec2(0.0), cells));
-    var level = select(setting.levels, 0u, t == 0.0);
+    var level = select(setting.levels, 0u, t <= 0.0);
     let forwards = direction.xy > vec2(0.0);
     var hit = MISS;
-    for (var turn = 0; turn < MAX_TURNS && t < end && hit == MISS; turn++) {
+    for (var turn = 0; turn < MAX_TURNS && t < end && hit >= MISS; turn++) {
         let square = cell >> vec2(level);
         let low = square << vec2(level);
         let high = min(low + (1 << level), setting.cells);

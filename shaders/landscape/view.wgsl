@@ -31,19 +31,21 @@ fn scenery(aim: vec3<f32>) -> vec4<f32> {
     var colour = vec3(0.0);
     var share = 1.0;
     var seen = MISS;
+    var sees_sea = false;
     for (var bounce = 0; bounce < 2 && share > 0.0; bounce++) {
         let to_sea = sea_distance(start, direction);
         let to_land = trace(start, direction, to_sea);
         let distance = min(to_land, to_sea);
         let at = start + direction * min(distance, 100.0 * setting.side);
         seen = select(seen, distance, bounce == 0);
-        if distance == MISS {
+        if distance >= MISS {
             colour += sky(start, direction) * share;
             share = 0.0;
         } else if to_land < to_sea {
             colour += hazed(land(at, direction), direction, distance) * share;
             share = 0.0;
         } else {
+            sees_sea = sees_sea || bounce == 0;
             let calm = 1.0 + 6.0 * distance / setting.side;
             let ripples = grain(at.xy * (1800.0 / setting.side)).xy * (0.028 / calm);
             let normal = normalize(vec3(ripples, 1.0));
@@ -55,7 +57,7 @@ fn scenery(aim: vec3<f32>) -> vec4<f32> {
             start = vec3(at.xy, 1e-3);
         }
     }
-    if seen == sea_distance(shot.eye, aim) && seen < MISS {
+    if sees_sea {
         colour = hazed(colour, aim, seen);
     }
     // Highlights roll off rather than clip.

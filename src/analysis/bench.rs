@@ -57,7 +57,12 @@ pub fn measure(renderer: &Renderer, workload: &Workload, effort: Effort) -> Resu
     let gpu = renderer.gpu();
     renderer.start_timing();
     gpu.map(Gpu::take_stats);
-    let figures = time(&mut workload.prepare(renderer)?, gpu, effort)?;
+    let began = Instant::now();
+    let clock = || match workload.by_host_time {
+        true => renderer.host_seconds(),
+        false => began.elapsed().as_secs_f64(),
+    };
+    let figures = time(&mut workload.prepare(renderer)?, gpu, &clock, effort)?;
     Ok(Measurement {
         name: workload.name,
         device: gpu.map_or("cpu".into(), |gpu| gpu.adapter.to_string()),
@@ -72,12 +77,13 @@ pub fn measure(renderer: &Renderer, workload: &Workload, effort: Effort) -> Resu
 fn time(
     trial: &mut dyn Trial,
     gpu: Option<&Gpu>,
+    clock: &dyn Fn() -> f64,
     Effort(least_runs, least_seconds): Effort,
 ) -> Result<Option<Figures>> {
     let mut run = || {
-        let started = Instant::now();
+        let started = clock();
         trial.run()?;
-        Result::<_>::Ok((started.elapsed().as_secs_f64(), gpu.map(|gpu| gpu.take_stats().times)))
+        Result::<_>::Ok((clock() - started, gpu.map(|gpu| gpu.take_stats().times)))
     };
     let (warm_up_seconds, first) = run()?;
     let (mut runs, started) = (Vec::new(), Instant::now());
@@ -167,7 +173,7 @@ mod tests {
 
     #[test]
     fn a_wrong_result_gets_no_rate() {
-        assert!(time(&mut Wrong, None, Effort(1, 0.0)).unwrap().is_none());
+        assert!(time(&mut Wrong, None, &|| 0.0, Effort(1, 0.0)).unwrap().is_none());
     }
 
     #[test]

@@ -3,7 +3,7 @@
 use super::verdict::{Failure, Verdict, VerifyOptions};
 use crate::error::{Error, KeyError, Result};
 use crate::family::capabilities::{Definition, ExactCheck, Mismatch};
-use crate::family::{Context, Planned, Request, Scene, Source, Wants};
+use crate::family::{Context, Planned, Request, Scene, Source, TilingHints, Wants};
 use crate::io::output::{Format, Header, Writer};
 use crate::io::values;
 use crate::numeric::hash;
@@ -90,7 +90,7 @@ impl Renderer {
         self.pool.install(|| {
             let context = self.context();
             let (_, planned) = scene.plan(Request::new(context))?;
-            let wants = Wants { image: planned.picture_tolerance.is_some(), ..Wants::VALUES };
+            let wants = compared_forms(&planned);
             let source = |context| Arc::clone(&planned.job).source(context, wants);
             judge(
                 self,
@@ -101,6 +101,10 @@ impl Renderer {
             )
         })
     }
+}
+
+fn compared_forms(planned: &Planned) -> Wants {
+    Wants { image: planned.picture_tolerance.is_some(), ..Wants::VALUES }
 }
 
 fn difference_writer(path: &Path, scene: &Scene, rect: Rect) -> Result<Writer> {
@@ -127,7 +131,10 @@ pub fn judge(
     let capacity = settle.unwrap_or(0).max(CANDIDATES);
     let (mismatched, agreed) = (Shortlist::new(capacity), Shortlist::new(capacity));
     let mut findings = Findings { disagreements: 0, mismatched, agreed, value_sum: 0.0 };
-    let (forms, tiling) = (scene.forms(Wants::VALUES), planned.job.tiling(true, Wants::VALUES));
+    let wants = compared_forms(planned);
+    let [on_cpu, on_gpu] = [false, true].map(|on_gpu| planned.job.tiling(on_gpu, wants));
+    let working_bytes = on_cpu.working_bytes.max(on_gpu.working_bytes);
+    let (forms, tiling) = (scene.forms(wants), TilingHints { working_bytes, ..on_gpu });
     for band in rect.bands(renderer.band_rows(rect.size(), forms, tiling, 0)) {
         let done = |share| renderer.report(Stage::Pixels, rect.share_above(band, share));
         let compute = |backend: usize| {

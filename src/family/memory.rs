@@ -18,13 +18,16 @@ impl MemoryBudget {
         self.0.unwrap_or_else(fitting)
     }
 
+    /// The budget that was set, or else what the system allows.
+    pub fn limit(self) -> usize {
+        self.0.or(*CEILING).unwrap_or(usize::MAX)
+    }
+
     /// Refuses what cannot be cut into bands and is over a budget that was set, or else over what
     /// the system allows. The default budget only sizes bands.
     pub fn check(self, held: usize, what: impl Display) -> Result<()> {
-        let (most, whose) = match self.0 {
-            Some(budget) => (budget, "the budget is"),
-            None => (CEILING.unwrap_or(usize::MAX), "the system allows"),
-        };
+        let most = self.limit();
+        let whose = if self.0.is_some() { "the budget is" } else { "the system allows" };
         if held <= most {
             return Ok(());
         }

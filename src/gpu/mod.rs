@@ -30,8 +30,8 @@ pub use device::Gpu;
 pub use pacer::{Pacer, Submitter};
 pub use readback::Readback;
 pub use resources::{BoundKernel, Buffer, Kernel, TextureTable};
-pub use source::{EXACT_FLOAT, GROUP_SIZE, HASH, TABLE, append_source, shader};
-pub use table::{Entry, ROW_BITS, layers};
+pub use source::{COUNT, EXACT_FLOAT, GROUP_SIZE, HASH, PICTURE, TABLE, append_source, shader};
+pub use table::{Entry, MAX_TABLE_ENTRIES, ROW_BITS, layers};
 
 #[cfg(feature = "cli")]
 pub use {adapter::NO_ADAPTER, adapter::adapters, stats::Stats, stats::Times};

@@ -8,19 +8,22 @@ use std::time::{Duration, Instant};
 
 const TARGET: Duration = Duration::from_millis(30);
 
+/// A dispatch takes some time however little it does, which is believed up to this.
+const MAX_LATENCY: Duration = Duration::from_millis(200);
+
 /// Learns how much work, in whatever unit the caller counts, fits in one dispatch.
 pub struct Pacer {
     budget: f64,
     least: f64,
     /// What a dispatch should take.
     pub target: Duration,
+    shortest: Duration,
 }
 
 impl Pacer {
-    /// `least` must be safe on the slowest device. The budget never falls below it: work that cannot
-    /// fill a device takes as long however little it is, so the budget would shrink to nothing.
+    /// `least` must be safe on the slowest device. The budget never falls below it.
     pub fn new(least: f64) -> Self {
-        Self { budget: least, least, target: TARGET }
+        Self { budget: least, least, target: TARGET, shortest: MAX_LATENCY }
     }
 
     pub fn budget(&self) -> f64 {
@@ -35,8 +38,11 @@ impl Pacer {
     /// Notes the `time` of a dispatch that was `given` so many items times rounds. It is only
     /// known to have done the part `completed`, as items that finish early cost little.
     pub fn record(&mut self, given: f64, completed: f64, time: Duration) {
-        let speedup = self.target.as_secs_f64() / time.as_secs_f64().max(1e-6);
-        self.budget = if time > self.target {
+        // A dispatch that takes no longer than the shortest may have left most of the device idle.
+        self.shortest = self.shortest.min(time);
+        let target = self.target.max(2 * self.shortest);
+        let speedup = target.as_secs_f64() / time.as_secs_f64().max(1e-6);
+        self.budget = if time > target {
             self.budget.min(given * speedup).max(self.least)
         } else {
             self.budget.max(completed * speedup.min(4.0))
@@ -96,6 +102,7 @@ mod tests {
 
     #[test]
     fn a_long_latency_does_not_shrink_the_work() {
-        assert_eq!(settled(|work| 50.0 + work / 1e6), 1000);
+        assert!(settled(|work| f64::max(50.0, work / 1e6)) >= 50_000_000);
+        assert_eq!(settled(|_| 1000.0), 1000);
     }
 }

@@ -9,6 +9,12 @@ pub const HASH: &str = include_str!("../../shaders/common/hash.wgsl");
 /// The twin of `TextureTable`. It needs the constant `ROW_BITS`.
 pub const TABLE: &str = include_str!("../../shaders/common/table.wgsl");
 
+/// Sums of 64-bit integers.
+pub const COUNT: &str = include_str!("../../shaders/common/count.wgsl");
+
+/// `store_pixel`. It needs the constant `PICTURE_BITS`.
+pub const PICTURE: &str = include_str!("../../shaders/common/picture.wgsl");
+
 /// Floats with the same bits as the CPU's.
 pub const EXACT_FLOAT: &str = include_str!("../../shaders/common/exact_float.wgsl");
 

@@ -13,6 +13,9 @@ pub type Entry = [u32; 4];
 /// log2 of the entries in a row. Devices that compute have textures of at least twice this side.
 pub const ROW_BITS: u32 = 12;
 
+/// What every device takes in one table.
+pub const MAX_TABLE_ENTRIES: usize = 2 << (2 * ROW_BITS);
+
 /// Four numbers as the layers of f32 that add up to them: one for f32, and three for f64.
 pub fn layers(mut values: [f64; 4], count: usize) -> impl Iterator<Item = Entry> {
     (0..count).map(move |_| {

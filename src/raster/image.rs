@@ -3,6 +3,7 @@
 use super::rect::Size;
 use crate::error::{Error, Result};
 use crate::numeric::float::{clamp, round_to_int};
+use bytemuck::{Pod, cast_slice};
 use std::ops::Range;
 
 /// From 0 at the low end of a range to 65535 at the high end.
@@ -23,6 +24,24 @@ pub fn to_byte(sample: u16) -> u8 {
     // Dividing by 257, in a form that stays within 16 bits.
     let raised = sample.saturating_add(128);
     ((raised - (raised >> 8)) >> 8) as u8
+}
+
+/// From pixels of four channels and 8 or 16 bits, as kernels leave them, to 3 or 4 samples each.
+pub fn unpack_pixels(words: &[u32], bits: u8, channels: usize, samples: &mut [u16]) {
+    fn unpack<T: Pod, const N: usize>(
+        words: &[u32],
+        samples: &mut [u16],
+        widen: impl Fn(T) -> u16,
+    ) {
+        let pixels = samples.as_chunks_mut::<N>().0.iter_mut().zip(cast_slice::<_, [T; 4]>(words));
+        pixels.for_each(|(to, from)| *to = std::array::from_fn(|k| widen(from[k])));
+    }
+    match (bits, channels) {
+        (8, 3) => unpack::<u8, 3>(words, samples, from_byte),
+        (8, _) => unpack::<u8, 4>(words, samples, from_byte),
+        (_, 3) => unpack::<u16, 3>(words, samples, |level| level),
+        _ => unpack::<u16, 4>(words, samples, |level| level),
+    }
 }
 
 /// A picture in sRGB with 16 bits a channel, row by row from the top.

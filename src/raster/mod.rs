@@ -17,7 +17,7 @@ pub use content::{Content, HeightPicture, HeightScale};
 pub use drawing::{Drawing, Ink, Shape, dot};
 pub use field::{Channel, EscapeField, Field, Values};
 pub use histogram::Histogram;
-pub use image::{Image, from_byte, quantise, to_byte};
+pub use image::{Image, from_byte, quantise, to_byte, unpack_pixels};
 pub use mask::Mask;
 pub use rect::{Rect, Size};
 pub use window::Window;

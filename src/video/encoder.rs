@@ -4,7 +4,7 @@ use super::frames::FrameMaker;
 use super::keyframes::KeyframeSource;
 use super::schedule::ZoomSchedule;
 use crate::error::Result;
-use crate::family::{Scene, Wants};
+use crate::family::{Context, Scene, Wants};
 use crate::io::journal::Checkpoint;
 use crate::io::journal::record::RecordKind;
 use crate::io::output::{FilmFormat, FilmWriter, Header};
@@ -91,8 +91,9 @@ impl VideoEncoder {
         checkpoint: &Checkpoint,
         keyframe: impl Fn(u64) -> Result<Band>,
     ) -> Result<Summary> {
-        let (Self { schedule, mut maker, mut writer }, context) = (self, renderer.context());
-        let mut frame = |index| maker.frame(&schedule, index, context, &keyframe);
+        let Self { schedule, mut maker, mut writer } = self;
+        let context = Context { picture_bits: summary.scene.frame.bit_depth, ..renderer.context() };
+        let mut frame = |index| maker.frame((&schedule, index), (renderer, context), &keyframe);
         let (length, mut unneeded) = (writer.clip_frames(), 0);
         for first in (0..schedule.frames).step_by(length as usize) {
             let end = schedule.frames.min(first + length);

@@ -1,10 +1,12 @@
 //! Frames, made from keyframes.
 
+use super::gpu::{PendingFrame, Resampler};
 use super::keyframes::KeyframeSource;
-use super::resample::Keyframe;
+use super::resample::{Keyframe, Resampling};
 use super::schedule::ZoomSchedule;
 use crate::error::{Error, Result};
 use crate::family::{Context, Frame, Scene};
+use crate::gpu::{Gpu, TextureTable};
 use crate::progress::Stage;
 use crate::raster::{Band, Image, Size};
 use crate::render::{Film, Renderer, Task};
@@ -19,6 +21,18 @@ pub struct FrameMaker {
     size: Size,
     bit_depth: u8,
     held: Vec<(u64, Keyframe)>,
+    on_device: Option<OnDevice>,
+}
+
+struct OnDevice {
+    resampler: Resampler,
+    held: Vec<(u64, TextureTable)>,
+    /// The next frame, which the device makes while the host encodes this one.
+    ahead: Option<(u32, PendingFrame)>,
+}
+
+fn find<T>(held: &[(u64, T)], wanted: u64) -> Option<&T> {
+    held.iter().find(|(number, _)| *number == wanted).map(|(_, keyframe)| keyframe)
 }
 
 impl FrameMaker {
@@ -27,15 +41,14 @@ impl FrameMaker {
         task.schedule()?;
         let Frame { size, bit_depth, .. } = task.scene.frame;
         context.memory.check(BYTES_A_PIXEL * size.rect().area(), "a zoom of this size")?;
-        Ok(Self { size, bit_depth, held: Vec::new() })
+        Ok(Self { size, bit_depth, held: Vec::new(), on_device: None })
     }
 
     /// `keyframe` gives the picture of one by its number.
     pub fn frame(
         &mut self,
-        schedule: &ZoomSchedule,
-        index: u32,
-        context: Context,
+        (schedule, index): (&ZoomSchedule, u32),
+        (renderer, context): (&Renderer, Context),
         keyframe: impl Fn(u64) -> Result<Band>,
     ) -> Result<Image> {
         context.cancel.check()?;
@@ -50,13 +63,55 @@ impl FrameMaker {
         let needed = [Some(sources.outer), sources.inner];
         held.retain(|(number, _)| needed.contains(&Some(*number)));
         for number in needed.into_iter().flatten() {
-            if !held.iter().any(|(other, _)| *other == number) {
+            if find(held, number).is_none() {
                 held.push((number, Keyframe::new(picture(number)?, self.bit_depth)));
             }
         }
         held.sort_by_key(|(number, _)| *number != sources.outer);
-        let inner = held.get(1).map(|(_, keyframe)| keyframe);
-        Ok(held[0].1.frame(inner, sources.advance, self.size, context.level))
+        renderer.with_fallback(context, |context| {
+            let on_gpu = context.gpu.map(|gpu| self.on_gpu(gpu, (schedule, index), context));
+            Ok(on_gpu.transpose()?.flatten().unwrap_or_else(|| {
+                let inner = self.held.get(1).map(|(_, keyframe)| keyframe);
+                let resampling = Resampling::new(self.size, sources.advance);
+                self.held[0].1.frame(inner, &resampling, context.level)
+            }))
+        })
+    }
+
+    /// `None` if the frames are too large for the device. The CPU gives the same bytes.
+    fn on_gpu(
+        &mut self,
+        gpu: &Gpu,
+        (schedule, index): (&ZoomSchedule, u32),
+        context: Context,
+    ) -> Result<Option<Image>> {
+        let mut device = match self.on_device.take().filter(|own| own.resampler.gpu == *gpu) {
+            Some(device) => device,
+            None => match Resampler::new(gpu, self.size, context.picture_bits)? {
+                Some(resampler) => OnDevice { resampler, held: Vec::new(), ahead: None },
+                None => return Ok(None),
+            },
+        };
+        let OnDevice { resampler, held, ahead } = &mut device;
+        held.retain(|(number, _)| find(&self.held, *number).is_some());
+        for (number, keyframe) in &self.held {
+            if find(held, *number).is_none() {
+                held.push((*number, resampler.upload(keyframe)?));
+            }
+        }
+        // It gives `None` for a frame that needs another keyframe.
+        let submit = |index: u32| {
+            let sources = (index < schedule.frames).then(|| schedule.sources_of(index))?;
+            let inner = sources.inner.map_or(Some(None), |inner| find(held, inner).map(Some))?;
+            let resampling = Resampling::new(self.size, sources.advance);
+            Some(resampler.submit(find(held, sources.outer)?, inner, &resampling))
+        };
+        let submitted = ahead.take().filter(|(next, _)| *next == index).map(|(_, frame)| Ok(frame));
+        let pending = submitted.or_else(|| submit(index)).transpose()?;
+        *ahead = submit(index + 1).transpose()?.map(|next| (index + 1, next));
+        let frame = pending.map(|pending| resampler.wait(pending)).transpose()?;
+        self.on_device = Some(device);
+        Ok(frame)
     }
 }
 
@@ -94,7 +149,8 @@ impl Frames {
             )));
         }
         renderer.pool.install(|| {
-            maker.frame(schedule, index, context, |number| keyframes.picture(number, None, context))
+            let keyframe = |number| keyframes.picture(number, None, context);
+            maker.frame((schedule, index), (renderer, context), keyframe)
         })
     }
 }

@@ -21,6 +21,7 @@
 
 mod encoder;
 mod frames;
+mod gpu;
 mod keyframes;
 mod resample;
 mod schedule;

@@ -7,19 +7,28 @@ use rayon::prelude::*;
 use std::ops::Range;
 
 pub struct Keyframe {
-    size: Size,
+    pub size: Size,
     /// Red, green and blue as linear light.
-    light: Vec<u16>,
+    pub light: Vec<u16>,
+}
+
+/// How one frame is made from two keyframes. Each pair is for across and down.
+pub struct Resampling {
+    size: Size,
+    pub outer: [Taps; 2],
+    pub inner: [Taps; 2],
+    /// The inner keyframe's share of a pixel is the product of those of its column and its row.
+    pub shares: [Vec<f32>; 2],
 }
 
 /// The pixels of a keyframe that make each pixel along one axis of a frame.
-struct Taps {
+pub struct Taps {
     /// The frame's pixels that lie within the keyframe.
-    range: Range<usize>,
+    pub range: Range<usize>,
     /// For each of those, the first of its `count` sources and their weights.
     firsts: Vec<usize>,
     weights: Vec<f32>,
-    count: usize,
+    pub count: usize,
 }
 
 /// Mitchell and Netravali's cubic with B = C = 1/3.
@@ -52,7 +61,7 @@ impl Taps {
         Self { range, firsts, weights, count }
     }
 
-    fn iter(&self) -> impl Iterator<Item = (usize, &[f32])> {
+    pub fn iter(&self) -> impl Iterator<Item = (usize, &[f32])> {
         self.firsts.iter().copied().zip(self.weights.chunks(self.count))
     }
 }
@@ -65,6 +74,18 @@ fn feather(pixels: u32, reach: f64) -> Vec<f32> {
         smoothstep(0.0, (1.0 - reach).clamp(1e-9, 0.25) as f32, (reach - outward) as f32)
     };
     (0..pixels).map(at).collect()
+}
+
+impl Resampling {
+    /// For the frame that is `advance` octaves narrower than the outer keyframe. The inner is one octave
+    /// narrower, and fades in so that it has taken over by the time the frame reaches it.
+    pub fn new(size: Size, advance: f64) -> Self {
+        let (reach, sides) = (libm::exp2(advance - 1.0), [size.width, size.height]);
+        let taps = |scale: f64| sides.map(|pixels| Taps::new(pixels, 2 * pixels, scale));
+        let mut shares = sides.map(|pixels| feather(pixels, reach));
+        shares[1].iter_mut().for_each(|share| *share *= smoothstep(0.0, 1.0, advance as f32));
+        Self { size, outer: taps(1.0 / reach), inner: taps(2.0 / reach), shares }
+    }
 }
 
 impl Keyframe {
@@ -81,26 +102,18 @@ impl Keyframe {
         Self { size: image.size, light }
     }
 
-    /// The frame that is `advance` octaves narrower. `inner` is one octave narrower, and fades in so
-    /// that it has taken over by the time the frame reaches it.
-    pub fn frame(&self, inner: Option<&Self>, advance: f64, size: Size, level: Level) -> Image {
-        let reach = libm::exp2(advance - 1.0);
-        let taps = |scale: f64| {
-            [
-                Taps::new(size.width, self.size.width, scale),
-                Taps::new(size.height, self.size.height, scale),
-            ]
-        };
-        let (outer_taps, inner_taps) = (taps(1.0 / reach), taps(2.0 / reach));
-        let [across, down] = [size.width, size.height].map(|pixels| feather(pixels, reach));
+    /// A frame that has this as its outer keyframe.
+    pub fn frame(&self, inner: Option<&Self>, resampling: &Resampling, level: Level) -> Image {
+        let Resampling { size, outer: ref outer_taps, inner: ref inner_taps, .. } = *resampling;
+        let [across, down] = &resampling.shares;
         let mut samples = vec![0; 3 * size.rect().area()];
         let rows = samples.par_chunks_mut(3 * size.width as usize).enumerate();
         rows.for_each_init(<(Vec<_>, Vec<_>, Vec<_>)>::default, |(sums, light, added), (y, row)| {
             fearless_simd::dispatch!(level, _ => {
-                self.row(&outer_taps, y, sums, light);
+                self.row(outer_taps, y, sums, light);
                 if let Some(inner) = inner.filter(|_| inner_taps[1].range.contains(&y)) {
-                    inner.row(&inner_taps, y, sums, added);
-                    let (columns, weight) = (inner_taps[0].range.clone(), down[y] * smoothstep(0.0, 1.0, advance as f32));
+                    inner.row(inner_taps, y, sums, added);
+                    let (columns, weight) = (inner_taps[0].range.clone(), down[y]);
                     for ((light, added), feather) in light[columns.clone()].iter_mut().zip(&*added).zip(&across[columns]) {
                         *light = [0, 1, 2].map(|k| light[k] + (added[k] - light[k]) * (weight * feather));
                     }

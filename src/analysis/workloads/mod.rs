@@ -1,5 +1,6 @@
 //! Each kernel by itself on a fixed piece of work, for `bench` and for the Criterion benches.
 
+mod ceiling;
 mod escape;
 mod fields;
 mod pictures;
@@ -8,6 +9,9 @@ mod yardsticks;
 
 pub use fields::terrain_into;
 pub use trial::{Trial, Work};
+
+#[cfg(feature = "cli")]
+pub(crate) use trial::changed;
 
 use crate::error::Result;
 use crate::numeric::Precision::{F32, F64};
@@ -19,6 +23,8 @@ pub struct Workload {
     pub name: &'static str,
     /// What its work is counted in.
     pub unit: &'static str,
+    /// Whether its rate is by the processor time of the host, rather than by the time that passes.
+    pub by_host_time: bool,
     needs: Needs,
     prepare: for<'a> fn(&'a Renderer) -> Result<Box<dyn Trial + 'a>>,
 }
@@ -37,7 +43,7 @@ const fn workload(
     needs: Needs,
     prepare: for<'a> fn(&'a Renderer) -> Result<Box<dyn Trial + 'a>>,
 ) -> Workload {
-    Workload { name, unit, needs, prepare }
+    Workload { name, unit, by_host_time: false, needs, prepare }
 }
 
 /// Every workload.
@@ -50,6 +56,10 @@ pub const ALL: &[Workload] = &[
     workload("direct-f64-distances", "steps", Needs::F64, |on| escape::direct(on, F64, true)),
     workload("perturb-f32", "steps", Needs::Gpu, |on| escape::perturbed(on, F32)),
     workload("perturb-f64", "steps", Needs::F64, |on| escape::perturbed(on, F64)),
+    Workload {
+        by_host_time: true,
+        ..workload("host-ceiling", "samples", Needs::Gpu, ceiling::host_ceiling)
+    },
     workload("reference-orbit", "steps", Needs::Cpu, escape::reference_orbit),
     workload("chaos", "points", Needs::Anything, fields::chaos),
     workload("diamond-square", "samples", Needs::Anything, |on| {

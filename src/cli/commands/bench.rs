@@ -1,5 +1,6 @@
 //! `bench`: which workloads run where, and the table of their results.
 
+use super::bench_report;
 use crate::analysis::bench::{Baseline, Effort, Measurement, VERSION, measure};
 use crate::analysis::workloads::ALL;
 use crate::cli::console::Console;
@@ -7,6 +8,7 @@ use crate::cli::flags::{self, flag, path_flag, subcommand, switch};
 use crate::cli::settings;
 use crate::error::{Error, Result, quoted};
 use crate::gpu::{Gpu, NO_ADAPTER, adapters, choose_adapters};
+use crate::io::output::PendingFile;
 use crate::io::read_text;
 use crate::progress::Stage;
 use crate::render::{Backend, Renderer};
@@ -37,6 +39,10 @@ pub fn command() -> Command {
         flag("tolerance", "PCT", "How much lower than the baseline's a rate may be [default: 10]")
             .requires("baseline"),
     )
+    .arg(path_flag(
+        "report",
+        "Also verify a few places, and write all that was found as one Markdown page to send in",
+    ))
     .arg(
         flags::backend_flag()
             .help("Only the CPU, or only the adapters [default: auto, all of them]"),
@@ -44,7 +50,8 @@ pub fn command() -> Command {
     .args([flags::adapter_flag(), flags::threads_flag()])
 }
 
-fn renderers(matches: &ArgMatches) -> Result<Vec<Renderer>> {
+/// An inner error is that of an adapter that could not be opened.
+fn renderers(matches: &ArgMatches) -> Result<Vec<Result<Renderer>>> {
     let (backend, words) = (settings::backend(matches)?, settings::texts(matches, "adapter"));
     let found = match (backend, &words[..]) {
         (Backend::Cpu, _) => Vec::new(),
@@ -58,7 +65,7 @@ fn renderers(matches: &ArgMatches) -> Result<Vec<Renderer>> {
     let gpus = found.into_iter().map(|adapter| Some(Gpu::open(adapter)));
     let renderer =
         |gpu| Renderer::with_gpus(settings::options(matches)?.backend(Backend::Gpu), gpu);
-    has_cpu.then_some(None).into_iter().chain(gpus).map(renderer).collect()
+    Ok(has_cpu.then_some(None).into_iter().chain(gpus).map(renderer).collect())
 }
 
 /// Says whether every result was right and none regressed.
@@ -74,13 +81,27 @@ pub fn run(matches: &ArgMatches, console: &Console) -> Result<bool> {
     let filter = settings::text(matches, "filter").unwrap_or_default().to_lowercase();
     let is_chosen = |name: &str| filter.split(';').any(|part| name.contains(part));
 
-    let (renderers, mut runs) = (renderers(matches)?, Vec::new());
+    let report = matches.get_one::<PathBuf>("report").map(|path| PendingFile::create(path));
+    let (report, mut faults) = (report.transpose()?, Vec::new());
+    // A report is wanted most from a device that fails.
+    let mut survive = |error: Error| match (&report, &error) {
+        (Some(_), Error::Device(_)) => {
+            faults.push(Gpu::cause_of(&error));
+            Ok(())
+        }
+        _ => Err(error),
+    };
+    let (attempts, mut renderers, mut runs) = (renderers(matches)?, Vec::new(), Vec::new());
+    let has_all = attempts.iter().all(Result::is_ok);
+    for attempt in attempts {
+        attempt.map(|renderer| renderers.push(renderer)).or_else(&mut survive)?;
+    }
     for renderer in &renderers {
         let chosen =
             ALL.iter().filter(|workload| is_chosen(workload.name) && workload.runs_on(renderer));
         runs.extend(chosen.map(|workload| (renderer, workload)));
     }
-    if runs.is_empty() {
+    if runs.is_empty() && has_all {
         let names: Vec<_> = ALL.iter().map(|workload| workload.name).collect();
         return Err(Error::input(format!(
             "no workload for these devices matches {}; there are: {}",
@@ -93,7 +114,13 @@ pub fn run(matches: &ArgMatches, console: &Console) -> Result<bool> {
         (Vec::<Measurement>::new(), Vec::new(), console.progress());
     for &(renderer, workload) in &runs {
         progress(Stage::Measuring, results.len() as f64 / runs.len() as f64);
-        let mut result = measure(renderer, workload, effort)?;
+        let mut result = match measure(renderer, workload, effort) {
+            Ok(result) => result,
+            Err(error) => {
+                survive(error)?;
+                continue;
+            }
+        };
         if let Some(baseline) = &baseline {
             baseline.judge(&mut result, tolerance);
         }
@@ -103,7 +130,15 @@ pub fn run(matches: &ArgMatches, console: &Console) -> Result<bool> {
         lines.push(row(&result));
         results.push(result);
     }
-    let passed = results.iter().all(|result| result.correct && !result.regressed);
+    let mut passed =
+        faults.is_empty() && results.iter().all(|result| result.correct && !result.regressed);
+    faults.dedup();
+    console.warn(&faults);
+    if let Some(file) = report {
+        let (page, verified) = bench_report::page(&renderers, &faults, &lines.join("\n"))?;
+        file.holding(page.as_bytes())?.commit()?;
+        passed &= verified;
+    }
     let devices: Vec<_> = renderers.iter().map(Renderer::to_string).collect();
     let json = serde_json::json!({ "version": VERSION, "passed": passed, "devices": devices, "results": results });
     console.result(lines.join("\n").trim_start(), &json)?;
@@ -114,7 +149,7 @@ pub fn run(matches: &ArgMatches, console: &Console) -> Result<bool> {
     let uncompared: Vec<_> = uncompared
         .map(|result| format!("the baseline has no {} on {}", result.name, result.device))
         .collect();
-    if uncompared.len() == results.len() {
+    if !results.is_empty() && uncompared.len() == results.len() {
         return Err(Error::input("the baseline has none of these workloads on these devices"));
     }
     console.warn(&uncompared);

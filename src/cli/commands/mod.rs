@@ -1,6 +1,7 @@
 //! The commands.
 
 mod bench;
+mod bench_report;
 mod codec;
 mod collage;
 mod devices;

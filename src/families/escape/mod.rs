@@ -64,6 +64,7 @@ pub use params::JuliaMethod;
 
 pub(crate) use colour_fit::ColourFit;
 pub(crate) use coordinates::read_zoom;
+pub(crate) use job::EscapeJob;
 pub(crate) use keys::{ATLAS, JULIA, MANDELBROT};
 pub(crate) use location::Location;
 pub(crate) use paint::{Painter, Style};
@@ -82,7 +83,6 @@ use atlas::plan_atlas;
 use backward::backward_game;
 use boundary::plan_boundary;
 use import::{fraktaler, kfr, rust_fractal};
-use job::EscapeJob;
 use overlay::overlay_orbit;
 use relief::plan_relief;
 use repaint::plan_from_raw_file;

@@ -5,10 +5,10 @@
 
 use super::file::Journal;
 use super::record::{RecordKind, read_label};
-use super::store::CheckpointStore;
+use super::store::{BandsFn, CheckpointStore, Snapshot};
 use crate::error::Result;
 use crate::numeric::hash;
-use crate::raster::{Band, Forms, Rect};
+use crate::raster::{Forms, Rect};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicUsize;
@@ -145,17 +145,17 @@ impl CheckpointStore for Checkpoint {
         self.interval
     }
 
-    fn save_bins(&self, bins: &Band, forms: Forms, rounds: u64) -> Result<()> {
+    fn save_bins(&self, bands: BandsFn, forms: Forms, rounds: u64) -> Result<()> {
         if !self.is_active() {
             return Ok(());
         }
         let kind = SNAPSHOTS[self.next_snapshot.fetch_xor(1, Relaxed)];
         let journal = Journal::new(&self.stem.with_extension(kind), &self.label);
-        journal.append_cells(0, bins, forms)?;
+        bands(&|band| journal.append_cells(0, band, forms))?;
         journal.append(RecordKind::Rounds, rounds, &[])
     }
 
-    fn load_bins(&self, rect: Rect, forms: Forms) -> Result<Option<(Band, u64)>> {
+    fn load_bins(&self, rect: Rect, forms: Forms) -> Result<Option<Snapshot>> {
         let mut snapshots = Vec::new();
         for (slot, kind) in SNAPSHOTS.into_iter().enumerate().filter(|_| self.resumed) {
             let journal = Journal::open(&self.stem.with_extension(kind), &self.label)?;
@@ -164,12 +164,9 @@ impl CheckpointStore for Checkpoint {
         }
         snapshots.sort_by_key(|&(rounds, ..)| std::cmp::Reverse(rounds));
         for (rounds, slot, journal) in snapshots {
-            let band = Mutex::new(forms.blank(rect));
-            let paste = |cell| band.lock().unwrap_or_else(PoisonError::into_inner).paste(&cell);
-            if rect.uncovered(&journal.read_cells((0, rect), forms, paste)?).is_empty() {
+            if rect.uncovered(&journal.read_cells((0, rect), forms, drop)?).is_empty() {
                 self.next_snapshot.store(1 - slot, Relaxed);
-                let band = band.into_inner().unwrap_or_else(PoisonError::into_inner);
-                return Ok(Some((band, rounds)));
+                return Ok(Some(Snapshot { journal, forms, rounds }));
             }
         }
         Ok(None)

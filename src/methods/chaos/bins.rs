@@ -6,7 +6,6 @@ use std::ops::{Add, BitAnd, Mul, Shl, Shr};
 
 /// The bits of a working bin that count its hits. The rest hold the sum of their colours.
 pub const HIT_BITS: u32 = (32 - COLOUR_BITS) / 2;
-pub const HIT_MASK: u32 = (1 << HIT_BITS) - 1;
 
 /// Bins are stored in squares of 32 a side, each of them in squares of 4: a page and a cache line.
 /// An attractor touches far fewer of those than it would of rows.
@@ -21,9 +20,6 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// The most that padding multiplies the bins by.
-    pub const PADDING: usize = 2;
-
     pub fn new(bins: Size) -> Self {
         let (page_bits, line_bits) =
             if bins.width.min(bins.height) >= 128 { (5, 2) } else { (0, 0) };

@@ -1,36 +1,30 @@
 //! The chaos game as a job.
 
 use super::bins::MAX_SUBDIVISION;
-use super::cpu;
 use super::density::Density;
+use super::device_player::DevicePlayer;
 use super::game::Game;
-use super::gpu::Engine;
+use super::gpu::{DeviceTones, Engine, MAX_PANEL_POINTS};
+use super::host_player::HostPlayer;
 use super::paint::{DensityPainter, Exposure};
 use super::params::ScatterParams;
+use super::rounds::Rounds;
 use super::schedule::ROUND_POINTS;
 use crate::colour::Palette;
 use crate::error::{Error, Result};
 use crate::family::capabilities::{Comparison, Mismatch, PointSum};
 use crate::family::{Context, Frame, Job, Pieces, Planned, Source, TilingHints, Wants};
-use crate::io::journal::CheckpointStore;
 use crate::progress::ProgressFn;
-use crate::raster::{Band, Field, Forms, Rect, Size, Values};
+use crate::raster::{Band, Content, Field, Forms, Rect, Size, Values};
 use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError};
-use std::time::Instant;
+use std::sync::{Arc, Mutex};
 
 /// The most bins in the thinnest band there can be.
 const MAX_ROW_BINS: usize = 1 << 26;
 
-/// For a bin: its totals, and the working bins of the CPU or the buffers of a GPU.
+/// For a bin on the host: its totals, and the working bins of the CPU.
 const TOTAL_BYTES: usize = 16;
-const WORKING_BYTES: [usize; 2] = [8, 24];
-
-/// A guess at a second's rounds, for the time up to the first snapshot of the bins.
-const ROUNDS_A_SECOND: f64 = 512.0;
-
-/// The game runs for at least this many times as long as a snapshot takes.
-const PLAY_TO_SAVE: f64 = 10.0;
+const WORKING_BYTES: usize = 8;
 
 /// With fewer points than this for each pixel of the attractor, they are drawn as separate dots.
 const SPARSE: f64 = 8.0;
@@ -54,13 +48,14 @@ pub fn exposure(density: &Density, points: u64, subdivision: u32, dot_size: u32)
 }
 
 struct GameJob {
-    game: Game,
+    game: Arc<Game>,
     points: u64,
     subdivision: u32,
     dot_size: u32,
     painter: DensityPainter,
-    /// The pixels across the scene's window.
-    width: u32,
+    /// The scene's window.
+    window: Rect,
+    is_transparent: bool,
     /// The bytes that the threads' working bins may take together.
     working_budget: usize,
 }
@@ -81,17 +76,18 @@ pub fn plan_game(
     let dot_size = if sparse { dot_size * subdivision } else { 1 };
     let exposure = exposure(&density, points, subdivision, dot_size);
     let job = Arc::new(GameJob {
-        game,
+        game: Arc::new(game),
         points,
         subdivision,
         dot_size,
         painter: DensityPainter::new(&scatter.style, palette, exposure),
-        width: frame.rect()?.width,
-        working_budget: context.memory.bytes() / (TOTAL_BYTES + WORKING_BYTES[0])
-            * WORKING_BYTES[0],
+        window: frame.rect()?,
+        is_transparent: scatter.style.background.is_none(),
+        working_budget: context.memory.bytes() / (TOTAL_BYTES + WORKING_BYTES) * WORKING_BYTES,
     });
     Ok(Planned {
         points: Some(points),
+        picture_tolerance: job.game.rule.is_exact().then_some((0, 0.0)),
         point_sum: Some(job.clone()),
         comparison: Some(job.clone()),
         ..Planned::new(job)
@@ -107,6 +103,24 @@ impl GameJob {
     fn halo(&self, wants: Wants) -> u32 {
         if wants.image { self.painter.halo() } else { 0 }
     }
+
+    /// Whether a device can hold the sums of all the points, and paint them. Wide dots are few, and are
+    /// drawn by the host.
+    fn is_developed_on_device(&self, wants: Wants) -> bool {
+        self.points <= MAX_PANEL_POINTS && !(wants.image && self.dot_size > 1)
+    }
+
+    fn rounds(&self, wants: Wants, select: &dyn Fn(u64) -> Range<u64>) -> Rounds {
+        let (game, range) = (Arc::clone(&self.game), select(self.points.div_ceil(ROUND_POINTS)));
+        Rounds { game, points: self.points, range, forms: self.forms(wants) }
+    }
+
+    /// It gives bands of bins.
+    fn device_player(&self, engine: Engine, rounds: Rounds, wants: Wants) -> DevicePlayer {
+        let bounds = self.window.grown(self.halo(wants), self.game.schedule.size);
+        let (forms, engine) = (rounds.forms, Mutex::new((engine, None)));
+        DevicePlayer { rounds, bounds, forms, tones: None, engine }
+    }
 }
 
 /// Wide enough to see, but leaving most of the attractor clear between the dots.
@@ -116,18 +130,25 @@ fn fitted_dot_size(density: &Density, points: u64, size: Size) -> u32 {
 }
 
 impl Job for GameJob {
-    /// Every band plays the whole game again, so bands are as large as memory allows.
     fn tiling(&self, on_gpu: bool, wants: Wants) -> TilingHints {
-        let widened = if wants.image && self.dot_size > 1 { TOTAL_BYTES } else { 0 };
-        let bin_bytes = TOTAL_BYTES + WORKING_BYTES[usize::from(on_gpu)] + widened;
-        let working_bytes = bin_bytes * self.subdivision(wants).pow(2) as usize;
-        let held_bytes = 2 * self.halo(wants) as usize * self.width as usize * working_bytes;
-        TilingHints { held_bytes, ..TilingHints::new(Pieces::Whole, working_bytes) }
+        match on_gpu && self.is_developed_on_device(wants) {
+            true => TilingHints::new(Pieces::Whole, 0),
+            false => self.tiling_of_bins(on_gpu, wants),
+        }
     }
 
     fn source(self: Arc<Self>, context: Context, wants: Wants) -> Result<Box<dyn Source>> {
-        let bins = Arc::clone(&self).partial_source(context, wants, &|rounds| 0..rounds)?;
-        Ok(Box::new(GameSource { job: self, bins, wants }))
+        let all = &|rounds| 0..rounds;
+        let Some(gpu) = context.gpu.filter(|_| self.is_developed_on_device(wants)) else {
+            let bins = Arc::clone(&self).partial_source(context, wants, all)?;
+            return Ok(Box::new(GameSource { job: self, bins, wants }));
+        };
+        let (engine, bits) = (Engine::new(gpu, &self.game, context.memory)?, context.picture_bits);
+        Ok(Box::new(DevicePlayer {
+            forms: wants.forms(Content::Hits { transparent: self.is_transparent }, bits),
+            tones: wants.image.then(|| DeviceTones::new(gpu, &self.painter, bits)).transpose()?,
+            ..self.device_player(engine, self.rounds(wants, all), wants)
+        }))
     }
 }
 
@@ -146,8 +167,13 @@ impl PointSum for GameJob {
         Forms { bins: Some(self.subdivision(wants)), ..Forms::default() }
     }
 
+    /// On the CPU every band plays the whole game again, so bands are as large as memory allows.
     fn tiling_of_bins(&self, on_gpu: bool, wants: Wants) -> TilingHints {
-        self.tiling(on_gpu, wants)
+        let widened = if wants.image && self.dot_size > 1 { TOTAL_BYTES } else { 0 };
+        let bin_bytes = TOTAL_BYTES + if on_gpu { 0 } else { WORKING_BYTES } + widened;
+        let working_bytes = bin_bytes * self.subdivision(wants).pow(2) as usize;
+        let held_bytes = 2 * self.halo(wants) as usize * self.window.width as usize * working_bytes;
+        TilingHints { held_bytes, ..TilingHints::new(Pieces::Whole, working_bytes) }
     }
 
     fn partial_source(
@@ -156,10 +182,22 @@ impl PointSum for GameJob {
         wants: Wants,
         select: &dyn Fn(u64) -> Range<u64>,
     ) -> Result<Box<dyn Source>> {
-        let engine = context.gpu.map(|gpu| Engine::new(gpu, &*self.game.rule, &self.game.schedule));
-        let engine = engine.transpose()?.map(Mutex::new);
-        let (forms, rounds) = (self.forms(wants), select(self.points.div_ceil(ROUND_POINTS)));
-        Ok(Box::new(Player { job: self, engine, forms, rounds }))
+        let row_bins = self.window.width as usize * self.subdivision(wants).pow(2) as usize;
+        if row_bins * self.window.height.min(1 + 2 * self.painter.halo()) as usize > MAX_ROW_BINS {
+            return Err(Error::input(
+                "the rows are too wide for so many samples or such large dots",
+            ));
+        }
+        let engine = context.gpu.map(|gpu| Engine::new(gpu, &self.game, context.memory));
+        let (rounds, working_budget) = (self.rounds(wants, select), self.working_budget);
+        Ok(match engine.transpose()? {
+            Some(engine) if self.points <= MAX_PANEL_POINTS => {
+                Box::new(self.device_player(engine, rounds, wants))
+            }
+            engine => {
+                Box::new(HostPlayer { rounds, engine: engine.map(Mutex::new), working_budget })
+            }
+        })
     }
 
     fn develop(
@@ -190,78 +228,5 @@ struct GameSource {
 impl Source for GameSource {
     fn band(&self, rect: Rect, context: Context, done: ProgressFn) -> Result<Band> {
         self.job.develop(rect, self.wants, &|padded| self.bins.band(padded, context, done), context)
-    }
-}
-
-/// Plays some rounds of the game into bins, and saves those every few seconds.
-struct Player {
-    job: Arc<GameJob>,
-    engine: Option<Mutex<Engine>>,
-    forms: Forms,
-    rounds: Range<u64>,
-}
-
-impl Player {
-    fn play(
-        &self,
-        rounds: Range<u64>,
-        band: &mut Band,
-        context: Context,
-        done: ProgressFn,
-    ) -> Result<()> {
-        let (job, all) = (&self.job, &self.rounds);
-        let points = rounds.start * ROUND_POINTS..job.points.min(rounds.end * ROUND_POINTS);
-        let (before, now) = ((rounds.start - all.start) as f64, (rounds.end - rounds.start) as f64);
-        let done = &|share: f64| done((before + share * now) / (all.end - all.start) as f64);
-        let Some(histogram) = &mut band.bins else { return Ok(()) };
-        let Game { rule, schedule } = &job.game;
-        if let Some(engine) = &self.engine {
-            let mut engine = engine.lock().unwrap_or_else(PoisonError::into_inner);
-            return engine.add(schedule, points, (histogram, band.rect), context.cancel, done);
-        }
-        let target = schedule.target(band.rect, histogram.size.width / band.rect.width);
-        cpu::play(
-            (&**rule, schedule),
-            points,
-            (histogram, target),
-            job.working_budget,
-            context,
-            done,
-        )
-    }
-}
-
-impl Source for Player {
-    fn band(&self, rect: Rect, context: Context, done: ProgressFn) -> Result<Band> {
-        let row_bins = rect.width as usize * self.forms.bytes_a_pixel() / TOTAL_BYTES;
-        if row_bins * rect.height.min(1 + 2 * self.job.painter.halo()) as usize > MAX_ROW_BINS {
-            return Err(Error::input(
-                "the rows are too wide for so many samples or such large dots",
-            ));
-        }
-        let checkpoint = context.checkpoint;
-        let saved =
-            checkpoint.map(|checkpoint| checkpoint.load_bins(rect, self.forms)).transpose()?;
-        let saved = saved.flatten().filter(|(_, round)| self.rounds.contains(round));
-        let (mut band, mut round) =
-            saved.unwrap_or_else(|| (self.forms.blank(rect), self.rounds.start));
-
-        let interval = checkpoint
-            .and_then(CheckpointStore::interval)
-            .map_or(f64::INFINITY, |time| time.as_secs_f64());
-        let mut stride = ROUNDS_A_SECOND * interval;
-        while round < self.rounds.end {
-            let (end, started) =
-                (self.rounds.end.min(round.saturating_add((stride as u64).max(1))), Instant::now());
-            self.play(round..end, &mut band, context, done)?;
-            let played = started.elapsed().as_secs_f64();
-            if let Some(checkpoint) = checkpoint.filter(|_| end < self.rounds.end) {
-                checkpoint.save_bins(&band, self.forms, end)?;
-            }
-            let saving = started.elapsed().as_secs_f64() - played;
-            stride = (end - round) as f64 / played * interval.max(PLAY_TO_SAVE * saving);
-            round = end;
-        }
-        Ok(band)
     }
 }

@@ -10,12 +10,15 @@
 mod bins;
 pub mod cpu;
 mod density;
+mod device_player;
 mod game;
-pub mod gpu;
+mod gpu;
+mod host_player;
 mod job;
 mod paint;
 mod params;
 mod plotter;
+mod rounds;
 mod rule;
 mod schedule;
 mod walk;

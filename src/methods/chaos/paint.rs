@@ -46,19 +46,28 @@ pub struct Exposure {
 }
 
 pub struct DensityPainter {
-    ramp: Ramp,
+    pub(super) ramp: Ramp,
     exposure: Exposure,
-    exponent: f32,
-    background: Option<[f32; 3]>,
-    on_light: bool,
+    pub(super) bright_hits: f32,
+    /// The ratio of densities that is shown, and log2 of 1 + that.
+    pub(super) range: [f32; 2],
+    /// The mean colour at the middle of the palette, and the span of those from end to end.
+    pub(super) colours: [f32; 2],
+    pub(super) exponent: f32,
+    pub(super) background: Option<[f32; 3]>,
+    pub(super) on_light: bool,
 }
 
 impl DensityPainter {
     pub fn new(style: &DensityStyle, palette: &Palette, exposure: Exposure) -> Self {
         let palette = palette.standing_out_from(style.background);
+        let (range, [first, last]) = (DYNAMIC_RANGE * exposure.contrast, exposure.colours);
         Self {
             ramp: Ramp::new(&palette),
-            exposure: Exposure { bright_hits: exposure.bright_hits.max(1.0), ..exposure },
+            exposure,
+            bright_hits: exposure.bright_hits.max(1.0) as f32,
+            range: [range, log2(1.0 + range)],
+            colours: [(first + last) / 2.0, (last - first).max(1.0)],
             exponent: (NEUTRAL_GAMMA / style.gamma) as f32,
             background: style.background.map(Colour::linear),
             on_light: style.background.is_some_and(|colour| colour.oklab()[0] > 0.7),
@@ -119,15 +128,14 @@ impl DensityPainter {
 
     /// A bin's colour, with 1 as its fourth part, and how much of the background it covers.
     fn shade(&self, [hits, colours]: [u64; 2]) -> ([f32; 4], f32) {
-        let (hits, [first, last]) = (hits as f32, self.exposure.colours);
-        let density = hits / self.exposure.bright_hits as f32;
-        let range = DYNAMIC_RANGE * self.exposure.contrast;
-        let level = clamp(log2(1.0 + range * density) / log2(1.0 + range), 1e-9, 1.0);
-        let along = 0.5 + (colours as f32 / hits - (first + last) / 2.0) / (last - first).max(1.0);
+        let (hits, [range, log_range], [middle, span]) = (hits as f32, self.range, self.colours);
+        let level = clamp(log2(1.0 + range * (hits / self.bright_hits)) / log_range, 1e-9, 1.0);
+        let along = 0.5 + (colours as f32 / hits - middle) / span;
         let [r, g, b] = self.ramp.at(along);
         let coverage = exp2(clamp(log2(level) * self.exponent, -60.0, 0.0));
         // A little light shows plainly on black, but it takes much ink to darken white.
-        ([r, g, b, 1.0], if self.on_light { 1.0 - (1.0 - coverage).powi(3) } else { coverage })
+        let clear = 1.0 - coverage;
+        ([r, g, b, 1.0], if self.on_light { 1.0 - clear * clear * clear } else { coverage })
     }
 
     fn finish(&self, [r, g, b, coverage]: [f32; 4]) -> [u16; 4] {

@@ -8,6 +8,8 @@ use crate::gpu::{Buffer, Gpu, HASH, shader};
 use fearless_simd::Level;
 use std::ops::Range;
 
+pub const LAYOUT_SOURCE: &str = include_str!("../../../shaders/chaos/layout.wgsl");
+
 /// How a walker takes one step, on each backend.
 pub trait Rule: Send + Sync {
     /// Calls [`Walk::run`] with its own stepper.
@@ -64,5 +66,5 @@ pub fn scatter_source(constants: &[(&str, i64)], walker: &[&str]) -> String {
         ("COLOUR_BITS", COLOUR_BITS.into()),
     ];
     let scatter = include_str!("../../../shaders/chaos/scatter.wgsl");
-    shader(&[&own, constants].concat(), &[&[HASH], walker, &[scatter]].concat())
+    shader(&[&own, constants].concat(), &[&[HASH, LAYOUT_SOURCE], walker, &[scatter]].concat())
 }

@@ -7,7 +7,7 @@ use crate::families::escape::formula::Formula;
 use crate::families::escape::series::TERMS;
 use crate::families::escape::view::TILE;
 use crate::gpu::record::{Real, wgsl_struct};
-use crate::gpu::{EXACT_FLOAT, ROW_BITS, TABLE, append_source, shader};
+use crate::gpu::{COUNT, EXACT_FLOAT, PICTURE, ROW_BITS, TABLE, append_source, shader};
 use crate::numeric::ZERO_EXPONENT;
 
 /// Steps in a round of direct iteration.
@@ -81,7 +81,7 @@ pub fn source<R: Real>(kernel: KernelKind, formula: Formula, has_subgroups: bool
     let formula_source = formula.wgsl();
     let mut files = vec![
         include_str!("../../../../shaders/common/complex.wgsl"),
-        include_str!("../../../../shaders/common/count.wgsl"),
+        COUNT,
         append_source(has_subgroups),
         RING,
         include_str!("../../../../shaders/escape/pixels.wgsl"),
@@ -151,7 +151,12 @@ pub fn resolve_source(kind: ResolveKind) -> String {
             ("GRADIENT_STEPS", Gradient::STEPS as i64),
             ("ROW_BITS", ROW_BITS.into()),
         ]);
-        files.extend([TABLE, EXACT_FLOAT, include_str!("../../../../shaders/escape/paint.wgsl")]);
+        files.extend([
+            TABLE,
+            EXACT_FLOAT,
+            PICTURE,
+            include_str!("../../../../shaders/escape/paint.wgsl"),
+        ]);
     } else {
         files.push(include_str!("../../../../shaders/escape/unpainted.wgsl"));
     }

@@ -9,7 +9,7 @@ use crate::families::escape::paint::Painter;
 use crate::families::escape::view::{CENTRE, View};
 use crate::gpu::record::pack;
 use crate::gpu::{Buffer, Commands, GROUP_SIZE, Gpu, Kernel};
-use crate::raster::{Band, Forms, PictureKind, Plane, Rect, ValueKind, from_byte};
+use crate::raster::{Band, Forms, PictureKind, Plane, Rect, ValueKind, unpack_pixels};
 use bytemuck::{cast_slice, cast_slice_mut};
 use rayon::prelude::*;
 
@@ -166,9 +166,8 @@ impl Resolver {
             let rows = rows.zip(from.par_chunks(words * width));
             rows.with_min_len(PIXELS_A_TASK / width).for_each(|(to, from)| {
                 let to = &mut to[..width * pixel];
-                match (plane, words) {
-                    (Plane::Picture, 1) => widen::<u8>(from, to, from_byte),
-                    (Plane::Picture, _) => widen::<u16>(from, to, |level| level),
+                match plane {
+                    Plane::Picture => unpack_pixels(from, 8 * words as u8, 3, cast_slice_mut(to)),
                     _ => to.copy_from_slice(cast_slice(from)),
                 }
             });
@@ -178,11 +177,4 @@ impl Resolver {
     fn planes_of_band(&self) -> &[(Plane, usize)] {
         &self.planes[if self.forms.values.is_some() { 0 } else { 3 }..]
     }
-}
-
-/// From four levels a pixel to three 16-bit samples.
-fn widen<T: bytemuck::Pod>(from: &[u32], to: &mut [u8], sample: impl Fn(T) -> u16) {
-    let pixels =
-        cast_slice_mut::<_, [u16; 3]>(to).iter_mut().zip(cast_slice::<_, T>(from).chunks_exact(4));
-    pixels.for_each(|(to, from)| *to = [from[0], from[1], from[2]].map(&sample));
 }

@@ -111,7 +111,7 @@ pub fn erode(
     let rates = Rates { uplift, incision, concavity, talus, diffusivity: DIFFUSIVITY };
 
     heights.par_iter_mut().for_each(|height| *height -= shore);
-    let mut land = Solver::new(cells, std::mem::take(heights), rates, 8.0 * peak, context.gpu)?;
+    let mut land = Solver::new(cells, std::mem::take(heights), rates, 8.0 * peak);
     for step in 0..erosion.steps {
         land.step(context.cancel)?;
         (context.progress)(Stage::Eroding, f64::from(step + 1) / f64::from(erosion.steps));
@@ -129,7 +129,6 @@ mod tests {
     use super::flow::Flow;
     use super::*;
     use crate::cancel::CancelToken;
-    use crate::gpu::{Gpu, testing};
 
     fn rough(cells: Cells, seed: u32) -> Vec<f32> {
         let height = |cell| {
@@ -189,7 +188,7 @@ mod tests {
                 talus: vec![9.0; 6400],
                 diffusivity: 1,
             };
-            let mut land = Solver::new(cells, heights, rates, 100.0, None).unwrap();
+            let mut land = Solver::new(cells, heights, rates, 100.0);
             (0..400).for_each(|_| land.step(&CancelToken::new()).unwrap());
             let Solver { heights, flow, .. } = land;
             let rivers = (0..6400)
@@ -207,30 +206,6 @@ mod tests {
             assert!(
                 (fit.intercept.exp() / 0.6 - 1.0).abs() < 0.15,
                 "the steepness is U/K: {fit:?}"
-            );
-        }
-    }
-
-    #[test]
-    fn every_device_erodes_to_the_same_bytes() {
-        for wraps in [false, true] {
-            let cells = Cells { size: Size::new(200, 131), wraps };
-            let on = |gpu: Option<Gpu>| {
-                let (mut heights, erosion) =
-                    (rough(cells, 5), Erosion { steps: 6, concavity: 0.45 });
-                erode(
-                    erosion,
-                    cells,
-                    (&mut heights, 0.6),
-                    Context { gpu: gpu.as_ref(), ..Context::for_tests() },
-                )
-                .unwrap();
-                heights
-            };
-            assert!(on(None) != rough(cells, 5));
-            assert!(
-                on(None) == on(Some(testing::gpu()))
-                    && on(None) == on(Some(testing::cramped_gpu()))
             );
         }
     }

@@ -5,7 +5,6 @@ use super::diffusion::Diffusion;
 use super::flow::Flow;
 use crate::cancel::CancelToken;
 use crate::error::Result;
-use crate::gpu::Gpu;
 use crate::numeric::float::{exp2, log2};
 use crate::raster::Size;
 use rayon::prelude::*;
@@ -37,23 +36,18 @@ pub struct Solver {
 
 impl Solver {
     /// `relief` is at least the greatest height that there will be.
-    pub fn new(
-        cells: Cells,
-        heights: Vec<f32>,
-        rates: Rates,
-        relief: f32,
-        gpu: Option<&Gpu>,
-    ) -> Result<Self> {
+    pub fn new(cells: Cells, heights: Vec<f32>, rates: Rates, relief: f32) -> Self {
         let (flow, diffusion) =
-            (Flow::new(cells, &heights), Diffusion::new(cells, rates.diffusivity, relief, gpu)?);
-        Ok(Self { power: vec![[0.0; 2]; heights.len()], heights, flow, rates, diffusion })
+            (Flow::new(cells, &heights), Diffusion::new(cells, rates.diffusivity, relief));
+        Self { power: vec![[0.0; 2]; heights.len()], heights, flow, rates, diffusion }
     }
 
     pub fn step(&mut self, cancel: &CancelToken) -> Result<()> {
         self.flow.route(&self.heights, cancel)?;
         self.incise(cancel)?;
         self.slide(cancel)?;
-        self.diffusion.apply(&mut self.heights, &self.flow.sea)
+        self.diffusion.apply(&mut self.heights, &self.flow.sea);
+        Ok(())
     }
 
     /// Cuts back every cliff to the talus slope, in one sweep down the rows and one up.
