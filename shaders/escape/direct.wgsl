@@ -191,9 +191,15 @@ fn advance(@builtin(global_invocation_id) id: vec3<u32>) {
     }
     let wanted = four.present & !four.interior;
     var running = wanted & is_calm(Pair(four.at.x, four.at.y)) & is_calm_constant(Pair(four.cx, four.cy));
+    var overran = wanted & !running;
     var steps = vec4(0u);
-    for (var round = 0u; round < this_pass.rounds && any(running); round++) {
+    // No pixel runs more rounds than the one that is farthest from the limit needs.
+    let is_near_limit = four.count_high == vec4(params.limit.y);
+    let left = select(vec4(0u), select(vec4(0xffffffffu), params.limit.x - four.count_low, is_near_limit), running);
+    let rounds = min(this_pass.rounds, (max(max(left.x, left.y), max(left.z, left.w)) - 1u) / BURST + 1u);
+    for (var round = 0u; round < rounds && any(running); round++) {
         let burst = after_burst(four.at, running, four.cx, four.cy);
+        overran |= running & !burst.calm;
         running = burst.calm;
         four.at = chosen(four.at, burst.at, running);
         steps += select(vec4(0u), vec4(BURST), running);
@@ -210,7 +216,6 @@ fn advance(@builtin(global_invocation_id) id: vec3<u32>) {
     }
 
     // A pixel that the replay leaves inside simply goes on from there.
-    let overran = wanted & !running & !four.interior;
     var replaying = overran & is_inside(Pair(four.at.x, four.at.y));
     for (var turn = 0u; turn < REPLAY_STEPS && any(replaying); turn++) {
         four.at = chosen(four.at, stepped(capped(four.at), four.cx, four.cy), replaying);

@@ -39,14 +39,16 @@ fn perturb_plain(pixel: ptr<function, Pixel>) -> u32 {
         let point = point_at(select(0u, index - page.first, on_page));
         let threshold = real(bitcast<f32>((point.link >> LINK_BITS) << 23u));
         let size = max_part(delta);
-        let may_take_bla = size < threshold
-            && size * size * bla_price < threshold * jacobian_size(jacobian);
+        let slope = jacobian_size(jacobian);
+        let may_take_bla = size < threshold && size * size * bla_price < threshold * slope;
+        // A plain step could overflow a larger Jacobian, and an extended one cuts it down.
+        let needs_care = (threshold > 1.0) | (slope > pow2(MAX_JACOBIAN_EXPONENT));
         let z = point.z + delta;
         let is_small = size < select(pow2(PLAIN_EXPONENT), near_origin, index == 0u)
             || (POWER > 2 && max_part(z) < pow2(PLAIN_EXPONENT / (POWER - 1)));
         // The product overflows only where the size alone has decided.
         state = select(state, ESCAPED, (size > 1e15) | (dot(z + point.z, delta) > point.gap));
-        state = select(state, NEEDS_EXTENDED_STEP, !is_plain || is_small || may_take_bla || threshold > 1.0);
+        state = select(state, NEEDS_EXTENDED_STEP, !is_plain || is_small || may_take_bla || needs_care);
         state = select(state, OFF_PAGE, !on_page);
 
         let running = state == RUNNING;
@@ -56,7 +58,7 @@ fn perturb_plain(pixel: ptr<function, Pixel>) -> u32 {
         // Z is 0 at the origin, so the step from there needs no load, unless it may be an extended step.
         let step = running && !(rebase && max_part(z) < pow2(MAX_BLA_ERROR / 2 + 1));
         let reference = select(point.z, complex(0.0), rebase);
-        let t = difference(z, reference, reference, delta, jacobian_below(jacobian, MAX_JACOBIAN_EXPONENT));
+        let t = difference(z, reference, reference, delta, jacobian);
         jacobian = select(jacobian, t.jacobian + jacobian_of(c_step), step);
         delta = select(delta, t.t + c, step);
         index += u32(step);

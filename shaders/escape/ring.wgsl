@@ -35,13 +35,16 @@ struct Progress {
     // All slots so far, modulo 2^32, and the next in the ring.
     started_slots: u32,
     next_slot: u32,
-    // Of this submission: its number, and the rounds of pixels that it allowed and is known to have run.
+    // Of this submission: its number, its passes that had pixels, and the rounds of pixels that it allowed
+    // and is known to have run.
     submission: u32,
+    passes: u32,
     given: f32,
     completed: f32,
     // Not 0 if a sample was resolved before it had finished.
     unfinished: atomic<u32>,
     // The work of all samples, where it is counted.
+    padding: u32,
     work: array<atomic<u32>, 2>,
 }
 

@@ -27,6 +27,7 @@ fn schedule() {
     let resumed = atomicLoad(&progress.survivors);
     if is_first {
         progress.submission = orders.submission;
+        progress.passes = 0u;
         progress.given = 0.0;
         progress.completed = 0.0;
     } else if next.groups > 0u {
@@ -61,6 +62,7 @@ fn schedule() {
     atomicStore(&progress.finished_slots, orders.ring_slots);
     progress.started_slots += started;
     progress.next_slot = (progress.next_slot + started) % orders.ring_slots;
+    progress.passes += u32(pixels > 0u);
     progress.given += f32(pixels) * f32(rounds);
     progress.completed += f32(pixels);
 }

@@ -85,7 +85,8 @@ fn step_extended(pixel: ptr<function, Pixel>, point: Point) -> u32 {
     let shift = min(exponent_of(size), 100);
     let exponent = select(ZERO_EXPONENT, (*pixel).exponent + shift, size > 0.0);
     let delta = (*pixel).delta * pow2(-shift);
-    let jacobian = jacobian_below(jacobian_in(pixel), 90 + shift) * pow2(-shift);
+    let most = min(90 + shift, MAX_JACOBIAN_EXPONENT - 12 + max(shift, 0));
+    let jacobian = jacobian_below(jacobian_in(pixel), most) * pow2(-shift);
 
     // Z, z and delta, times 2^-z_exponent.
     let z_exponent = max(exponent, node.z_exponent);

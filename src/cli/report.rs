@@ -4,7 +4,7 @@ use super::console::Console;
 use super::settings::BACKENDS;
 use crate::error::Result;
 use crate::family::Scene;
-use crate::render::{Renderer, Summary};
+use crate::render::{RenderStats, Summary};
 use serde_json::json;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -23,7 +23,7 @@ pub fn new_warnings(console: &Console, scene: &Scene, summary: &Summary) {
 
 pub fn rendered(
     console: &Console,
-    renderer: &Renderer,
+    stats: Option<RenderStats>,
     summary: &Summary,
     outputs: &[PathBuf],
     time: Duration,
@@ -59,7 +59,7 @@ pub fn rendered(
         "fallback_reason": summary.fallback_reason(),
         "seconds": seconds,
     });
-    if let Some(stats) = renderer.take_stats() {
+    if let Some(stats) = stats {
         json["stats"] = json!(stats);
     }
     console.summary(text, &json)

@@ -25,5 +25,7 @@ pub use order::{BandBuilder, GRAIN};
 pub use plan::Plan;
 pub use renderer::Renderer;
 pub use sources::Sources;
+#[cfg(feature = "cli")]
+pub use stats::RenderStats;
 pub use summary::Summary;
 pub use task::{Film, Shard, Task};

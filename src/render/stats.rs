@@ -22,9 +22,10 @@ fn thread_seconds() -> f64 {
 }
 
 impl Renderer {
-    /// Has the devices time their submissions from now on.
-    pub(crate) fn start_timing(&self) {
+    /// Has the devices time their submissions from now on, and gives the host's seconds so far.
+    pub(crate) fn start_timing(&self) -> f64 {
         self.devices.iter().for_each(|device| device.gpu.start_timing());
+        self.host_seconds()
     }
 
     /// The processor time so far of the calling thread and of all pools. A driver's threads are left out,
@@ -35,8 +36,8 @@ impl Renderer {
         pooled + thread_seconds()
     }
 
-    /// What its devices have done since this was last called, if it has any.
-    pub(crate) fn take_stats(&self) -> Option<RenderStats> {
+    /// What it has done since timing started at so many of the host's seconds, if it has any devices.
+    pub(crate) fn take_stats(&self, started: f64) -> Option<RenderStats> {
         let each: Vec<Stats> = self.devices.iter().map(|device| device.gpu.take_stats()).collect();
         let sum = |count: fn(&Stats) -> u64| each.iter().map(count).sum();
         let idle: Vec<f64> = each.iter().filter_map(Stats::idle_share).collect();
@@ -45,7 +46,7 @@ impl Renderer {
             bytes_uploaded: sum(|stats| stats.bytes_uploaded),
             bytes_read_back: sum(|stats| stats.bytes_read_back),
             points_played: sum(|stats| stats.points_played),
-            host_seconds: self.host_seconds(),
+            host_seconds: self.host_seconds() - started,
             device_idle_share: (!idle.is_empty())
                 .then(|| idle.iter().sum::<f64>() / idle.len() as f64),
         })

@@ -180,6 +180,41 @@ fn one_bin_on_the_gpu_wraps_many_times_and_loses_nothing() {
 }
 
 #[test]
+fn a_game_too_long_for_a_device_s_bins_is_added_up_on_the_host() {
+    let (scene, renderer) =
+        (ifs("size=150x140 points=1e15"), on(testing::cramped_gpu(), Precision::F32));
+    let sum = scene.plan(Request::new(renderer.context())).unwrap().1.point_sum.unwrap();
+    let [on_cpu, on_gpu] = [renderer.context().on_cpu(), renderer.context()].map(|context| {
+        let source =
+            Arc::clone(&sum).partial_source(context, Wants::VALUES, &|all| all - 3..all - 1);
+        source.unwrap().band(scene.frame.size.rect(), context, &|_| ()).unwrap().bins.unwrap()
+    });
+    assert!(on_gpu.bins == on_cpu.bins && on_gpu.hits(150)[0] > 1_000_000);
+}
+
+#[test]
+fn a_game_on_a_device_goes_on_from_its_snapshot() {
+    let (scene, token) = (ifs("size=150x140 points=6e7"), CancelToken::new());
+    let (folder, gpu, own) = (tempfile::tempdir().unwrap(), testing::fresh_gpu(), token.clone());
+    let options = (Options::new().backend(Backend::Gpu).keep_checkpoint_on_cancel(true))
+        .checkpoint_after(Some(std::time::Duration::ZERO))
+        .on_progress(move |_, done| {
+            // The first run is less than a fifth of the points, and ends with a snapshot.
+            if done > 0.2 {
+                own.cancel();
+            }
+        });
+    let renderer = Renderer::with_gpus(options, [Ok(gpu.clone())]).unwrap();
+    let paths = ["a.png", "b.png"].map(|name| [folder.path().join(name)]);
+    assert!(renderer.with_cancel(&token).write(&scene, &paths[0]).is_err());
+    gpu.take_stats();
+    renderer.write(&scene, &paths[0]).unwrap();
+    assert!((1..60_000_000).contains(&gpu.take_stats().points_played));
+    cpu().write(&scene, &paths[1]).unwrap();
+    assert!(std::fs::read(&paths[0][0]).unwrap() == std::fs::read(&paths[1][0]).unwrap());
+}
+
+#[test]
 fn the_copy_machine_converges_to_the_chaos_game_from_any_start() {
     let folder = tempfile::tempdir().unwrap();
     let starts: [fn(u32, u32) -> u8; 3] =

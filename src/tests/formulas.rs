@@ -5,7 +5,7 @@ use super::*;
 use crate::numeric::{Complex, ComplexExp, Decimal};
 
 /// `romanesco find --depth` made these.
-fn found(name: &str) -> Scene {
+pub fn found(name: &str) -> Scene {
     Scene::open(format!("{}/tests/fixtures/deep/{name}.toml", env!("CARGO_MANIFEST_DIR"))).unwrap()
 }
 

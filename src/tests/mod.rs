@@ -5,9 +5,12 @@ mod builders;
 mod chaos;
 mod escape_accuracy;
 mod escape_devices;
+mod escape_painting;
 mod example_family;
 mod formulas;
 mod orbits;
+mod overflow;
+mod scheduling;
 #[path = "../../tests/exact/table.rs"]
 mod table;
 mod terrain_devices;

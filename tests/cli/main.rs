@@ -1,5 +1,6 @@
 //! Tests that drive the real program.
 
+mod adapters;
 mod bad_input;
 mod bench;
 mod commands;

@@ -23,5 +23,5 @@ pub fn run(matches: &ArgMatches, console: &Console) -> Result<()> {
     let renderer = settings::cpu_renderer(matches, console)?;
     let summary = renderer.merge(settings::paths(matches, "file"), &outputs)?;
     console.warn(summary.scene().warnings());
-    report::rendered(console, &renderer, &summary, &outputs, started.elapsed())
+    report::rendered(console, None, &summary, &outputs, started.elapsed())
 }

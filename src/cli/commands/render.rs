@@ -129,9 +129,7 @@ pub fn run(command: &str, matches: &ArgMatches, console: &Console) -> Result<()>
 
     let task = Task { scene: &scene, origin: settings::file(matches), film };
     let renderer = settings::chosen_renderer(Some(&task.hardest_scene()?), matches, console)?;
-    if console.is_json() {
-        renderer.start_timing();
-    }
+    let timing = console.is_json().then(|| renderer.start_timing());
     let summary = match (shard, &task.film) {
         _ if !plan.is_empty() => renderer.save_plan(&task, &outputs[0]),
         (Some((shard, keep)), _) => renderer.write_shard(&task, shard, keep, &outputs[0]),
@@ -140,7 +138,8 @@ pub fn run(command: &str, matches: &ArgMatches, console: &Console) -> Result<()>
     }?;
     named.save_scene(&scene)?;
     report::new_warnings(console, &scene, &summary);
-    report::rendered(console, &renderer, &summary, &outputs, started.elapsed())
+    let stats = timing.and_then(|started| renderer.take_stats(started));
+    report::rendered(console, stats, &summary, &outputs, started.elapsed())
 }
 
 /// The entries of a Fractint file, or else the presets.

@@ -28,7 +28,7 @@ const MAX_ROUNDS: u32 = 512;
 /// No system resets a software driver for being busy, and each submission takes time from the cores
 /// that run it. So there a submission lasts this share of the time so far, within these bounds.
 const SOFTWARE_SHARE: u32 = 16;
-const SOFTWARE_SUBMISSION: [Duration; 2] = [Duration::from_millis(60), Duration::from_secs(1)];
+const SOFTWARE_SUBMISSION: [Duration; 2] = [Duration::from_millis(100), Duration::from_secs(1)];
 
 pub struct Engine {
     gpu: Gpu,

@@ -255,9 +255,11 @@ wgsl_struct! {
         started_slots: u32,
         next_slot: u32,
         submission: u32,
+        passes: u32,
         given: f32,
         completed: f32,
         unfinished: u32,
+        padding: u32,
         work: u64,
     }
 

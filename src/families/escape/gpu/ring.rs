@@ -15,8 +15,8 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::Instant;
 
-/// The most passes in a submission. The device skips those that its budget does not cover.
-const PASSES: usize = 8;
+/// The fewest and the most passes in a submission. The device skips those that its budget does not cover.
+const PASSES: [usize; 2] = [2, 8];
 
 /// One runs while the host deals with the one before.
 const SUBMISSIONS_IN_FLIGHT: usize = 2;
@@ -51,6 +51,9 @@ pub struct Ring {
     in_ring: VecDeque<(Rect, u64)>,
     in_flight: VecDeque<Submission>,
     submissions: u32,
+    passes: usize,
+    /// Whether the last submission that came back left work in the ring.
+    is_behind: bool,
     released: u64,
     finished: u64,
     started: u64,
@@ -94,6 +97,8 @@ impl Ring {
             in_ring: VecDeque::new(),
             in_flight: VecDeque::new(),
             submissions: 0,
+            passes: PASSES[0],
+            is_behind: false,
             released: 0,
             finished: 0,
             started: 0,
@@ -136,7 +141,9 @@ impl Ring {
 
     /// Submits more work, or else waits for the oldest submission and lends `take` each batch's results.
     pub fn step(&mut self, take: impl FnMut(Rect, &[u32])) -> Result<()> {
-        if self.in_flight.len() < SUBMISSIONS_IN_FLIGHT && self.has_work() {
+        // The one in flight may finish all there is, unless there is reason to think not.
+        let is_needed = self.in_flight.is_empty() || self.is_behind || self.admissible().is_some();
+        if self.in_flight.len() < SUBMISSIONS_IN_FLIGHT && self.has_work() && is_needed {
             return self.submit();
         }
         self.in_flight.pop_front().map_or(Ok(()), |submission| self.receive(submission, take))
@@ -246,7 +253,7 @@ impl Ring {
             budget: self.pacer.budget() as f32,
         };
         self.gpu.write(&self.orders, &pack([orders]));
-        for advance in self.pages.iter().cycle().take(PASSES) {
+        for advance in self.pages.iter().cycle().take(self.passes) {
             commands.run(&self.schedule, [1, 1]);
             commands.run_indirect(advance, &self.pass);
         }
@@ -280,6 +287,8 @@ impl Ring {
             self.started += self.last_started;
             self.survivors = progress.survivors.into();
             self.finished = self.started.min(oldest + u64::from(progress.finished_slots));
+            self.is_behind = self.finished < self.admitted;
+            self.passes = (2 * progress.passes as usize).clamp(PASSES[0], PASSES[1]);
             self.pacer.record(progress.given.into(), progress.completed.into(), time);
         }
         Ok(())

@@ -82,11 +82,54 @@ impl DeviceTones {
 
 #[cfg(test)]
 mod tests {
-    use crate::gpu::testing::{assert_layout, assert_portable};
+    use super::*;
+    use crate::cancel::CancelToken;
+    use crate::colour::{Colour, Palette};
+    use crate::gpu::testing::{self, assert_layout, assert_portable};
+    use crate::methods::chaos::paint::{DensityStyle, Exposure};
+    use crate::numeric::hash;
+    use crate::raster::{Content, Forms};
 
     #[test]
     fn the_shader_is_portable_and_its_struct_agrees() {
-        assert_portable(&super::source(8));
-        assert_layout::<super::Tones>(&super::source(16));
+        assert_portable(&source(8));
+        assert_layout::<Tones>(&source(16));
+    }
+
+    #[test]
+    fn bins_of_any_size_come_back_whole_and_get_the_cpu_s_colours() {
+        let (gpu, rect) = (testing::gpu(), Rect::new(5, 9, 150, 70));
+        let looks =
+            [(Some(0x102030), 2.2, 1, 50.0), (Some(0xffffff), 0.4, 3, 1e6), (None, 9.0, 2, 3e12)];
+        for (background, gamma, subdivision, bright_hits) in looks {
+            let mut bins = Forms { bins: Some(subdivision), ..Forms::default() }.blank(rect);
+            for (index, bin) in (0..).zip(&mut bins.bins.as_mut().unwrap().bins) {
+                let [a, b, c] = [0, 1, 2].map(|k| u64::from(hash::at(0, index, k)));
+                let hits = (a << 12) >> (b % 50);
+                *bin = [hits, (hits as f64 * c as f64 * 63.0 / 2_f64.powi(32)) as u64];
+            }
+            let panel = Panel::new(&gpu, rect, subdivision).unwrap().unwrap();
+            panel.restore(&bins).unwrap();
+
+            let style =
+                DensityStyle { gamma, background: background.map(Colour::hex), dot_size: None };
+            let exposure = Exposure {
+                bright_hits,
+                contrast: 7.3,
+                colours: [4.0, 58.0],
+                subdivision,
+                dot_size: 1,
+            };
+            let painter = DensityPainter::new(&style, &Palette::default(), exposure);
+            let picture = Some(Content::Hits { transparent: background.is_none() }.picture(16));
+            let mut band = Forms { picture, bins: Some(subdivision), values: None }.blank(rect);
+            panel.add_bins(rect, &mut band).unwrap();
+            DeviceTones::new(&gpu, &painter, 16).unwrap().paint(&panel, rect, &mut band).unwrap();
+
+            let histogram = bins.bins.unwrap();
+            let expected = painter.paint(&histogram, rect.size().rect(), None, &CancelToken::new());
+            assert!(band.bins.unwrap().bins == histogram.bins);
+            assert!(band.image.unwrap() == expected.unwrap(), "{style:?}");
+        }
     }
 }
