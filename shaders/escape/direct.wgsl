@@ -216,7 +216,9 @@ fn advance(@builtin(global_invocation_id) id: vec3<u32>) {
     }
 
     // A pixel that the replay leaves inside simply goes on from there.
-    var replaying = overran & is_inside(Pair(four.at.x, four.at.y));
+    // One that starts beyond the radius of a polynomial takes its first step too, if that cannot overflow.
+    let can_step = max(abs(four.at.x), abs(four.at.y)) < quad(pow2(FAR_EXPONENT));
+    var replaying = overran & ((mask(FUNCTION == 0) & can_step) | is_inside(Pair(four.at.x, four.at.y)));
     for (var turn = 0u; turn < REPLAY_STEPS && any(replaying); turn++) {
         four.at = chosen(four.at, stepped(capped(four.at), four.cx, four.cy), replaying);
         steps += vec4<u32>(replaying);

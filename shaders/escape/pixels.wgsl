@@ -130,13 +130,17 @@ fn finish_inside(slot: u32, work: u32) {
     outcomes[slot].work = max(work + 1u, 1u);
 }
 
+// From a z with a part of 2^this, a polynomial's step could overflow. That is beyond every radius.
+const FAR_EXPONENT = 100 / POWER;
+
 // The pixel has z in place of delta.
 fn finish_escaped(pixel: Pixel) {
     // |z|^2 need not fit an f32.
     let scale = max_part(pixel.delta);
     let z = pixel.delta / scale;
     let log_size = log2(f32(scale)) + 0.5 * log2(f32(dot(z, z)));
-    let fraction = saturate(1.0 - log2(log_size / params.log_radius) * params.per_growth);
+    let is_unstepped = FUNCTION == 0 && all(pixel.count == vec2(0u)) && scale >= pow2(FAR_EXPONENT);
+    let fraction = select(saturate(1.0 - log2(log_size / params.log_radius) * params.per_growth), 0.0, is_unstepped);
     // The gradient of ln |z|, with y down. A huge one means a distance too small to tell from 0.
     let outwards = z / dot(z, z) / scale;
     let up = jacobian_up(jacobian_from(pixel.derivative, pixel.up));

@@ -6,11 +6,16 @@ struct Walker {
 }
 
 // A system of at most HELD_MAPS maps is kept in registers, where choosing beats loading.
-var<private> held: array<Map, max(HELD_MAPS, 1)>;
+// The struct is for glslang, whose HLSL cannot zero a bare array.
+struct Held {
+    maps: array<Map, max(HELD_MAPS, 1)>,
+}
+
+var<private> held: Held;
 
 fn first_walker(game: GameUniforms) -> Walker {
     for (var index = 0; index < HELD_MAPS; index++) {
-        held[index] = maps[index];
+        held.maps[index] = maps[index];
     }
     return Walker(game.start.xyz, 1 << 15u);
 }
@@ -19,9 +24,9 @@ fn map_at(number: u32) -> Map {
     if HELD_MAPS == 0 {
         return maps[number];
     }
-    var map = held[0];
+    var map = held.maps[0];
     for (var index = 1; index < HELD_MAPS; index++) {
-        let other = held[index];
+        let other = held.maps[index];
         let here = number == u32(index);
         map.x = select(map.x, other.x, here);
         map.y = select(map.y, other.y, here);

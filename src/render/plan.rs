@@ -149,6 +149,7 @@ impl Plan {
     /// be one of escape times that differs from the plan's in its colours alone.
     ///
     /// A field has one sample a pixel, so the picture is the one that the scene gives with one sample.
+    /// It is painted on the CPU, from whose colours those of a GPU may differ by one level in 255.
     pub fn repaint(&self, field: &Field, scene: &Scene) -> Result<Image> {
         let only_escape = || Error::input("only a flat picture of escape times can be repainted");
         let repainting = self.shared.planned.repainting.as_ref().ok_or_else(only_escape)?;

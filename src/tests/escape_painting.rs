@@ -12,7 +12,7 @@ fn assert_within_a_level(device: &Image, reference: &Image, what: &str) {
 }
 
 #[test]
-fn every_colouring_matches_the_cpu_s_painter_on_the_same_values() {
+fn every_colouring_matches_the_reference_painter_on_the_same_values() {
     let styles = [
         "",
         "cycles=-9999 offset=0.3 interior=#4080c0 light-angle=10 slope=1",
@@ -23,7 +23,9 @@ fn every_colouring_matches_the_cpu_s_painter_on_the_same_values() {
     ];
     let places = [
         escape_scene("size=150x70 iterations=400"),
-        escape_scene("formula=burning-ship size=150x70 iterations=400 stretch=1.4,20"),
+        escape_scene(
+            "formula=burning-ship size=150x70 iterations=400 stretch=1.4 stretch-angle=20",
+        ),
         with(&table_scene("speed-e1086"), "size=40x30"),
     ];
     for (place, styles) in places.iter().zip([&styles[..], &styles[..1], &styles[1..5]]) {
@@ -40,7 +42,7 @@ fn every_colouring_matches_the_cpu_s_painter_on_the_same_values() {
 const SMOOTH: &str = "re=0.9 im=0.9 zoom=6 iterations=100";
 
 #[test]
-fn samples_are_averaged_as_on_the_cpu() {
+fn samples_are_averaged_as_in_the_reference() {
     for samples in ["size=70x50 samples=5", "size=70x50 samples=16", "size=9x5 samples=4096"] {
         let scene = escape_scene(&format!("{SMOOTH} {samples}"));
         let [device, reference] = [gpu(), cpu()].map(|renderer| renderer.image(&scene).unwrap());
@@ -49,7 +51,7 @@ fn samples_are_averaged_as_on_the_cpu() {
 }
 
 #[test]
-fn a_zoom_has_the_cpu_s_colours() {
+fn a_zoom_has_the_reference_colours() {
     let scene = escape_scene(&format!("{SMOOTH} size=48x32 zoom=40 cycles=9"));
     let film = Film::new(1.0, 7.0).unwrap().starting_at(9);
     let [device, reference] =
@@ -70,8 +72,7 @@ fn files_hold_the_picture_and_the_values_that_are_returned_in_memory() {
         let picture = image::open(&paths[0]).unwrap().into_bytes();
         assert!(picture == gpu().image(&scene).unwrap().to_u8());
         let counts = escape_field(&gpu(), &scene).counts;
-        let counts: Vec<u8> =
-            counts.iter().flat_map(|&count| (count as u32).to_le_bytes()).collect();
+        let counts: Vec<u8> = counts.iter().flat_map(|count| count.to_le_bytes()).collect();
         assert!(std::fs::read(&paths[1]).unwrap().ends_with(&counts));
     }
 }

@@ -29,7 +29,7 @@ fn direct_iteration_needs_no_overflow() {
         // The derivative of a chaotic orbit that stays long passes every bound.
         "re=-1.9 im=0 zoom=3 iterations=3000",
         "c=-6,0 zoom=0.3 iterations=300",
-        "formula=burning-ship re=-0.4 im=-0.9 zoom=8 iterations=2000 stretch=1.5,30",
+        "formula=burning-ship re=-0.4 im=-0.9 zoom=8 iterations=2000 stretch=1.5",
         "power=8 escape-radius=1000 iterations=300",
         "c=0.7,0.6 power=8 zoom=0.002 iterations=300",
         "formula=sin escape-radius=60 zoom=0.2 iterations=100",

@@ -25,7 +25,7 @@ fn written(renderer: &Renderer, scene: &Scene) -> (crate::Summary, Vec<u8>) {
 }
 
 #[test]
-fn auto_takes_the_cpu_where_that_is_the_better_tool_unless_the_adapter_is_named() {
+fn auto_passes_over_a_slower_device_unless_the_adapter_is_named() {
     let jobs = [
         (escape_scene("size=400x300 iterations=50"), None),
         (escape_scene("size=400x300 iterations=50 window=0,0,8,8"), None),
@@ -62,7 +62,7 @@ fn a_device_that_fails_its_self_test_is_never_used() {
 }
 
 #[test]
-fn the_cpu_finishes_what_a_lost_device_began_and_keeps_its_pieces() {
+fn what_a_lost_device_began_is_finished_and_its_pieces_are_kept() {
     // Few of its pixels are chaotic, but enough to tell the backends apart in every band.
     let scene = escape_scene("re=-0.7436 im=0.1318 zoom=300 size=1024x3072 iterations=200");
     let (gpu, lose) = testing::doomed_gpu();

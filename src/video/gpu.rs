@@ -158,7 +158,7 @@ mod tests {
     }
 
     #[test]
-    fn frames_have_the_cpu_s_bytes() {
+    fn frames_have_the_reference_bytes() {
         for (gpu, size, bits) in [
             (testing::gpu(), Size::new(131, 77), 16),
             (testing::gpu(), Size::new(1, 2), 16),

@@ -42,7 +42,7 @@ fn the_report_has_the_device_its_workloads_and_its_verdicts() {
     for part in [&name, "self-test: passed", "samples/s", "deep zoom             PASS"] {
         assert!(page.contains(part), "{page}");
     }
-    sandbox.refuses("bench --report missing/page.md", 2, "missing");
+    sandbox.refuses("bench --report missing/page.md", 3, "missing");
 }
 
 /// What a command prints as JSON and on stderr, with SwiftShader beside lavapipe.
@@ -71,7 +71,7 @@ fn two_drivers_share_one_render() {
     let view = "mandelbrot --re 0 --im 1 --zoom 1e20 --size 640x480 --iterations 300";
     let [shared, first, second] = ["all", "lavapipe", "swiftshader"].map(|adapter| {
         with_both_drivers(&sandbox, &format!("{view} --adapter {adapter} -o a.npy")).0.unwrap();
-        sandbox.npy::<u32>("a.npy").1
+        sandbox.npy::<u64>("a.npy").1
     });
     assert!((0..shared.len()).all(|at| shared[at] == first[at] || shared[at] == second[at]));
 }
@@ -83,7 +83,7 @@ fn auto_takes_the_cpu_for_a_job_that_needs_the_f64_which_a_device_lacks() {
     let jobs = [
         "mandelbrot --formula sin --zoom 10 --window 0,0,8,8 -o a.png",
         "mandelbrot --precision f64 --size 8 -o a.png",
-        "mandelbrot --zoom 1e9 --stretch 20,0 --size 8 -o a.png",
+        "mandelbrot --zoom 1e9 --stretch 20 --size 8 -o a.png",
         "zoom --formula sin --zoom 3000 --size 16x8 --seconds 1 --fps 2 -o %d.png",
     ];
     for job in jobs {

@@ -97,7 +97,7 @@ mod tests {
     }
 
     #[test]
-    fn bins_of_any_size_come_back_whole_and_get_the_cpu_s_colours() {
+    fn bins_of_any_size_come_back_whole_and_get_the_reference_colours() {
         let (gpu, rect) = (testing::gpu(), Rect::new(5, 9, 150, 70));
         let looks =
             [(Some(0x102030), 2.2, 1, 50.0), (Some(0xffffff), 0.4, 3, 1e6), (None, 9.0, 2, 3e12)];
