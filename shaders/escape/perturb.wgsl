@@ -94,6 +94,9 @@ fn advance(@builtin(global_invocation_id) id: vec3<u32>) {
     }
     let survives = state == RUNNING || state == OFF_PAGE;
     let position = reserve(u32(survives));
+    if state == OFF_PAGE {
+        atomicAdd(&progress.off_page, 1u);
+    }
     if survives {
         keep_alive(position, pixel);
     } else if state == ESCAPED {

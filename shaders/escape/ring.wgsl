@@ -44,7 +44,8 @@ struct Progress {
     // Not 0 if a sample was resolved before it had finished.
     unfinished: atomic<u32>,
     // The work of all samples, where it is counted.
-    padding: u32,
+    // The survivors of the last pass that were only waiting for another page of the orbit.
+    off_page: atomic<u32>,
     work: array<atomic<u32>, 2>,
 }
 

@@ -31,7 +31,9 @@ fn schedule() {
         progress.given = 0.0;
         progress.completed = 0.0;
     } else if next.groups > 0u {
-        progress.completed += f32(resumed) * f32(next.rounds - 1u);
+        // Each pixel was credited with one round when the pass was set up.
+        let off_page = atomicLoad(&progress.off_page);
+        progress.completed += f32(resumed - off_page) * f32(next.rounds - 1u) - f32(off_page);
     }
     let positions = (resumed + orders.group_pixels - 1u) / orders.group_pixels * orders.group_pixels;
     let started = min(orders.admitted_slots - progress.started_slots, orders.capacity - positions);
@@ -59,6 +61,7 @@ fn schedule() {
         orders.ring_slots,
     );
     atomicStore(&progress.survivors, 0u);
+    atomicStore(&progress.off_page, 0u);
     atomicStore(&progress.finished_slots, orders.ring_slots);
     progress.started_slots += started;
     progress.next_slot = (progress.next_slot + started) % orders.ring_slots;

@@ -3,11 +3,12 @@
 use super::wording::with_flags;
 use crate::error::{Error, Result};
 use crate::progress::Stage;
+use crate::sync::lock;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::Path;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 use std::time::Duration;
 
 const BAR_STEPS: u64 = 10_000;
@@ -43,7 +44,7 @@ impl Console {
                 }
                 return;
             }
-            let mut current = current.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut current = lock(&current);
             if current.replace(stage) != Some(stage) && !bar.is_hidden() {
                 bar.set_message(match stage {
                     Stage::ReferenceOrbit => "reference orbit",

@@ -37,6 +37,11 @@ impl Canvas {
         Self { size, level, light: vec![[0.0; 3]; size.rect().area()], layers: 0 }
     }
 
+    /// With one sample in each pixel.
+    pub fn of(size: Size, level: Level, light: Vec<[f32; 3]>) -> Self {
+        Self { size, level, light, layers: 1 }
+    }
+
     /// Adds one sample to each pixel. `paint` gets runs of pixels with the index of the first.
     pub fn add_layer(&mut self, paint: impl Fn(Level, usize, &mut [[f32; 3]]) + Sync) {
         let runs = self.light.par_chunks_mut(Self::RUN).enumerate().with_min_len(8);

@@ -44,6 +44,16 @@ impl Adapter {
         self.handle.features().contains(wgpu::Features::SHADER_F64)
     }
 
+    /// Why it cannot do what has this need.
+    pub fn lacks_f64(&self, need: &str) -> String {
+        format!("{self} has no 64-bit floats, which {need} needs")
+    }
+
+    /// Whether its buffers are taken from the host's memory.
+    pub fn shares_memory(&self) -> bool {
+        self.is_software() || self.info.device_type == wgpu::DeviceType::IntegratedGpu
+    }
+
     fn is_same_as(&self, other: &Self) -> bool {
         (self.info.backend, self.place) == (other.info.backend, other.place)
     }
@@ -109,7 +119,7 @@ pub fn choose_adapters(words: &[String]) -> Result<Vec<Adapter>> {
     for word in words.iter().map(|word| word.trim()).chain(words.is_empty().then_some("")) {
         let found = match word.parse::<usize>() {
             _ if word.eq_ignore_ascii_case("all") => distinct_devices(&all),
-            Ok(index) if index < all.len() => vec![all[index].clone()],
+            Ok(index) if index < 100 => Vec::from_iter(all.get(index).cloned()),
             // A larger number is a part of a name, as `4090` is.
             _ => Vec::from_iter(named(&primary, word).or_else(|| named(&all, word))),
         };

@@ -19,8 +19,9 @@ pub(super) const OPTIONAL_FEATURES: wgpu::Features = wgpu::Features::SHADER_F64
     .union(wgpu::Features::TIMESTAMP_QUERY)
     .union(wgpu::Features::SUBGROUP);
 
-/// What the message of every failure ends with.
-const ADVICE: &str = "; try again, or use `backend = cpu`";
+/// What the messages of a failure end with, and those of work that a device cannot do.
+const AFTER_FAILURE: &str = "; try again, or use `backend = cpu`";
+const IF_UNSUITED: &str = "; use `backend = cpu`";
 
 /// wgpu reports most failures later than the call that caused them. They are collected here, and
 /// every readback checks for one, so no result is ever used after a failure.
@@ -126,7 +127,7 @@ impl Gpu {
     /// An error of one piece of work, after which the device may still serve for others.
     pub fn error(&self, cause: impl Display) -> Error {
         let cause = self.failure.get().cloned().unwrap_or_else(|| cause.to_string());
-        Error::device(format!("{} failed: {}{ADVICE}", self.adapter, cause.trim()))
+        Error::device(format!("{} failed: {}{AFTER_FAILURE}", self.adapter, cause.trim()))
     }
 
     /// An error after which nothing that the device gives is trusted.
@@ -134,9 +135,23 @@ impl Gpu {
         self.error(self.failure.get_or_init(|| cause.to_string()))
     }
 
+    /// Work that this device cannot do is bad input, as no retry helps.
+    pub fn unsuited(cause: impl Display) -> Error {
+        Error::input(format!("{cause}{IF_UNSUITED}"))
+    }
+
+    /// Whether another device or the CPU might do the work that gave an error.
+    pub fn is_to_blame(error: &Error) -> bool {
+        match error {
+            Error::Input(message) => message.ends_with(IF_UNSUITED),
+            other => matches!(other, Error::Device(_)),
+        }
+    }
+
     /// What an error says in one line, without the advice on how to get round it.
     pub fn cause_of(error: &Error) -> String {
         let message = error.to_string();
-        message.trim_end_matches(ADVICE).split_whitespace().collect::<Vec<_>>().join(" ")
+        let cause = message.trim_end_matches(AFTER_FAILURE).trim_end_matches(IF_UNSUITED);
+        cause.split_whitespace().collect::<Vec<_>>().join(" ")
     }
 }

@@ -28,7 +28,7 @@ impl Renderer {
     /// Stops using a device for this job. It gives the error back unless that was the device's own,
     /// and something else is left to do the work.
     pub(crate) fn give_up(&self, device: usize, error: Error) -> Result<()> {
-        if !matches!(error, Error::Device(_)) {
+        if !Gpu::is_to_blame(&error) {
             return Err(error);
         }
         let has_other = || self.working().any(|(other, _)| other != device);

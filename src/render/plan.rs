@@ -8,6 +8,7 @@ use crate::cancel::CancelToken;
 use crate::error::{Error, KeyError, Result};
 use crate::family::{Context, Planned, Request, Scene, Wants};
 use crate::raster::{Band, Field, Image, Rect, Window};
+use crate::sync::lock;
 use std::fmt;
 use std::sync::{Arc, Condvar, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
@@ -63,7 +64,7 @@ struct Turn<'a>(&'a Shared);
 impl Shared {
     fn wait_for_turn(&self, cancel: &CancelToken) -> Result<Turn<'_>> {
         let (is_taken, ended) = &self.turn;
-        let mut is_taken = is_taken.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut is_taken = lock(is_taken);
         while *is_taken {
             cancel.check()?;
             is_taken = ended
@@ -79,7 +80,7 @@ impl Shared {
 impl Drop for Turn<'_> {
     fn drop(&mut self) {
         let (is_taken, ended) = &self.0.turn;
-        *is_taken.lock().unwrap_or_else(PoisonError::into_inner) = false;
+        *lock(is_taken) = false;
         ended.notify_one();
     }
 }

@@ -146,7 +146,7 @@ impl Options {
         let (params, size) = (&scene.params, scene.frame.size);
         let need = (!adapter.has_f64()).then(|| params.needs_f64(size, self.precision)).flatten();
         if let Some(need) = need {
-            return Some(format!("{adapter} has no 64-bit floats, which {need} needs"));
+            return Some(adapter.lacks_f64(need));
         }
         let cause = params.prefers_cpu(size).filter(|_| self.adapters.is_empty())?;
         Some(format!("{adapter} would be slower: {cause}"))

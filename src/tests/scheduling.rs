@@ -5,9 +5,10 @@ use crate::error::{Error, Result};
 use crate::gpu::testing::fresh_gpu;
 use crate::progress::Stage;
 use crate::video::Film;
-use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
 /// As if the devices were real ones that the automatic backend had found.
 fn automatic(options: Options, gpu: Result<Gpu>) -> Renderer {
@@ -108,6 +109,24 @@ fn every_kind_of_job_is_delivered_whichever_submission_is_dropped() {
     let first = frames.frame(1).unwrap();
     gpu.drop_submission_after(0);
     assert!(frames.frame(1).unwrap() == first && gpu.check().is_err());
+}
+
+#[test]
+fn a_game_whose_device_is_lost_goes_on_from_its_snapshot() {
+    let scene = with(&Scene::ifs(), "size=150x140 points=6e7");
+    let ((gpu, lose), reports) = (testing::doomed_gpu(), Arc::new(Mutex::new(Vec::new())));
+    let own = Arc::clone(&reports);
+    let options =
+        Options::new().checkpoint_after(Some(Duration::ZERO)).on_progress(move |_, done| {
+            own.lock().unwrap().push(done);
+            if done > 0.2 {
+                lose();
+            }
+        });
+    let (summary, picture) = written(&automatic(options, Ok(gpu)), &scene);
+    assert!(summary.backend() == Backend::Cpu && picture == written(&cpu(), &scene).1);
+    let reports = reports.lock().unwrap();
+    assert!(reports.iter().skip_while(|&&done| done <= 0.2).all(|&done| done > 0.0));
 }
 
 #[test]

@@ -18,7 +18,10 @@ fn an_adapter_is_chosen_by_its_index_and_named_on_stderr() {
     }
     let twice = sandbox.json("mandelbrot --size 8 --adapter 0 --adapter 0 -o a.png");
     assert!(!twice["device"].as_str().unwrap().contains(" and "));
-    sandbox.refuses("mandelbrot --adapter 0 --adapter 987654 -o a.png", 2, "there is: 0: ");
+    for missing in [adapters.len(), 987_654] {
+        let words = format!("mandelbrot --adapter 0 --adapter {missing} -o a.png");
+        sandbox.refuses(&words, 2, "there is: 0: ");
+    }
 }
 
 #[test]
@@ -99,7 +102,15 @@ fn auto_takes_the_cpu_for_a_job_that_needs_the_f64_which_a_device_lacks() {
         let (report, said) = with_both_drivers(&sandbox, &strict);
         assert!(report.is_none() && said.contains("64-bit"), "{said}");
     }
-    let (report, _) =
-        with_both_drivers(&sandbox, "mandelbrot --size 8 --adapter swiftshader -o a.png");
-    assert_eq!(report.unwrap()["backend"], "gpu");
+    let others = [
+        ("mandelbrot --size 8", "gpu"),
+        ("mandelbrot --size 8 --view perspective --grid 33 --precision f64", "gpu"),
+        // Only its inset needs f64, which shows when that is planned.
+        ("atlas --formula sin --c 3000,0 --size 480x270", "cpu"),
+    ];
+    for (job, backend) in others {
+        let words = format!("{job} --adapter swiftshader -o a.png");
+        let (report, said) = with_both_drivers(&sandbox, &words);
+        assert_eq!(report.expect(&said)["backend"], backend);
+    }
 }

@@ -231,7 +231,11 @@ fn a_repainted_field_is_the_picture_of_the_new_colours() {
             let (recoloured, before) = (builder.build().unwrap(), iterated.load(Relaxed));
             let repainted = plan.repaint(&field, &recoloured).unwrap();
             assert_eq!(iterated.load(Relaxed), before);
-            assert!(repainted == renderer.plan(&recoloured).unwrap().image(window).unwrap());
+            let rendered = renderer.plan(&recoloured).unwrap().image(window).unwrap();
+            // A GPU paints for itself, to within half a level in 255 here.
+            let tolerance = if backend == Backend::Gpu { 128 } else { 0 };
+            let mut pairs = repainted.as_u16().iter().zip(rendered.as_u16());
+            assert!(pairs.all(|(a, b)| a.abs_diff(*b) <= tolerance));
             assert!(repainted != plan.image(window).unwrap());
         }
         let moved = view.to_builder().zoom("2e30").build().unwrap();

@@ -193,10 +193,7 @@ impl Params for EscapeParams {
         } else if precision == Some(Precision::F64) {
             return Some("`precision = f64`");
         }
-        let needs = |location: &Location| gpu::needs_f64(&View::new(location, size));
-        // No tile of an atlas is larger than the atlas.
-        let julia = || Location::home(self.location.formula, true);
-        needs(&self.location).or_else(|| self.atlas.as_ref().and_then(|_| needs(&julia())))
+        gpu::needs_f64(&View::new(&self.location, size))
     }
 
     fn prefers_cpu(&self, size: Size) -> Option<&'static str> {

@@ -13,10 +13,11 @@ use crate::family::Context;
 use crate::numeric::Precision;
 use crate::progress::Stage;
 use crate::raster::{Rect, Size};
+use crate::sync::lock;
 use fearless_simd::Level;
 use rayon::prelude::*;
 use std::collections::HashMap;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 /// Each level of series is this many times narrower than the one above.
 const BRANCHING: u32 = 4;
@@ -169,7 +170,7 @@ impl Reference {
     }
 
     fn square(&self, key: [u32; 3], series: impl FnOnce() -> Result<Series>) -> Result<Series> {
-        let squares = || self.squares.lock().unwrap_or_else(PoisonError::into_inner);
+        let squares = || lock(&self.squares);
         if let Some(series) = squares().get(&key) {
             return Ok(series.clone());
         }

@@ -65,7 +65,11 @@ pub fn plan_relief(params: &mut EscapeParams, size: Size, request: Request) -> R
         (request.context, params.seen_from_above().unwrap_or((params.clone(), size)));
     let mut underlying = None;
     let planned = plan_view(&params.view, [size, grid], context, || {
-        let job = underlying.insert(EscapeJob::new(&mut flat, grid, request)?);
+        let job = underlying.insert(EscapeJob::new(
+            &mut flat,
+            grid,
+            Request { context: context.on_cpu(), ..request },
+        )?);
         let (fit, done) =
             (job.fit(context.cancel)?, |share| (context.progress)(Stage::Pixels, share));
         let (field, _) = cpu::Sampler::new(&job.plan, grid.rect(), context.cancel)?

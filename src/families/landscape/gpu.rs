@@ -122,7 +122,7 @@ pub struct Viewer {
 
 impl Viewer {
     pub fn new(gpu: &Gpu, scenery: &Scenery) -> Result<Self> {
-        let [kernel] = gpu.compile(&view_source(scenery.wireframe), ["view"])?;
+        let [kernel] = gpu.compile_counted_loops(&view_source(scenery.wireframe), ["view"])?;
         let tables = [
             table(gpu, "the land's points", bytemuck::cast_slice(&scenery.points))?,
             table(gpu, "the land's pyramid", bytemuck::cast_slice(&scenery.pyramid))?,

@@ -7,7 +7,7 @@ use super::placement::Placement;
 use super::scenery::{Land, Look, MAX_SIDE, RAMP_COLOURS, SKY_SIDE, Scenery};
 use super::view::Seen;
 use super::wires::visible_wires;
-use crate::colour::{Ramp, sample_positions};
+use crate::colour::{Canvas, Ramp, sample_positions};
 use crate::error::{Error, Result};
 use crate::family::capabilities::{Animation, Comparison, KeyframeFn, LineWork, Mismatch};
 use crate::family::{Context, Job, Pieces, Planned, Source, TilingHints, Wants};
@@ -15,8 +15,7 @@ use crate::io::read_image;
 use crate::methods::spectral::{Waves, synthesise};
 use crate::numeric::noise::HEIGHT_BITS;
 use crate::numeric::pow2;
-use crate::raster::srgb::encode;
-use crate::raster::{Band, Drawing, Field, Image, Rect, Size, Values, from_byte};
+use crate::raster::{Band, Drawing, Field, Rect, Size, Values, from_byte};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -157,9 +156,8 @@ impl LandscapeJob {
         let distance =
             |&[.., cells]: &Seen| if cells < 1e29 { cells / lit.scenery.side() } else { 0.0 };
         let picture = || {
-            let samples =
-                seen.iter().flat_map(|seen| &seen[..3]).map(|&light| encode(light)).collect();
-            Image { size: rect.size(), channels: 3, samples }
+            let light = seen.iter().map(|&[red, green, blue, _]| [red, green, blue]).collect();
+            Canvas::of(rect.size(), context.level, light).finish()
         };
         let values = wants.field.then(|| Values::Heights(seen.iter().map(distance).collect()));
         Ok(Band::new(rect, values, wants.image.then(picture)))

@@ -17,9 +17,10 @@ use crate::gpu::{Commands, GROUP_SIZE, Gpu, Readback};
 use crate::numeric::noise::{HEIGHT_BITS, Noise};
 use crate::numeric::pow2;
 use crate::raster::Size;
+use crate::sync::lock;
 use fearless_simd::Level;
 use rayon::prelude::*;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 /// Small enough for all of a tile's levels to stay in a core's own cache.
 const CPU_TILE: Size = Size::new(4100, 32);
@@ -176,12 +177,7 @@ impl Generator {
             self.fill_on_cpu(area, heights, cancel);
             return cancel.check();
         };
-        self.fill_on_device(
-            &mut device.lock().unwrap_or_else(PoisonError::into_inner),
-            area,
-            heights,
-            cancel,
-        )
+        self.fill_on_device(&mut lock(device), area, heights, cancel)
     }
 
     /// How to get a tile of the image from the world's grid, if they differ.

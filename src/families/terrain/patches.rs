@@ -94,7 +94,7 @@ pub struct DevicePatches {
 
 impl DevicePatches {
     pub fn new(gpu: &Gpu, patches: &Patches) -> Result<Self> {
-        let [kernel] = gpu.compile(&source(), ["patches"])?;
+        let [kernel] = gpu.compile_counted_loops(&source(), ["patches"])?;
         let bytes = pack(patches.0.iter().copied());
         let layers = gpu.storage("layers", bytes.len())?;
         gpu.write(&layers, &bytes);

@@ -9,11 +9,12 @@ use super::store::{BandsFn, CheckpointStore, Snapshot};
 use crate::error::Result;
 use crate::numeric::hash;
 use crate::raster::{Forms, Rect};
+use crate::sync::lock;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 const WORK: &str = "work";
@@ -31,6 +32,8 @@ pub struct Checkpoint {
     started: Instant,
     resumed: bool,
     next_snapshot: AtomicUsize,
+    /// The pixels of the last snapshot that this run saved.
+    in_snapshot: Mutex<Vec<Rect>>,
     pub work: Journal,
     orbits: Journal,
     /// The orbits that have been looked for.
@@ -66,6 +69,7 @@ impl Checkpoint {
             label,
             interval,
             started: Instant::now(),
+            in_snapshot: Mutex::default(),
             next_snapshot: AtomicUsize::new(0),
             work,
             orbits,
@@ -96,7 +100,7 @@ impl Checkpoint {
 
     /// Copies the records of every orbit that this run has looked for.
     pub fn copy_orbits_to(&self, journal: &Journal) -> Result<()> {
-        let keys = self.keys.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        let keys = lock(&self.keys).clone();
         let mut records =
             keys.into_iter().flat_map(|key| self.payloads(key).map(move |record| (key, record)));
         records.try_for_each(|(key, record)| journal.append(RecordKind::Orbit, key, &record))
@@ -151,13 +155,19 @@ impl CheckpointStore for Checkpoint {
         }
         let kind = SNAPSHOTS[self.next_snapshot.fetch_xor(1, Relaxed)];
         let journal = Journal::new(&self.stem.with_extension(kind), &self.label);
-        bands(&|band| journal.append_cells(0, band, forms))?;
+        lock(&self.in_snapshot).clear();
+        bands(&|band| {
+            lock(&self.in_snapshot).push(band.rect);
+            journal.append_cells(0, band, forms)
+        })?;
         journal.append(RecordKind::Rounds, rounds, &[])
     }
 
     fn load_bins(&self, rect: Rect, forms: Forms) -> Result<Option<Snapshot>> {
+        // This run's own serve too, when the CPU takes over from a device.
+        let is_own = rect.uncovered(&lock(&self.in_snapshot)).is_empty();
         let mut snapshots = Vec::new();
-        for (slot, kind) in SNAPSHOTS.into_iter().enumerate().filter(|_| self.resumed) {
+        for (slot, kind) in SNAPSHOTS.into_iter().enumerate().filter(|_| self.resumed || is_own) {
             let journal = Journal::open(&self.stem.with_extension(kind), &self.label)?;
             snapshots
                 .extend(journal.keys(RecordKind::Rounds).pop().map(|end| (end, slot, journal)));
@@ -173,7 +183,7 @@ impl CheckpointStore for Checkpoint {
     }
 
     fn orbit_records(&self, key: u64) -> Box<dyn Iterator<Item = Vec<u64>> + '_> {
-        self.keys.lock().unwrap_or_else(PoisonError::into_inner).insert(key);
+        lock(&self.keys).insert(key);
         Box::new(self.payloads(key).map(|bytes| {
             bytes.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word)).collect()
         }))

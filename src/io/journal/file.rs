@@ -4,6 +4,7 @@ use super::cell;
 use super::record::{self, Head, PREAMBLE_BYTES, RecordKind};
 use crate::error::{Error, Result};
 use crate::raster::{Band, Forms, Rect};
+use crate::sync::lock;
 use rayon::prelude::*;
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
@@ -110,7 +111,7 @@ impl Journal {
     }
 
     fn tail(&self) -> MutexGuard<'_, Tail> {
-        self.tail.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.tail)
     }
 
     fn error(&self, error: io::Error) -> Error {

@@ -9,9 +9,10 @@ use crate::error::Result;
 use crate::family::Context;
 use crate::progress::ProgressFn;
 use crate::raster::Histogram;
+use crate::sync::lock;
 use rayon::prelude::*;
 use std::ops::Range;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 /// Points in a piece of work.
 const RUN_POINTS: u64 = 1 << 18;
@@ -33,7 +34,7 @@ pub fn play(
     let runs = Mutex::new(
         schedule.walkers(points.clone(), (RUN_POINTS / length).max((LANES * VECTORS) as u64)),
     );
-    let next_run = || runs.lock().unwrap_or_else(PoisonError::into_inner).next();
+    let next_run = || lock(&runs).next();
     (0..threads).into_par_iter().with_max_len(1).try_for_each(|thread| -> Result<()> {
         let walk = Walk { schedule, points: points.end, target, layout, plotter: &plotter, thread };
         while let Some(walkers) = next_run() {

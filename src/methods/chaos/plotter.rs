@@ -2,6 +2,7 @@
 
 use super::bins::{HIT_BITS, Layout};
 use crate::raster::Histogram;
+use crate::sync::lock;
 use rayon::prelude::*;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
@@ -61,7 +62,7 @@ impl<'a> Plotter<'a> {
     fn drain_full(&self, index: usize, wrapped: u32) -> u32 {
         if index < self.layout.length {
             let (x, y) = self.layout.bin_at(index as u32);
-            let histogram = &mut *self.histogram.lock().unwrap_or_else(PoisonError::into_inner);
+            let histogram = &mut *lock(&self.histogram);
             add(
                 &mut histogram.bins[histogram.size.rect().index_of(x, y)],
                 (1 << 32) + u64::from(wrapped),

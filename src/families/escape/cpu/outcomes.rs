@@ -10,8 +10,9 @@ use crate::families::escape::formula::Formula;
 use crate::numeric::Complex;
 use crate::numeric::float::{clamp, log2};
 use crate::raster::{EscapeField, Rect};
+use crate::sync::lock;
 use std::f32::consts::LN_2;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 /// Totals over samples, which like the samples themselves do not depend on how they were grouped.
 #[derive(Clone, Copy, Debug, Default)]
@@ -99,7 +100,7 @@ impl Outcomes {
             let (sizes, gradients) =
                 (&self.sizes[first..][..width], &self.gradients[first..][..width]);
             let row = &rows.rows[(y - rows.rect.y) as usize];
-            let row = &mut *row.lock().unwrap_or_else(PoisonError::into_inner);
+            let row = &mut *lock(row);
             row.counts[left..][..width].copy_from_slice(counts);
             let fractions = &mut row.fractions[left..][..width];
             let distances = &mut row.distances[left..][..width];

@@ -63,7 +63,7 @@ impl DevicePainter {
 fn phase_of_a_step(period: f64) -> u64 {
     let FloatExp { mantissa, exponent } = FloatExp::from(period);
     let whole = (mantissa * (1_u64 << 53) as f64) as u64;
-    (UBig::ONE << (64 + 53 - exponent) as usize) / whole & u64::MAX
+    ((UBig::ONE << (64 + 53 - exponent) as usize) / whole) & u64::MAX
 }
 
 fn knots(map: &ZoomColourMap, cycles: f64) -> impl Iterator<Item = Entry> {

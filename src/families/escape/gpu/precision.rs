@@ -40,12 +40,7 @@ pub fn working_precision(gpu: &Gpu, plan: &EscapePlan, bound: Precision) -> Resu
     let has_f64 = gpu.adapter.has_f64();
     match needs_f64(&plan.view) {
         Some(_) if has_f64 => return Ok(Precision::F64),
-        Some(cause) => {
-            return Err(Error::input(format!(
-                "{} has no 64-bit floats, which {cause} needs; use `backend = cpu`",
-                gpu.adapter
-            )));
-        }
+        Some(cause) => return Err(Gpu::unsuited(gpu.adapter.lacks_f64(cause))),
         None => {}
     }
     let has_far_nucleus =

@@ -259,7 +259,7 @@ wgsl_struct! {
         given: f32,
         completed: f32,
         unfinished: u32,
-        padding: u32,
+        off_page: u32,
         work: u64,
     }
 

@@ -110,10 +110,10 @@ impl Ring {
         })
     }
 
-    /// Whether it could run out of samples within the next few submissions. Taking no more than that
+    /// Whether it could run out of samples within the submissions in flight and the next two. Taking no more than that
     /// leaves the rest to other devices.
     pub fn is_hungry(&self) -> bool {
-        let ahead = (SUBMISSIONS_IN_FLIGHT as u64 + 1) * self.last_started;
+        let ahead = (SUBMISSIONS_IN_FLIGHT as u64 + 2) * self.last_started;
         self.given_slots() - self.started < ahead.max(self.recipe.shape.capacity as u64)
     }
 
@@ -139,14 +139,23 @@ impl Ring {
         !(self.waiting.is_empty() && self.in_ring.is_empty())
     }
 
-    /// Submits more work, or else waits for the oldest submission and lends `take` each batch's results.
+    /// Waits for the oldest submission and lends `take` each batch's results. The device has as much
+    /// as it can be given both during the wait and after it.
     pub fn step(&mut self, take: impl FnMut(Rect, &[u32])) -> Result<()> {
+        self.top_up()?;
+        self.in_flight.pop_front().map_or(Ok(()), |submission| self.receive(submission, take))?;
+        self.top_up()
+    }
+
+    fn top_up(&mut self) -> Result<()> {
         // The one in flight may finish all there is, unless there is reason to think not.
-        let is_needed = self.in_flight.is_empty() || self.is_behind || self.admissible().is_some();
-        if self.in_flight.len() < SUBMISSIONS_IN_FLIGHT && self.has_work() && is_needed {
-            return self.submit();
+        while self.in_flight.len() < SUBMISSIONS_IN_FLIGHT
+            && self.has_work()
+            && (self.in_flight.is_empty() || self.is_behind || self.admissible().is_some())
+        {
+            self.submit()?;
         }
-        self.in_flight.pop_front().map_or(Ok(()), |submission| self.receive(submission, take))
+        Ok(())
     }
 
     fn submit(&mut self) -> Result<()> {
@@ -253,7 +262,7 @@ impl Ring {
             budget: self.pacer.budget() as f32,
         };
         self.gpu.write(&self.orders, &pack([orders]));
-        for advance in self.pages.iter().cycle().take(self.passes) {
+        for advance in self.pages.iter().cycle().take(self.passes.max(self.pages.len())) {
             commands.run(&self.schedule, [1, 1]);
             commands.run_indirect(advance, &self.pass);
         }
@@ -288,7 +297,9 @@ impl Ring {
             self.survivors = progress.survivors.into();
             self.finished = self.started.min(oldest + u64::from(progress.finished_slots));
             self.is_behind = self.finished < self.admitted;
-            self.passes = (2 * progress.passes as usize).clamp(PASSES[0], PASSES[1]);
+            let used = progress.passes as usize;
+            let wanted = if used < self.passes { used + 1 } else { 2 * used };
+            self.passes = wanted.clamp(PASSES[0], PASSES[1]);
             self.pacer.record(progress.given.into(), progress.completed.into(), time);
         }
         Ok(())

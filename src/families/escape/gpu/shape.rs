@@ -10,8 +10,10 @@ use crate::raster::{Rect, Size};
 /// at once, and the ring gives slow pixels the time of eight such passes to finish.
 const ON_HARDWARE: [usize; 2] = [1 << 23, 1 << 20];
 
-/// A software driver has few threads, and takes its memory from the host's budget.
+/// A software driver has few threads.
 const IN_SOFTWARE: [usize; 2] = [1 << 22, 1 << 18];
+
+/// For a device whose memory is the host's.
 const BUDGET_BYTES_A_SLOT: usize = 128;
 
 /// One batch is being started, one resolved, and the others are waiting for their last pixels.
@@ -42,10 +44,9 @@ impl Shape {
     pub fn new(gpu: &Gpu, image: Size, demands: Demands, memory: MemoryBudget) -> Self {
         let Demands { layers, state_bytes, result_bytes, group_pixels } = demands;
         let affordable = memory.bytes() / (BUDGET_BYTES_A_SLOT + 4 * result_bytes / layers);
-        let [slots, pixels] = match gpu.adapter.is_software() {
-            true => IN_SOFTWARE.map(|most| most.min(affordable)),
-            false => ON_HARDWARE,
-        };
+        let room = if gpu.adapter.shares_memory() { affordable } else { usize::MAX };
+        let most = if gpu.adapter.is_software() { IN_SOFTWARE } else { ON_HARDWARE };
+        let [slots, pixels] = most.map(|most| most.min(room));
         let slots = slots.min(gpu.max_binding_bytes / size_of::<Outcome>());
         let batch_slots = slots / BATCHES_IN_RING;
         let rows = (batch_slots / layers / TILE as usize).min(gpu.max_groups);

@@ -42,7 +42,7 @@ pub fn run(
     progress: ProgressFn,
 ) -> Result<Planes> {
     let CopyMachine { system, grid, origin, cell_bits, .. } = machine;
-    let [kernel] = gpu.compile(&source(), ["copy_step"])?;
+    let [kernel] = gpu.compile_counted_loops(&source(), ["copy_step"])?;
     let (maps, bytes) = (upload_maps(gpu, system)?, 4 * grid.rect().area());
     let upload =
         |plane: &Vec<u32>| gpu.upload("the copy machine's cells", bytemuck::cast_slice(plane));

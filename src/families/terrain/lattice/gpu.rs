@@ -70,7 +70,7 @@ impl Refiner {
         };
         let source = source(lattice.cubic, lattice.params.noise);
         let compile = |&(entry, bindings, threads): &Entry| {
-            gpu.compile(&source, [entry]).map(|[kernel]| (kernel, bindings, threads))
+            gpu.compile_counted_loops(&source, [entry]).map(|[kernel]| (kernel, bindings, threads))
         };
         Ok(Self {
             passes: entries.iter().map(compile).collect::<Result<_>>()?,

@@ -35,7 +35,6 @@ pub struct Engine {
 }
 
 impl Engine {
-    /// A card has memory of its own, but a software driver's is the host's.
     pub fn new(gpu: &Gpu, Game { rule, schedule }: &Game, memory: MemoryBudget) -> Result<Self> {
         let DeviceRule { source, uniforms, maps } = rule.on_device(gpu)?;
         let params =
@@ -43,7 +42,7 @@ impl Engine {
         let [scatter] = gpu.compile_counted_loops(&source, ["scatter"])?;
         let is_software = gpu.adapter.is_software();
         let least = LEAST_GROUPS[usize::from(is_software)] * GROUP_SIZE * schedule.length as usize;
-        let room = if is_software { memory.limit() / 2 } else { usize::MAX };
+        let room = if gpu.adapter.shares_memory() { memory.limit() / 2 } else { usize::MAX };
         let most_bins = (gpu.max_binding_bytes / size_of::<u32>()).min(room / BIN_BYTES);
         let pacer = Pacer::new(least as f64);
         Ok(Self { gpu: gpu.clone(), scatter, maps, params, pacer, most_bins })
