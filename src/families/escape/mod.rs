@@ -3,7 +3,7 @@
 //! A pixel's value is the first step at which its orbit under a formula, such as z -> z² + c, passes
 //! the escape radius. Shallow views are iterated directly. Deep ones use perturbation with rebasing,
 //! series approximation and bilinear approximation (BLA), each within an error bound, so that a count is
-//! the exact count of some point within a stated fraction of a pixel; see [`Precision`](crate::numeric::Precision).
+//! the exact count of some point within a stated fraction of a pixel; see [`Precision`].
 //!
 //! ```
 //! use romanesco::families::escape::Mandelbrot;

@@ -13,6 +13,8 @@ use crate::raster::Size;
 const PEAK: f32 = 0.16;
 const WIREFRAME_PEAK: f32 = 0.22;
 
+/// The land is made on the CPU, which is as quick as reading it back would be, and gives every backend the
+/// same one to look at.
 pub fn plan_terrain_view(params: &TerrainParams, size: Size, context: Context) -> Result<Planned> {
     let (view, (flat, grid)) =
         (&params.view, params.seen_from_above().unwrap_or((params.clone(), size)));
@@ -26,7 +28,7 @@ pub fn plan_terrain_view(params: &TerrainParams, size: Size, context: Context) -
         let grid = levels.map_or(grid, |levels| coarser(grid, levels.max(1)).0);
         let peak = if view.projection == Projection::Wireframe { WIREFRAME_PEAK } else { PEAK };
         Ok(LandSubject {
-            land: TerrainJob::new(&flat, grid, context)?.land(context, peak)?,
+            land: TerrainJob::new(&flat, grid, context.on_cpu())?.land(context.on_cpu(), peak)?,
             light_angle: params.light_angle,
             seed: params.generator.seed,
             ramp: params.palette.as_ref().map(Ramp::new),
