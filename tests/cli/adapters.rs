@@ -83,11 +83,12 @@ fn two_drivers_share_one_render() {
 #[ignore = "needs Chromium's SwiftShader"]
 fn auto_takes_the_cpu_for_a_job_that_needs_the_f64_which_a_device_lacks() {
     let sandbox = Sandbox::new();
+    sandbox.run("mandelbrot --formula sin -o sin.toml");
     let jobs = [
         "mandelbrot --formula sin --zoom 10 --window 0,0,8,8 -o a.png",
         "mandelbrot --precision f64 --size 8 -o a.png",
         "mandelbrot --zoom 1e9 --stretch 20 --size 8 -o a.png",
-        "zoom --formula sin --zoom 3000 --size 16x8 --seconds 1 --fps 2 -o %d.png",
+        "zoom sin.toml --zoom 3000 --size 16x8 --seconds 1 --fps 2 -o %d.png",
     ];
     for job in jobs {
         let (report, said) = with_both_drivers(&sandbox, &format!("{job} --adapter swiftshader"));
