@@ -55,7 +55,9 @@ fn retire(slot: u32, work: u32) {
     }
     if COUNTS_WORK == 1 {
         let before = atomicAdd(&progress.work[0], work - 1u);
-        atomicAdd(&progress.work[1], u32(before + (work - 1u) < before));
+        if before + (work - 1u) < before {
+            atomicAdd(&progress.work[1], 1u);
+        }
     }
 }
 

@@ -2,8 +2,8 @@
 
 use super::*;
 
-/// Small ones, which would pass for an orbit that has not escaped or a ray that has hit.
-const POISONS: [f32; 2] = [0.0, -0.75];
+/// One would pass for an orbit that has not escaped or a ray that has hit, and one for an infinity.
+const POISONS: [f32; 2] = [-0.75, 1e37];
 
 fn assert_unharmed(scenes: &[Scene], precision: Precision) {
     let [first, second] = POISONS.map(|poison| on(testing::poisoned_gpu(poison), precision));

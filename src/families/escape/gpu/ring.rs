@@ -16,7 +16,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 /// The fewest and the most passes in a submission. The device skips those that its budget does not cover.
-const PASSES: [usize; 2] = [2, 8];
+const PASSES: [usize; 2] = [2, 10];
 
 /// One runs while the host deals with the one before.
 const SUBMISSIONS_IN_FLIGHT: usize = 2;
@@ -162,8 +162,9 @@ impl Ring {
         let (gpu, recipe) = (self.gpu.clone(), Arc::clone(&self.recipe));
         let mut commands = Commands::new(&gpu);
         let (resolved, words) = self.resolve(&mut commands)?;
-        let quota = (recipe.shape.batch_pieces * recipe.shape.piece_slots()) as u64;
-        let most = self.admitted + quota;
+        let Shape { batch_pieces, batches_a_submission, .. } = recipe.shape;
+        let quota = batches_a_submission * batch_pieces * recipe.shape.piece_slots();
+        let most = self.admitted + quota as u64;
         while self.admissible().is_some_and(|batch| self.admitted + batch.slots <= most) {
             self.admit_next();
         }

@@ -25,8 +25,11 @@ pub struct Shape {
     pub piece_rows: u32,
     pub layers: usize,
     pub ring_pieces: usize,
-    /// The most in a batch, and the most that one submission is given.
+    /// The most in a batch.
     pub batch_pieces: usize,
+    /// The batches that one submission is given. A software driver loses little by finishing all of its
+    /// slow pixels in each, and the host's time goes by the number of submissions.
+    pub batches_a_submission: usize,
     /// The pixels of a pass, and of one of its workgroups.
     pub capacity: usize,
     pub group_pixels: usize,
@@ -63,6 +66,7 @@ impl Shape {
             layers,
             ring_pieces,
             batch_pieces: (batch_slots / piece_slots).clamp(1, ring_pieces.min(gpu.max_groups)),
+            batches_a_submission: if gpu.adapter.is_software() { 2 } else { 1 },
             capacity: (pixels / group_pixels).max(1) * group_pixels,
             group_pixels,
         }
