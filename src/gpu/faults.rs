@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 #[derive(Default)]
 pub(super) struct Faults {
     pub dropped_serial: OnceLock<u32>,
+    pub is_doomed: OnceLock<()>,
     pub poison: OnceLock<f32>,
     /// Some text of a kernel, and what it is compiled as.
     pub mistake: OnceLock<(&'static str, &'static str)>,
@@ -14,6 +15,13 @@ pub(super) struct Faults {
 impl Faults {
     pub fn drops(&self, serial: u32) -> bool {
         self.dropped_serial.get() == Some(&serial)
+    }
+
+    /// Called by the thread that uses the device: wgpu panics if one is destroyed during a readback.
+    pub fn strike(&self, device: &wgpu::Device) {
+        if self.is_doomed.get().is_some() {
+            device.destroy();
+        }
     }
 
     pub fn shader_source<'a>(&self, source: &'a str) -> wgpu::ShaderSource<'a> {

@@ -81,6 +81,8 @@ impl Readback {
     /// Waits for the data and lends it to `read`.
     pub fn wait<T: Pod, U>(self, read: impl FnOnce(&[T]) -> U) -> Result<U> {
         let gpu = &self.gpu;
+        #[cfg(test)]
+        gpu.faults.strike(&gpu.device);
         let wait = wgpu::PollType::Wait { submission_index: Some(self.submission), timeout: None };
         // wgpu turns some failures of the driver during a wait into a panic.
         let poll = || gpu.timed(|times| &mut times.kernel, || gpu.device.poll(wait));

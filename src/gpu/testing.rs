@@ -45,11 +45,10 @@ pub fn cramped_gpu() -> Gpu {
     Gpu::open_untested(adapter, limits, features).and_then(Gpu::tested).unwrap()
 }
 
-/// A device of its own, and a function that makes it go the way a lost one does.
+/// A device of its own, and a function that makes it go the way a lost one does, at its next readback.
 pub fn doomed_gpu() -> (Gpu, impl Fn() + Send + Sync) {
     let gpu = fresh_gpu();
-    let device = gpu.device.clone();
-    (gpu, move || device.destroy())
+    (gpu.clone(), move || _ = gpu.faults.is_doomed.set(()))
 }
 
 /// A device on which every infinity and NaN is this number.

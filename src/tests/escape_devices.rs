@@ -71,7 +71,8 @@ fn tiny_limits_change_nothing() {
 #[test]
 fn a_lost_device_is_an_error_and_leaves_no_file() {
     let (gpu, lose) = testing::doomed_gpu();
-    let options = Options::new().on_progress(move |stage, done| {
+    // The bands are then so thin that the device cannot have been given them all.
+    let options = Options::new().memory(24 << 20).on_progress(move |stage, done| {
         if stage == Stage::Pixels && done > 0.0 {
             lose();
         }

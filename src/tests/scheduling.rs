@@ -65,9 +65,10 @@ fn a_device_that_fails_its_self_test_is_never_used() {
 #[test]
 fn what_a_lost_device_began_is_finished_and_its_pieces_are_kept() {
     // Few of its pixels are chaotic, but enough to tell the backends apart in every band.
-    let scene = escape_scene("re=-0.7436 im=0.1318 zoom=300 size=1024x3072 iterations=200");
+    let scene = escape_scene("re=-0.7436 im=0.1318 zoom=300 size=1024 iterations=200");
     let (gpu, lose) = testing::doomed_gpu();
-    let options = Options::new().on_progress(move |stage, done| {
+    // The bands are then so thin that the device cannot have been given them all.
+    let options = Options::new().memory(24 << 20).on_progress(move |stage, done| {
         if stage == Stage::Pixels && done > 0.34 {
             lose();
         }
@@ -75,8 +76,8 @@ fn what_a_lost_device_began_is_finished_and_its_pieces_are_kept() {
     let renderer = automatic(options, Ok(gpu));
     let (summary, picture) = written(&renderer, &scene);
     let [on_gpu, on_cpu] = [super::gpu(), cpu()].map(|renderer| written(&renderer, &scene).1);
-    let third = picture.len() / 3;
-    assert!(on_gpu[..third] != on_cpu[..third] && picture[..third] == on_gpu[..third]);
+    let top = picture.len() / 4;
+    assert!(on_gpu[..top] != on_cpu[..top] && picture[..top] == on_gpu[..top]);
     let pixels = picture.chunks(3).zip(on_gpu.chunks(3).zip(on_cpu.chunks(3)));
     assert!(pixels.into_iter().all(|(pixel, (gpu, cpu))| pixel == gpu || pixel == cpu));
     assert!(picture != on_gpu && summary.backend() == Backend::Cpu);
