@@ -28,8 +28,8 @@ pub fn texts(matches: &ArgMatches, name: &str) -> Vec<String> {
 
 /// A repeated flag's values are joined with semicolons.
 pub fn text(matches: &ArgMatches, name: &str) -> Option<String> {
-    let values = matches.try_get_many::<String>(name).ok().flatten()?;
-    Some(values.map(String::as_str).collect::<Vec<_>>().join(";"))
+    let values = texts(matches, name);
+    (!values.is_empty()).then(|| values.join(";"))
 }
 
 pub fn read<T, E: Into<Error>>(

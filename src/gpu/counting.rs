@@ -1,34 +1,34 @@
 //! Counts and times a device's work where it happens.
 
-// Only commands read the counts.
-#![cfg_attr(not(feature = "cli"), allow(dead_code))]
-
 use super::device::Gpu;
-use super::resources::create_buffer;
-use super::stats::{Stats, Times};
+use super::stats::Times;
 use crate::sync::lock;
 use std::time::Instant;
 
 impl Gpu {
+    #[cfg(feature = "cli")]
     pub fn has_timestamps(&self) -> bool {
         self.device.features().contains(wgpu::Features::TIMESTAMP_QUERY)
     }
 
     /// Has the device time every submission from now on, if it can.
+    #[cfg(feature = "cli")]
     pub fn start_timing(&self) {
         let descriptor =
             wgpu::QuerySetDescriptor { label: None, ty: wgpu::QueryType::Timestamp, count: 2 };
         let usage = wgpu::BufferUsages::QUERY_RESOLVE | wgpu::BufferUsages::COPY_SRC;
         if self.has_timestamps() {
             self.stamp.timestamps.get_or_init(|| {
-                let resolved = create_buffer(&self.device, "timestamps", 16, usage);
+                let resolved =
+                    super::resources::create_buffer(&self.device, "timestamps", 16, usage);
                 (self.device.create_query_set(&descriptor), resolved)
             });
         }
     }
 
     /// What it has done since this was last called.
-    pub fn take_stats(&self) -> Stats {
+    #[cfg(any(test, feature = "cli"))]
+    pub fn take_stats(&self) -> super::stats::Stats {
         let mut stats = std::mem::take(&mut *lock(&self.stats));
         if stats.span.is_some() {
             let nanoseconds = f64::from(self.queue.get_timestamp_period());

@@ -1,8 +1,5 @@
 //! What a device has done.
 
-// Only commands read the counts.
-#![cfg_attr(not(feature = "cli"), allow(dead_code))]
-
 /// In seconds. They overlap, as the host works while the device does.
 #[derive(Clone, Copy, Debug, Default, serde::Serialize)]
 pub struct Times {
@@ -26,6 +23,7 @@ pub struct Stats {
     pub(super) span: Option<[u64; 2]>,
 }
 
+#[cfg(feature = "cli")]
 impl Stats {
     /// The share of the time from the first submission to the last in which no kernel ran.
     pub fn idle_share(&self) -> Option<f64> {
