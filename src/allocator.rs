@@ -1,4 +1,4 @@
-//! The program's memory. This file belongs to the binary, as the library has no `unsafe`.
+//! The program's memory. This file belongs to the binary, as a library must not choose the allocator.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 

@@ -9,7 +9,6 @@ mod outputs;
 mod report;
 mod scene_flags;
 mod settings;
-#[cfg(unix)]
 mod signals;
 mod wording;
 
@@ -30,7 +29,6 @@ pub fn run() -> ExitCode {
     // A figure of `draw` is a command of its own.
     let (name, matches) = matches.subcommand().unwrap_or((name, matches));
     let console = Console::new(matches.get_flag("quiet"), matches.get_flag("json"));
-    #[cfg(unix)]
     signals::clean_up_on_signals();
     match commands::run(name, matches, &console) {
         Ok(true) => ExitCode::SUCCESS,

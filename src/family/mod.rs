@@ -43,4 +43,4 @@ pub use tiling::{Pieces, TilingHints};
 pub use wants::Wants;
 
 #[cfg(feature = "cli")]
-pub use {keys::KeyInfo, syntax::ValueInfo};
+pub use {keys::KeyInfo, syntax::ValueInfo, system_memory::CEILING};

@@ -1,13 +1,28 @@
-//! The most memory that the system lets this process have. Only Linux is asked.
+//! The most memory that the system lets this process have.
 
-use std::path::Path;
 use std::sync::LazyLock;
 
 /// In bytes.
-pub static CEILING: LazyLock<Option<usize>> = LazyLock::new(|| ceiling(Path::new("/")));
+pub static CEILING: LazyLock<Option<usize>> = LazyLock::new(ceiling);
+
+/// The machine's memory and its swap space.
+#[cfg(any(windows, target_os = "macos"))]
+fn ceiling() -> Option<usize> {
+    let mut system = sysinfo::System::new();
+    system.refresh_memory();
+    let bytes = system.total_memory().saturating_add(system.total_swap());
+    usize::try_from(bytes).ok().filter(|_| system.total_memory() > 0)
+}
+
+#[cfg(not(any(windows, target_os = "macos")))]
+fn ceiling() -> Option<usize> {
+    linux_ceiling("/".as_ref())
+}
 
 /// The least of the process's own limits, those of its control groups, and the machine's memory.
-fn ceiling(root: &Path) -> Option<usize> {
+#[cfg(any(test, not(any(windows, target_os = "macos"))))]
+fn linux_ceiling(root: &std::path::Path) -> Option<usize> {
+    use std::path::Path;
     let read = |path: &Path| std::fs::read_to_string(root.join(path)).unwrap_or_default();
     let after = |text: &str, name: &str| -> Option<usize> {
         text.lines()
@@ -50,7 +65,7 @@ mod tests {
     #[test]
     fn the_least_of_all_limits_counts() {
         let root = tempfile::tempdir().unwrap();
-        assert_eq!(ceiling(root.path()), None);
+        assert_eq!(linux_ceiling(root.path()), None);
         for (path, text, expected) in [
             ("proc/meminfo", "MemTotal:  8000 kB\nSwapTotal:  2000 kB\n", 10_240_000),
             (
@@ -66,7 +81,7 @@ mod tests {
             let path = root.path().join(path);
             std::fs::create_dir_all(path.parent().unwrap()).unwrap();
             std::fs::write(&path, text).unwrap();
-            assert_eq!(ceiling(root.path()), Some(expected), "{}", path.display());
+            assert_eq!(linux_ceiling(root.path()), Some(expected), "{}", path.display());
         }
     }
 }

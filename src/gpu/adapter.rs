@@ -4,9 +4,23 @@ use crate::error::{Error, Result, quoted};
 use std::cell::LazyCell;
 use std::fmt;
 
-pub const NO_ADAPTER: &str = "no GPU adapter was found. Install a Vulkan driver (on Debian or Ubuntu, \
-    `apt-get install libvulkan1 mesa-vulkan-drivers` includes a software one); in an NVIDIA container, \
-    add `graphics` to NVIDIA_DRIVER_CAPABILITIES. Everything but `verify` also runs with `backend = cpu`";
+/// What to say when there is no adapter.
+pub fn no_adapter() -> String {
+    let remedy = match std::env::consts::OS {
+        "windows" => {
+            "Install the graphics driver from your card's maker, which brings Vulkan and DirectX 12"
+        }
+        "macos" => "Metal is needed, which a virtual machine may lack",
+        _ => {
+            "Install a Vulkan driver (on Debian or Ubuntu, `apt-get install libvulkan1 \
+             mesa-vulkan-drivers` includes a software one); in an NVIDIA container, add `graphics` to \
+             NVIDIA_DRIVER_CAPABILITIES"
+        }
+    };
+    format!(
+        "no GPU adapter was found. {remedy}. Everything but `verify` also runs with `backend = cpu`"
+    )
+}
 
 /// A GPU, or a software driver that stands in for one.
 #[derive(Clone)]
@@ -58,7 +72,7 @@ impl Adapter {
         (self.info.backend, self.place) == (other.info.backend, other.place)
     }
 
-    fn rank(&self) -> (u8, bool) {
+    fn rank(&self) -> (u8, u8) {
         let kind = match self.info.device_type {
             wgpu::DeviceType::DiscreteGpu => 0,
             wgpu::DeviceType::IntegratedGpu => 1,
@@ -66,7 +80,13 @@ impl Adapter {
             wgpu::DeviceType::Other => 3,
             wgpu::DeviceType::Cpu => 4,
         };
-        (kind, self.info.backend == wgpu::Backend::Gl)
+        // Of a card's APIs, only Vulkan has f64, and DX12 may have to wait for a slow compiler.
+        let api = match self.info.backend {
+            wgpu::Backend::Gl => 2,
+            wgpu::Backend::Dx12 => 1,
+            _ => 0,
+        };
+        (kind, api)
     }
 }
 
@@ -93,6 +113,7 @@ pub fn adapters() -> Vec<Adapter> {
 fn search(apis: wgpu::Backends) -> Vec<Adapter> {
     let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
     descriptor.flags = wgpu::InstanceFlags::empty();
+    descriptor.backend_options.dx12.shader_compiler = dx12_compiler();
     descriptor = descriptor.with_env();
     descriptor.backends &= apis;
     let handles = pollster::block_on(wgpu::Instance::new(descriptor).enumerate_adapters(apis));
@@ -107,6 +128,16 @@ fn search(apis: wgpu::Backends) -> Vec<Adapter> {
     }
     adapters.sort_by_key(Adapter::rank);
     adapters
+}
+
+/// DXC if it has been put beside the program, or else FXC, which is part of Windows. wgpu would take
+/// any DXC on the path, and another program's old copy there leaves it without DX12.
+fn dx12_compiler() -> wgpu::Dx12Compiler {
+    let beside = std::env::current_exe().map(|program| program.with_file_name("dxcompiler.dll"));
+    match beside.ok().filter(|path| path.is_file()).as_deref().and_then(std::path::Path::to_str) {
+        Some(path) => wgpu::Dx12Compiler::DynamicDxc { dxc_path: path.to_owned() },
+        None => wgpu::Dx12Compiler::Fxc,
+    }
 }
 
 /// The adapters that some words choose, each once. A word is `all`, a place in the list of
@@ -151,7 +182,7 @@ fn named(adapters: &[Adapter], name: &str) -> Option<Adapter> {
 
 fn no_match(word: &str, all: &[Adapter]) -> Error {
     if all.is_empty() {
-        return Error::device(NO_ADAPTER);
+        return Error::device(no_adapter());
     }
     let listed: Vec<_> =
         (0..).zip(all).map(|(index, adapter)| format!("{index}: {adapter}")).collect();

@@ -34,4 +34,4 @@ pub use source::{COUNT, EXACT_FLOAT, GROUP_SIZE, HASH, PICTURE, TABLE, append_so
 pub use table::{Entry, MAX_TABLE_ENTRIES, ROW_BITS, layers};
 
 #[cfg(feature = "cli")]
-pub use {adapter::NO_ADAPTER, adapter::adapters, stats::Stats, stats::Times};
+pub use {adapter::adapters, adapter::no_adapter, stats::Stats, stats::Times};

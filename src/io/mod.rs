@@ -1,6 +1,7 @@
 //! Bytes in and out: reading text and pictures, writing outputs, and journals of finished work.
 
 mod document;
+pub mod file_system;
 pub mod journal;
 mod key_value;
 #[cfg(feature = "cli")]

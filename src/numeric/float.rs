@@ -33,6 +33,13 @@ pub fn exp2(value: f32) -> f32 {
     f32::from_bits(power.to_bits().wrapping_add((whole << 23) as u32))
 }
 
+/// The length of a vector. The systems' own `hypot` differ in the last bit.
+#[inline(always)]
+pub fn hypot(x: f32, y: f32) -> f32 {
+    let (x, y) = (f64::from(x), f64::from(y));
+    (x * x + y * y).sqrt() as f32
+}
+
 /// Clamps as the vector instructions do, without a branch; NaN becomes `low`.
 #[inline(always)]
 pub fn clamp(value: f32, low: f32, high: f32) -> f32 {

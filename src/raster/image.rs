@@ -101,7 +101,7 @@ impl Image {
         let error: u64 =
             self.samples.iter().zip(&other.samples).map(|pair| difference(pair).pow(2)).sum();
         (error > 0)
-            .then(|| 10.0 * (255.0 * 255.0 * self.samples.len() as f64 / error as f64).log10())
+            .then(|| 10.0 * libm::log10(255.0 * 255.0 * self.samples.len() as f64 / error as f64))
     }
 
     /// Appends some rows at 8 or 16 bits a sample; `order` gives the bytes of the latter.

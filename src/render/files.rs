@@ -142,6 +142,8 @@ impl Renderer {
         }
         let complete: Vec<_> = writers.into_iter().map(Writer::finish).collect::<Result<_>>()?;
         self.cancel.check()?;
-        complete.into_iter().try_for_each(Output::commit)
+        // One that cannot be put in place does not cost the others.
+        let outcomes: Vec<_> = complete.into_iter().map(Output::commit).collect();
+        outcomes.into_iter().collect()
     }
 }

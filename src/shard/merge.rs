@@ -3,6 +3,7 @@
 use super::parts::{Part, Parts};
 use crate::error::{Error, Result};
 use crate::family::{Context, Pieces, Request, TilingHints};
+use crate::io::file_system::is_same_file;
 use crate::raster::Rect;
 use crate::render::{Renderer, Sources, Summary, Task};
 use std::path::{Path, PathBuf};
@@ -24,7 +25,8 @@ impl Renderer {
             return Err(Error::input("there is no part to merge"));
         }
         let outputs = outputs.as_slice();
-        if let Some(both) = outputs.iter().find(|output| parts.contains(output)) {
+        let is_part = |output: &&PathBuf| parts.iter().any(|part| is_same_file(part, output));
+        if let Some(both) = outputs.iter().find(is_part) {
             return Err(Error::input("this is both a part and an output").at(both.display()));
         }
         let job = self.for_job(None);

@@ -147,3 +147,12 @@ fn a_default_output_never_replaces_a_file() {
     sandbox.run("julia --size 8");
     sandbox.refuses("julia --size 8", 2, "julia.png");
 }
+
+#[cfg(target_os = "macos")]
+#[test]
+fn the_memory_of_a_mac_is_known() {
+    let installed = Command::new("sysctl").args(["-n", "hw.memsize"]).unwrap().stdout;
+    let installed: u64 = String::from_utf8(installed).unwrap().trim().parse().unwrap();
+    let allowed = Sandbox::new().json("devices")["cpu"]["memory_bytes"].as_u64().unwrap();
+    assert!((installed..installed + (100 << 30)).contains(&allowed), "{allowed} of {installed}");
+}

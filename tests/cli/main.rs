@@ -22,8 +22,9 @@ mod limits;
 #[cfg(unix)]
 mod manual;
 mod outputs;
+mod paths;
 mod pictures;
-#[cfg(unix)]
+mod portable;
 mod resume;
 mod saved_files;
 mod shards;
@@ -31,11 +32,20 @@ mod shards;
 mod slurm;
 mod studies;
 mod terrain;
+#[cfg(windows)]
+mod windows;
 mod zoom;
 
 use assert_cmd::Command;
 use std::path::{Path, PathBuf};
 use std::process::Output;
+
+/// The program under test. The variable names another, such as a script that starts an emulator.
+fn program() -> PathBuf {
+    std::env::var_os("ROMANESCO_TEST_PROGRAM")
+        .unwrap_or(env!("CARGO_BIN_EXE_romanesco").into())
+        .into()
+}
 
 /// An empty folder to run the program in.
 struct Sandbox(tempfile::TempDir);
@@ -65,7 +75,7 @@ impl Sandbox {
     }
 
     fn command(&self, words: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_romanesco"));
+        let mut command = Command::new(program());
         command
             .current_dir(self.0.path())
             .env_remove("XDG_RUNTIME_DIR")
@@ -77,12 +87,12 @@ impl Sandbox {
     #[cfg(unix)]
     fn command_after(&self, setup: &str, words: &str) -> Command {
         let (script, mut shell) = (format!("{setup}; exec \"$0\" {words}"), Command::new("sh"));
-        shell.args(["-c", &script, env!("CARGO_BIN_EXE_romanesco")]).current_dir(self.0.path());
+        shell.args(["-c", &script]).arg(program()).current_dir(self.0.path());
         shell
     }
 
     fn spawn(&self, words: &str) -> std::process::Child {
-        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_romanesco"));
+        let mut command = std::process::Command::new(program());
         command.current_dir(self.0.path()).args(words.split_whitespace()).spawn().unwrap()
     }
 
@@ -164,6 +174,7 @@ fn help(command: &str) -> String {
 }
 
 /// The words that call each command, as the help lists them.
+#[cfg(unix)]
 fn commands() -> Vec<String> {
     let listed = |parent: &str| -> Vec<String> {
         let help = help(parent);

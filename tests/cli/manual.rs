@@ -71,7 +71,7 @@ impl Sandbox {
     }
 
     fn run_in_shell(&self, line: &str) {
-        let folder = Path::new(env!("CARGO_BIN_EXE_romanesco")).parent().unwrap();
+        let folder = program().with_file_name("");
         let path = format!("{}:{}", folder.display(), std::env::var("PATH").unwrap());
         let mut shell = Command::new("sh");
         shell.args(["-c", &shrunk(line)]).env("PATH", path).env("HOME", self.path(""));

@@ -11,7 +11,7 @@ fn bytes_in(folder: &Path) -> u64 {
 }
 
 /// Runs until the checkpoint has changed in size so many times. False if the render ends first.
-fn run_until(render: &mut std::process::Child, checkpoint: &Path, changes: u64) -> bool {
+pub fn run_until(render: &mut std::process::Child, checkpoint: &Path, changes: u64) -> bool {
     let (mut size, mut seen) = (bytes_in(checkpoint), 0);
     while seen < changes {
         if let Some(status) = render.try_wait().unwrap() {
@@ -24,6 +24,18 @@ fn run_until(render: &mut std::process::Child, checkpoint: &Path, changes: u64) 
     true
 }
 
+#[cfg(unix)]
+fn kill(signal: &str, render: &mut std::process::Child) {
+    send(signal, render);
+    assert_eq!(render.wait().unwrap().code(), None);
+}
+
+/// Windows has no signals. The tests in `windows` press Ctrl-C.
+#[cfg(windows)]
+fn kill(_signal: &str, render: &mut std::process::Child) {
+    assert_eq!(render.kill().and_then(|()| render.wait()).unwrap().code(), Some(1));
+}
+
 /// Kills a render at random moments, with each signal in turn, and then lets it finish.
 pub fn finish_despite_kills(sandbox: &Sandbox, words: &str, output: &str) -> serde_json::Value {
     let words = format!("{words} -o {output} --checkpoint 0 --threads 1 -q");
@@ -34,8 +46,7 @@ pub fn finish_despite_kills(sandbox: &Sandbox, words: &str, output: &str) -> ser
         let random = fingerprint(words.bytes().map(u64::from).chain([turn])) >> 20;
         assert!(run_until(&mut render, &checkpoint, 1 + random % 4), "{words} was over too soon");
         std::thread::sleep(Duration::from_micros(random % 3000));
-        send(signal, &render);
-        assert_eq!(render.wait().unwrap().code(), None, "{words}");
+        kill(signal, &mut render);
         assert!(std::fs::read(sandbox.path(output)).ok() == before);
     }
     sandbox.json(&words.replace("--checkpoint 0 --threads 1", "--memory 64M"))
@@ -59,6 +70,7 @@ fn killed_renders_of_every_family_give_the_same_files() {
 }
 
 /// A limit on the size of files stands in for a full disk.
+#[cfg(unix)]
 fn fill_the_disk(sandbox: &Sandbox, words: &str) -> PathBuf {
     sandbox.command_after("ulimit -f 1500", &format!("{words} --checkpoint 0")).assert().code(3);
     let mut files =
@@ -66,6 +78,7 @@ fn fill_the_disk(sandbox: &Sandbox, words: &str) -> PathBuf {
     files.find(|path| path.extension().unwrap() == "work").unwrap()
 }
 
+#[cfg(unix)]
 #[test]
 fn after_a_full_disk_only_the_torn_parts_of_a_checkpoint_are_redone() {
     let (sandbox, words) = (Sandbox::new(), format!("{ESCAPE} -o a.png"));
@@ -89,6 +102,7 @@ fn after_a_full_disk_only_the_torn_parts_of_a_checkpoint_are_redone() {
     assert_eq!(reused(&|bytes| bytes[..100].fill(7)), intact, "a label can be written again");
 }
 
+#[cfg(unix)]
 #[test]
 fn the_work_of_another_scene_is_neither_used_nor_lost() {
     let (sandbox, words) = (Sandbox::new(), format!("{ESCAPE} -o a.png"));

@@ -64,11 +64,8 @@ fn no_frame_jumps_where_the_keyframes_change() {
 fn a_zoom_resumes_and_shards() {
     let (sandbox, words) = (with_scene(), "zoom scene.toml --seconds 5 --backend cpu");
     sandbox.run(&format!("{words} -o whole/%03d.png"));
-    #[cfg(unix)]
-    {
-        resume::finish_despite_kills(&sandbox, words, "killed/%03d.png");
-        assert!(frames(&sandbox, "killed") == frames(&sandbox, "whole"));
-    }
+    resume::finish_despite_kills(&sandbox, words, "killed/%03d.png");
+    assert!(frames(&sandbox, "killed") == frames(&sandbox, "whole"));
     sandbox.run(&format!("{words} --save-plan plan"));
     for index in 0..3 {
         sandbox
@@ -98,7 +95,6 @@ fn a_zoom_that_cannot_be_made_is_refused() {
     assert!(message.contains("needs ffmpeg") && message.contains("%05d.png"), "{message}");
 }
 
-#[cfg(unix)]
 #[test]
 #[ignore = "needs ffmpeg"]
 fn a_video_has_the_frames_and_survives_kills() {
@@ -132,10 +128,13 @@ fn a_video_has_the_frames_and_survives_kills() {
     };
     sandbox.run(&format!("{words} -o f/%03d.png"));
     let frames: Vec<u8> = frames(&sandbox, "f").iter().flat_map(|frame| frame.to_vec()).collect();
-    for name in ["a:b.mp4", "a.mkv"] {
-        sandbox.run(&format!("{words} -o {name}"));
+    // Ffmpeg takes what is before a colon for a protocol, and Windows has one after a drive's letter.
+    let with_colon = if cfg!(windows) { sandbox.path("ü名.mp4") } else { "a:b.mp4".into() };
+    let with_colon = with_colon.to_str().unwrap();
+    for name in [with_colon, "a.mkv"] {
+        sandbox.command(words).args(["-o", name]).assert().success();
         assert!(difference(&decoded(name), &frames) < 6.0, "{name}");
     }
     resume::finish_despite_kills(&sandbox, words, "killed.mp4");
-    assert!(decoded("killed.mp4") == decoded("a:b.mp4"));
+    assert!(decoded("killed.mp4") == decoded(with_colon));
 }

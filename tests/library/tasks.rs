@@ -138,3 +138,24 @@ fn an_image_is_a_png_that_another_decoder_reads() {
     }
     assert!(Image::from_u8(2, 2, 3, &[0; 11]).is_err() && Image::from_u8(0, 0, 3, &[]).is_err());
 }
+
+/// A program that is linked with MSVC has 1 MiB of stack on its main thread.
+#[test]
+fn the_stack_of_a_main_thread_on_windows_is_enough() {
+    let work = || {
+        let folder = tempfile::tempdir().unwrap();
+        let paths = ["a.png", "a.jpg", "a.tif"].map(|name| folder.path().join(name));
+        for renderer in both_backends() {
+            for words in [
+                "mandelbrot re=0 im=1 zoom=1e400",
+                "ifs points=1e4",
+                "terrain view=perspective grid=33",
+            ] {
+                let scene = scene(&format!("{words} size=16"));
+                renderer.write(&scene, &paths).unwrap();
+                assert_eq!(renderer.image(&scene).unwrap().to_u8(), read_png(&paths[0]));
+            }
+        }
+    };
+    std::thread::Builder::new().stack_size(1 << 20).spawn(work).unwrap().join().unwrap();
+}

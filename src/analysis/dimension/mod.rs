@@ -86,7 +86,10 @@ pub fn measure(
         )));
     }
     let fit = LineFit::new(
-        &points.iter().map(|(scale, value)| (scale.ln(), value.ln())).collect::<Vec<_>>(),
+        &points
+            .iter()
+            .map(|&(scale, value)| (libm::log(scale), libm::log(value)))
+            .collect::<Vec<_>>(),
     );
     let dimension = match (method, subject) {
         (Method::Hurst, Subject::Heights { size, .. }) if size.height == 1 => 2.0 - fit.slope,

@@ -55,13 +55,14 @@ fn ticks(low: f64, high: f64) -> impl Iterator<Item = (f64, String)> {
         if (1e-4..1e6).contains(&value) { value.to_string() } else { format!("{value:e}") }
     };
     values
-        .filter(move |value| (low..=high).contains(&value.ln()))
-        .map(move |value| (value.ln(), label(value)))
+        .filter(move |&value| (low..=high).contains(&libm::log(value)))
+        .map(move |value| (libm::log(value), label(value)))
 }
 
 pub fn draw_plot(measurement: &Measurement) -> Drawing {
     let Measurement { method, dimension, hurst, fit, points } = measurement;
-    let logs = || points.iter().map(|(scale, value)| Complex::new(scale.ln(), value.ln()));
+    let logs =
+        || points.iter().map(|&(scale, value)| Complex::new(libm::log(scale), libm::log(value)));
     let ([first, bottom, last, top], [frame_left, frame_top, frame_right, frame_bottom]) =
         (bounds(logs()), FRAME);
     let [[left, right], [bottom, top]] = [[first, last], [bottom, top]]

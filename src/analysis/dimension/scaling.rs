@@ -23,7 +23,7 @@ pub fn quantile(values: &[f32], share: f64) -> f32 {
 /// From `least` up to `most`, three to an octave.
 pub fn scales(least: f64, most: f64) -> Vec<f64> {
     (0..200)
-        .map(|step| least * (f64::from(step) / 3.0).exp2())
+        .map(|step| least * libm::exp2(f64::from(step) / 3.0))
         .take_while(|&scale| scale <= most)
         .collect()
 }

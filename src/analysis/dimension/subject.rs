@@ -8,6 +8,7 @@ use crate::families::figures::{DendriteBase, FigureName, FigureParams, make_sket
 use crate::families::terrain::TerrainParams;
 use crate::family::{Params, Scene};
 use crate::numeric::Complex;
+use crate::numeric::float::hypot;
 use crate::raster::{Mask, Size, Values};
 use crate::render::Renderer;
 use std::path::Path;
@@ -93,7 +94,7 @@ impl Subject {
                 }
             }
             Values::Escape(escape) => {
-                let pixels = escape.distances.iter().map(|[x, y]| x.hypot(*y) < TOUCHED).collect();
+                let pixels = escape.distances.iter().map(|&[x, y]| hypot(x, y) < TOUCHED).collect();
                 Self::Set(if method == Some(Method::Divider) {
                     Mask { size, pixels }
                 } else {

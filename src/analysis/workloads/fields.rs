@@ -52,7 +52,7 @@ pub fn terrain<'a>(renderer: &'a Renderer, method: &str, side: u32) -> Result<Bo
             let pairs = rows.clone().flat_map(|row| row[..row.len() - 32].iter().zip(&row[lag..]));
             pairs.map(|(a, b)| f64::from(a - b).powi(2)).sum::<f64>()
         };
-        ((variance(32) / variance(8)).log2() / 4.0 - HURST).abs() < 0.1
+        (libm::log2(variance(32) / variance(8)) / 4.0 - HURST).abs() < 0.1
     };
     Ok(Box::new(Fields {
         planned,

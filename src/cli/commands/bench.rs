@@ -7,7 +7,7 @@ use crate::cli::console::Console;
 use crate::cli::flags::{self, flag, path_flag, subcommand, switch};
 use crate::cli::settings;
 use crate::error::{Error, Result, quoted};
-use crate::gpu::{Gpu, NO_ADAPTER, adapters, choose_adapters};
+use crate::gpu::{Gpu, adapters, choose_adapters, no_adapter};
 use crate::io::output::PendingFile;
 use crate::io::read_text;
 use crate::progress::Stage;
@@ -59,7 +59,7 @@ fn renderers(matches: &ArgMatches) -> Result<Vec<Result<Renderer>>> {
         (_, words) => choose_adapters(words)?,
     };
     if backend == Backend::Gpu && found.is_empty() {
-        return Err(Error::device(NO_ADAPTER));
+        return Err(Error::device(no_adapter()));
     }
     let has_cpu = backend == Backend::Cpu || backend == Backend::Auto && words.is_empty();
     let gpus = found.into_iter().map(|adapter| Some(Gpu::open(adapter)));
@@ -200,6 +200,6 @@ fn row(result: &Measurement) -> String {
 }
 
 fn abbreviated(rate: f64) -> String {
-    let thousands = ((rate.max(1.0).log10() / 3.0) as usize).min(4);
+    let thousands = ((libm::log10(rate.max(1.0)) / 3.0) as usize).min(4);
     format!("{:.2} {}", rate / 1e3_f64.powi(thousands as i32), [" ", "k", "M", "G", "T"][thousands])
 }

@@ -132,7 +132,7 @@ impl AtlasJob {
             zoom: plane.formula.julia_tile_zoom().parse()?,
             rotate: 0.0,
             stretch: [1.0, 0.0],
-            escape_radius: plane.escape_radius.max(c[0].to_f64().hypot(c[1].to_f64())),
+            escape_radius: plane.escape_radius.max(libm::hypot(c[0].to_f64(), c[1].to_f64())),
             ..*plane
         };
         let mut params = EscapeParams { location, atlas: None, ..self.params.clone() };

@@ -4,6 +4,7 @@ use super::job::EscapeJob;
 use crate::colour::{Colour, Ramp};
 use crate::error::{Error, Result};
 use crate::family::{Context, Job, Planned, Source, TilingHints, Wants};
+use crate::numeric::float::hypot;
 use crate::raster::{Band, Field, Image, Mask, Rect, Values, from_byte};
 use std::sync::Arc;
 
@@ -64,7 +65,7 @@ impl Job for BoundaryJob {
                 edge.pixels[index]
                     || self.is_thin
                         && field.counts[index] > 0
-                        && right.hypot(down) < THIN_SET_PIXELS
+                        && hypot(right, down) < THIN_SET_PIXELS
             };
             let hits: Vec<u64> =
                 (0..rect.area()).map(|index| is_on_it(rect.pixel_at(index)).into()).collect();

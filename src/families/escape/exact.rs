@@ -161,7 +161,7 @@ pub fn iterate(
         if size >= 2.0 {
             // |z|·|ln(|z| / R)|, which near R is the excess.
             let is_far = excess.exponent > -20 && formula.is_polynomial();
-            let gap = if is_far { FloatExp::from(size * (size / radius).ln()) } else { excess };
+            let gap = if is_far { FloatExp::from(size * libm::log(size / radius)) } else { excess };
             let gap = gap * gap.mantissa.signum();
             margin = margin
                 .min(gap / operator_norm(jacobian))

@@ -14,6 +14,7 @@ use crate::colour::{Canvas, sample_positions};
 use crate::error::{Error, Result};
 use crate::family::capabilities::{Animation, FittedColours, KeyframeFn, Repainting};
 use crate::family::{Context, Job, Pieces, Planned, Request, Source, TilingHints, Wants};
+use crate::numeric::float::hypot;
 use crate::progress::ProgressFn;
 use crate::raster::{Band, EscapeField, Field, Image, Rect, Size, Values};
 use std::any::Any;
@@ -111,7 +112,7 @@ impl EscapeJob {
 
 /// What a probe says against a view.
 fn blankness(probe: &EscapeField, size: Size) -> Option<&'static str> {
-    let is_far = |&[x, y]: &[f32; 2]| x.hypot(y) > FAR_IMAGES * size.width.max(size.height) as f32;
+    let is_far = |&[x, y]: &[f32; 2]| hypot(x, y) > FAR_IMAGES * size.width.max(size.height) as f32;
     if probe.counts.iter().all(|&count| count == 0) {
         Some(
             "nothing in this view seems to escape: it is inside the set, or needs more `iterations`",

@@ -150,7 +150,7 @@ impl Params for EscapeParams {
         let Location { formula, ref c, escape_radius, stretch, .. } = self.location;
         let (is_backward, [_, most]) =
             (self.method == JuliaMethod::Backward, formula.escape_radii());
-        let c_size = c.as_ref().map_or(0.0, |[re, im]| re.to_f64().hypot(im.to_f64()));
+        let c_size = c.as_ref().map_or(0.0, |[re, im]| libm::hypot(re.to_f64(), im.to_f64()));
         let (key, cause) = if !formula.takes_a_power() && formula.power != 2 {
             ("power", "sin, cos and exp have none")
         } else if escape_radius > most {

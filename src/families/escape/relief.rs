@@ -7,7 +7,7 @@ use super::view::CENTRE;
 use crate::error::Result;
 use crate::families::landscape::{Land, LandSubject, plan_view};
 use crate::family::{Planned, Request};
-use crate::numeric::float::decay;
+use crate::numeric::float::{decay, hypot};
 use crate::progress::Stage;
 use crate::raster::{EscapeField, Mask, Size};
 
@@ -24,7 +24,7 @@ const MOST_FILAMENTS: f32 = 0.3;
 
 /// `lateness` rises from 0 to about 1 with a point's escape time.
 fn land(field: &EscapeField, size: Size, lateness: impl Fn(usize) -> f32) -> Land {
-    let distance = |index: usize| field.distances[index][0].hypot(field.distances[index][1]);
+    let distance = |index: usize| hypot(field.distances[index][0], field.distances[index][1]);
     let mut outside: Vec<f32> =
         (0..field.counts.len()).filter(|&index| field.counts[index] > 0).map(distance).collect();
     let rank = (MOST_FILAMENTS * field.counts.len() as f32) as usize;

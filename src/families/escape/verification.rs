@@ -5,6 +5,7 @@ use super::job::EscapeJob;
 use crate::error::Result;
 use crate::family::Context;
 use crate::family::capabilities::{Comparison, Definition, ExactCheck, Mismatch};
+use crate::numeric::float::hypot;
 use crate::raster::{EscapeField, Field};
 
 /// Products of 64-bit words that exact iteration may spend, on all checks and on one that it has
@@ -17,7 +18,7 @@ impl EscapeJob {
     fn step_cost(&self) -> f64 {
         let location = &self.params.location;
         let words = exact::bits(location, self.size) as f64 / 64.0;
-        (400.0 + 6.0 * words.powf(1.7)) * f64::from(location.formula.exact_products())
+        (400.0 + 6.0 * libm::pow(words, 1.7)) * f64::from(location.formula.exact_products())
     }
 }
 
@@ -27,7 +28,7 @@ impl Comparison for EscapeJob {
         // The pixels to the nearest change of count, by the distance estimate.
         let margin = |field: &EscapeField| {
             let (fraction, [x, y]) = (field.fractions[index], field.distances[index]);
-            x.hypot(y) * std::f32::consts::LN_2 * fraction.min(1.0 - fraction).max(1e-3)
+            hypot(x, y) * std::f32::consts::LN_2 * fraction.min(1.0 - fraction).max(1e-3)
         };
         let bound = context.precision(true).bound() as f32;
         (cpu.counts[index] != gpu.counts[index])

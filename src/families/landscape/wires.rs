@@ -6,6 +6,7 @@ use super::shade::{INK, PAPER};
 use super::trace::MISS;
 use crate::cancel::CancelToken;
 use crate::error::Result;
+use crate::numeric::float::hypot;
 use crate::numeric::{Vec3, vec3};
 use crate::raster::srgb::encode;
 use crate::raster::{Drawing, Ink, Shape, to_byte};
@@ -62,7 +63,7 @@ fn visible_parts(scenery: &Scenery, camera: &Camera, from: Vec3, to: Vec3) -> Ve
     let tests = match (camera.project(from), camera.project(to)) {
         (None, None) => return Vec::new(),
         (Some(a), Some(b)) => {
-            ((a[0] - b[0]).hypot(a[1] - b[1]) / TEST_SPACING).clamp(2.0, MAX_TESTS).ceil()
+            (hypot(a[0] - b[0], a[1] - b[1]) / TEST_SPACING).clamp(2.0, MAX_TESTS).ceil()
         }
         _ => MAX_TESTS,
     };
@@ -79,6 +80,6 @@ fn visible_parts(scenery: &Scenery, camera: &Camera, from: Vec3, to: Vec3) -> Ve
         }
     }
     ends.extend(seen(1.0).filter(|_| ends.len() % 2 == 1));
-    let is_long = |[a, b]: &&[[f32; 2]; 2]| (a[0] - b[0]).hypot(a[1] - b[1]) > 0.3;
+    let is_long = |[a, b]: &&[[f32; 2]; 2]| hypot(a[0] - b[0], a[1] - b[1]) > 0.3;
     ends.as_chunks().0.iter().filter(is_long).map(|line| line.to_vec()).collect()
 }

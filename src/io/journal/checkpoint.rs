@@ -7,6 +7,7 @@ use super::file::Journal;
 use super::record::{RecordKind, read_label};
 use super::store::{BandsFn, CheckpointStore, Snapshot};
 use crate::error::Result;
+use crate::io::file_system::is_desktop_file;
 use crate::numeric::hash;
 use crate::raster::{Forms, Rect};
 use crate::sync::lock;
@@ -133,7 +134,10 @@ impl Checkpoint {
             return None;
         }
         // The output is complete, so a file that stays is only litter.
-        for path in files_in(&folder).iter().filter(|path| path.file_stem() == stem.file_stem()) {
+        let is_litter = |path: &&PathBuf| {
+            path.file_stem() == stem.file_stem() || path.file_name().is_some_and(is_desktop_file)
+        };
+        for path in files_in(&folder).iter().filter(is_litter) {
             let _ = std::fs::remove_file(path);
         }
         std::fs::remove_dir(&folder).is_err().then_some(folder)

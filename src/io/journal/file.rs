@@ -3,6 +3,7 @@
 use super::cell;
 use super::record::{self, Head, PREAMBLE_BYTES, RecordKind};
 use crate::error::{Error, Result};
+use crate::io::file_system::sync;
 use crate::raster::{Band, Forms, Rect};
 use crate::sync::lock;
 use rayon::prelude::*;
@@ -212,7 +213,7 @@ impl Journal {
         let Some(file) = to_sync else { return Ok(()) };
         tail.synced = Instant::now();
         drop(tail);
-        file?.sync_data()
+        sync(&file?)
     }
 
     /// Opens the file at `end`, cutting off a torn record there and mending a torn label.
@@ -232,6 +233,6 @@ impl Journal {
     pub fn close(&self) -> Result<()> {
         let mut tail = self.tail();
         let file = tail.file.take().map_or_else(|| self.start(&mut tail.end), Ok);
-        file.and_then(|file| file.sync_all()).map_err(|error| self.error(error))
+        file.and_then(|file| sync(&file)).map_err(|error| self.error(error))
     }
 }

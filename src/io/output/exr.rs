@@ -105,7 +105,10 @@ impl Exr {
                     self.unsent
                         .extend(pixels.clone().flat_map(|index| value(field, index).to_ne_bytes()));
                 }
-                _ => self.unsent.extend(bytemuck::cast_slice(&heights_of(band)?[pixels.clone()])),
+                _ => {
+                    let heights = &heights_of(band)?[pixels.clone()];
+                    self.unsent.extend_from_slice(bytemuck::cast_slice(heights));
+                }
             }
         }
         Ok(())

@@ -10,9 +10,19 @@ use std::process::{Child, Command};
 const MAX_SIDE: u32 = 16_384;
 const MAX_PIXELS: usize = 139_264 * 256;
 
-const NO_FFMPEG: &str = "video needs ffmpeg on the path (on Debian or Ubuntu, `apt-get install \
-    ffmpeg`), or named by ROMANESCO_FFMPEG; without it, write frames with -o frames/%05d.png";
+fn no_ffmpeg() -> String {
+    let how = match std::env::consts::OS {
+        "windows" => "`winget install Gyan.FFmpeg`",
+        "macos" => "`brew install ffmpeg`",
+        _ => "on Debian or Ubuntu, `apt-get install ffmpeg`",
+    };
+    format!(
+        "video needs ffmpeg on the path ({how}), or named by ROMANESCO_FFMPEG; without it, write \
+         frames with -o frames/%05d.png"
+    )
+}
 
+/// On Windows, this also finds an `ffmpeg.exe` beside the program.
 pub fn ffmpeg() -> Command {
     let mut command = Command::new(std::env::var_os("ROMANESCO_FFMPEG").unwrap_or("ffmpeg".into()));
     command.args(["-hide_banner", "-nostdin", "-loglevel", "error"]);
@@ -28,9 +38,9 @@ pub fn check_video(size: Size) -> Result<()> {
             "video is limited to {MAX_SIDE} pixels a side and {MAX_PIXELS} in all; write PNG frames"
         )));
     }
-    let encoders = ffmpeg().arg("-encoders").output().map_err(|_| Error::input(NO_FFMPEG))?;
+    let encoders = ffmpeg().arg("-encoders").output().map_err(|_| Error::input(no_ffmpeg()))?;
     if !String::from_utf8_lossy(&encoders.stdout).contains("libx264 ") {
-        return Err(Error::input(format!("this ffmpeg has no libx264 encoder; {NO_FFMPEG}")));
+        return Err(Error::input(format!("this ffmpeg has no libx264 encoder; {}", no_ffmpeg())));
     }
     Ok(())
 }
@@ -49,9 +59,10 @@ impl Ffmpeg {
 
     pub fn wait(mut self) -> io::Result<()> {
         let status = self.child.wait()?;
-        let mut text = String::new();
+        let mut bytes = Vec::new();
         self.messages.rewind()?;
-        (&self.messages).take(2000).read_to_string(&mut text)?;
+        (&self.messages).take(2000).read_to_end(&mut bytes)?;
+        let text = String::from_utf8_lossy(&bytes);
         // Some versions report a full disk and still exit with 0.
         match status.success() && text.is_empty() {
             true => Ok(()),

@@ -11,6 +11,7 @@ mod format;
 mod heights;
 mod in_memory;
 mod jpeg;
+mod lock;
 mod mesh;
 mod npy;
 mod pending;
@@ -23,10 +24,8 @@ mod tiff;
 mod whole;
 mod writer;
 
-#[cfg(all(unix, feature = "cli"))]
-pub use pending::abandon_pending_files;
 #[cfg(feature = "cli")]
-pub use pending::try_to_abandon_pending_files;
+pub use pending::{abandon_pending_files, try_to_abandon_pending_files};
 
 pub use encoder::{DEFAULT_QUALITY, Header, SCENE_TAG};
 pub use exr_reader::ExrReader;

@@ -3,12 +3,15 @@
 //! Its name follows from the destination's and it is locked. So it also keeps a second process from
 //! the destination and its checkpoint, and one left by `kill -9` is found and replaced.
 
+use super::lock::{claim, is_at};
 use crate::error::{Error, Result};
+use crate::io::file_system::{self, is_in_use, is_same_file, objection_to_name};
 use crate::numeric::hash;
-use std::fs::{File, TryLockError};
-use std::io::{self, ErrorKind};
+use crate::sync::lock;
+use std::fs::{File, Permissions};
+use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
 /// Work that took less than this is cheaper to redo after a power cut than to wait for the disk.
@@ -21,11 +24,11 @@ const MAX_NAME_BYTES: usize = 200;
 static TEMPORARIES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 fn temporaries() -> MutexGuard<'static, Vec<PathBuf>> {
-    TEMPORARIES.lock().unwrap_or_else(PoisonError::into_inner)
+    lock(&TEMPORARIES)
 }
 
 /// Removes every unfinished file. None is made or put in place while the result is held.
-#[cfg(all(unix, feature = "cli"))]
+#[cfg(feature = "cli")]
 pub fn abandon_pending_files() -> impl Drop {
     let temporaries = temporaries();
     remove(&temporaries);
@@ -55,29 +58,40 @@ pub struct PendingFile {
     destination: PathBuf,
     temporary: PathBuf,
     file: File,
+    /// Those of the file that it replaces.
+    permissions: Option<Permissions>,
     created: Instant,
 }
 
 impl PendingFile {
     pub fn create(path: &Path) -> Result<Self> {
-        // Write through a symbolic link, not over it.
-        let destination = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let refusal = |cause: &str| Err(Error::input(cause).at(path.display()));
+        if let Some(objection) = objection_to_name(path) {
+            return refusal(&objection);
+        }
+        // Write through a symbolic link, not over it. Dunce leaves out Windows's `\\?\` where it can.
+        let destination = dunce::canonicalize(path).unwrap_or_else(|_| path.to_owned());
         let existing = destination.metadata().ok();
         if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-            return Err(Error::input("this exists and is not a regular file").at(path.display()));
+            return refusal("this exists and is not a regular file");
+        }
+        let permissions = existing.map(|metadata| metadata.permissions());
+        if cfg!(windows) && permissions.as_ref().is_some_and(Permissions::readonly) {
+            return refusal("this file is read-only, so Windows will not let it be replaced");
         }
         let temporary = sibling(&destination, ".", ".unfinished");
         let mut temporaries = temporaries();
-        if temporaries.contains(&temporary) {
-            return Err(Error::input("this is named as an output twice").at(path.display()));
+        if temporaries.iter().any(|other| is_same_file(other, &temporary)) {
+            return refusal("this is named as an output twice");
         }
         let file = claim(&temporary).map_err(|error| Error::io(path, error))?;
         temporaries.push(temporary.clone());
-        if let Some(metadata) = existing {
-            // Some file systems have no permissions to keep.
-            let _ = file.set_permissions(metadata.permissions());
+        if let Some(permissions) = &permissions {
+            // Ffmpeg opens the file again. Some file systems have no permissions to keep.
+            let _ = file.set_permissions(writable(permissions));
         }
-        Ok(Self { path: path.to_owned(), destination, temporary, file, created: Instant::now() })
+        let (path, created) = (path.to_owned(), Instant::now());
+        Ok(Self { path, destination, temporary, file, permissions, created })
     }
 
     /// With all its contents written.
@@ -98,7 +112,7 @@ impl PendingFile {
 
     pub fn commit(self) -> Result<()> {
         if self.created.elapsed() > WORTH_SYNCING {
-            self.file.sync_all().map_err(|error| self.error(error))?;
+            file_system::sync(&self.file).map_err(|error| self.error(error))?;
         }
         self.replace_with(&self.temporary)
     }
@@ -109,7 +123,27 @@ impl PendingFile {
         if !is_at(&self.file, &self.temporary) {
             return Err(self.error(io::Error::other("something removed the unfinished file")));
         }
-        std::fs::rename(complete, &self.destination).map_err(|error| self.error(error))
+        if let Some(permissions) = &self.permissions {
+            let _ = std::fs::set_permissions(complete, permissions.clone());
+        }
+        file_system::rename(complete, &self.destination).map_err(|error| {
+            let kept = is_in_use(&error).then(|| self.keep_beside(complete)).flatten();
+            self.error(kept.map_or(error, |kept| {
+                let name = kept.display();
+                let cause = format!("another program has this open, so the new file is {name}");
+                io::Error::new(io::ErrorKind::ResourceBusy, cause)
+            }))
+        })
+    }
+
+    /// Gives finished work a free name, such as `a (2).png`, when it cannot have its own.
+    fn keep_beside(&self, complete: &Path) -> Option<PathBuf> {
+        let stem = self.destination.with_extension("");
+        let extension = self.destination.extension().map(|text| format!(".{}", text.display()));
+        let extension = extension.unwrap_or_default();
+        let numbered = |number: u32| sibling(&stem, "", &format!(" ({number}){extension}"));
+        let free = (2..1000).map(numbered).find(|path| path.symlink_metadata().is_err())?;
+        file_system::rename(complete, &free).ok().map(|()| free)
     }
 
     pub fn temporary(&self) -> &Path {
@@ -147,47 +181,12 @@ pub(super) fn sibling(path: &Path, prefix: &str, suffix: &str) -> PathBuf {
     path.with_file_name(name)
 }
 
-/// Makes and locks a new file, in place of any that no process holds. An old one is never written
-/// to, as it could be a link to anything.
-fn claim(path: &Path) -> io::Result<File> {
-    let busy = || io::Error::new(ErrorKind::ResourceBusy, "another process is writing this");
-    for _ in 0..4 {
-        let (file, is_new) = match File::create_new(path) {
-            Ok(file) => (file, true),
-            Err(error) if error.kind() != ErrorKind::AlreadyExists => return Err(error),
-            Err(_) if path.symlink_metadata().is_ok_and(|found| !found.is_file()) => {
-                return Err(io::Error::other(format!("{} is in the way", path.display())));
-            }
-            // NFS only locks a file that is open for writing.
-            Err(_) => match File::options().write(true).open(path).or_else(|_| File::open(path)) {
-                Err(error) if error.kind() == ErrorKind::NotFound => continue,
-                opened => (opened?, false),
-            },
-        };
-        // Where the file system has no locks, the later process wins and the earlier fails to commit.
-        if let Err(TryLockError::WouldBlock) = file.try_lock() {
-            return Err(busy());
-        }
-        match (is_at(&file, path), is_new) {
-            (true, true) => return Ok(file),
-            (true, false) => std::fs::remove_file(path)?,
-            (false, _) => {}
-        }
-    }
-    Err(busy())
-}
-
-/// Whether a path still names this open file.
-#[cfg(unix)]
-fn is_at(file: &File, path: &Path) -> bool {
-    use std::os::unix::fs::MetadataExt;
-    let identity = |metadata: std::fs::Metadata| (metadata.dev(), metadata.ino());
-    path.symlink_metadata()
-        .is_ok_and(|named| file.metadata().ok().map(identity) == Some(identity(named)))
-}
-
-#[cfg(not(unix))]
-fn is_at(file: &File, path: &Path) -> bool {
-    let created = |metadata: io::Result<std::fs::Metadata>| metadata.and_then(|m| m.created()).ok();
-    path.exists() && created(file.metadata()) == created(path.symlink_metadata())
+/// The same permissions, with leave for their owner to write.
+fn writable(permissions: &Permissions) -> Permissions {
+    #[cfg(unix)]
+    use std::os::unix::fs::PermissionsExt;
+    #[cfg(unix)]
+    return Permissions::from_mode(permissions.mode() | 0o600);
+    #[cfg(not(unix))]
+    permissions.clone()
 }

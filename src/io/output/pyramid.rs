@@ -6,6 +6,7 @@ use super::pending::{PendingFile, sibling};
 use super::png;
 use super::strip::{Strip, TILE};
 use crate::error::{Error, Result};
+use crate::io::file_system::{is_desktop_file, rename};
 use crate::raster::srgb::{LINEAR, encode};
 use crate::raster::{Band, Content, PictureKind, Rect, Size, to_byte};
 use rayon::prelude::*;
@@ -42,8 +43,10 @@ impl Companions {
         let page = index.with_extension("html");
         let tiles = sibling(&index.with_extension(""), "", "_files");
         let is_level = |entry: io::Result<std::fs::DirEntry>| {
-            let name = entry.map(|entry| entry.file_name().to_string_lossy().into_owned());
-            name.is_ok_and(|name| name.parse::<u8>().is_ok() || name == ".DS_Store")
+            let name = entry.map(|entry| entry.file_name());
+            name.is_ok_and(|name| {
+                name.to_string_lossy().parse::<u8>().is_ok() || is_desktop_file(&name)
+            })
         };
         let our_tiles = !tiles.exists() || tiles.read_dir().is_ok_and(|mut all| all.all(is_level));
         let mut start = Vec::new();
@@ -65,9 +68,9 @@ impl Companions {
         let _ = std::fs::remove_dir_all(&replaced);
         let swap = || {
             if self.tiles.exists() {
-                std::fs::rename(&self.tiles, &replaced)?;
+                rename(&self.tiles, &replaced)?;
             }
-            std::fs::rename(&self.unfinished, &self.tiles)
+            rename(&self.unfinished, &self.tiles)
         };
         swap().map_err(|error| Error::io(&self.tiles, error))?;
         // The old tiles go when this is dropped.

@@ -10,6 +10,7 @@ use super::plan::EscapePlan;
 use super::view::point_at;
 use crate::error::{Error, Result};
 use crate::family::Context;
+use crate::numeric::float::hypot;
 use crate::numeric::{Decimal, hash};
 use crate::progress::Stage;
 use crate::raster::Size;
@@ -145,7 +146,7 @@ fn dive(params: &Location, random: u32, target: f64, context: Context) -> Result
         cpu::Sampler::new(&plan, PREVIEW.rect(), context.cancel)?.field([0.0; 2], true, &|_| ())?.0,
         PREVIEW.rect(),
     );
-    let distance = |&index: &usize| field.distances[index][0].hypot(field.distances[index][1]);
+    let distance = |&index: &usize| hypot(field.distances[index][0], field.distances[index][1]);
     let is_off_centre = |&index: &usize| {
         let (x, y) = rect.pixel_at(index);
         (2 * x + 1).abs_diff(rect.width).max((2 * y + 1).abs_diff(rect.height)) > rect.width / 5

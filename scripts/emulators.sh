@@ -1,0 +1,63 @@
+# shellcheck shell=bash
+# Sourced, after packages.sh, by the scripts that run a program of another system or processor.
+
+# Sets the array `emulator` to the command that runs a target's programs, with lavapipe as their GPU.
+# What it downloads or makes is kept in the folder.
+use_emulator() {
+    local target=$1 folder=$2
+    case $target in
+        x86_64-pc-windows-gnu) use_wine "$folder/wine" ;;
+        aarch64-unknown-linux-gnu)
+            need_packages qemu-user mmdebstrap debian-archive-keyring
+            local sysroot=$folder/arm64-root
+            if [[ ! -d $sysroot ]]; then
+                rm -rf "$sysroot.unfinished"
+                mmdebstrap --quiet --variant=extract --arch=arm64 \
+                    --include=libgcc-s1,libvulkan1,mesa-vulkan-drivers trixie "$sysroot.unfinished"
+                mv "$sysroot.unfinished" "$sysroot"
+            fi
+            emulator=(qemu-aarch64 -cpu neoverse-n1 -L "$sysroot")
+            ;;
+        avx2 | sse2)
+            need_packages qemu-user libvulkan1 mesa-vulkan-drivers
+            # Qemu warns of each feature of a Haswell that it lacks, so those are taken off.
+            local model=Haswell-noTSX,-pcid,-x2apic,-tsc-deadline,-invpcid
+            [[ $target == avx2 ]] || model=qemu64,-pni,-cx16
+            emulator=(qemu-x86_64 -cpu "$model")
+            ;;
+        *)
+            echo "There is no emulator for $target; it can only be checked." >&2
+            return 2
+            ;;
+    esac
+}
+
+use_wine() {
+    need_packages wine wine64 libvulkan1 mesa-vulkan-drivers gcc-mingw-w64-x86-64-win32 xvfb xauth \
+        python3-pip unzip
+    export WINEPREFIX=$1 WINEDEBUG=${WINEDEBUG:--all} LC_ALL=C.UTF-8
+    # Wine only offers Vulkan when it has a display.
+    emulator=(xvfb-run --auto-servernum wine)
+    local system=$WINEPREFIX/drive_c/windows/system32
+    [[ -f $system/ffmpeg.exe ]] && return
+    WINEDLLOVERRIDES='mscoree,mshtml=' "${emulator[@]}" wineboot --init >&2
+    "${emulator[@]}" winecfg -v win10 >&2
+    wineserver --wait
+
+    # Rust's standard library needs this function of Windows 10, which Wine lacks before 8.16.
+    [[ -f $system/bcryptprimitives.dll ]] ||
+        x86_64-w64-mingw32-gcc -shared -o "$system/bcryptprimitives.dll" -xc - <<'END'
+#include <windows.h>
+#include <ntsecapi.h>
+__declspec(dllexport) BOOL WINAPI ProcessPrng(PBYTE data, SIZE_T bytes) {
+    return RtlGenRandom(data, bytes);
+}
+END
+
+    # Debian has no ffmpeg for Windows, and this wheel holds one.
+    python3 -m pip download --quiet --disable-pip-version-check --no-deps --platform win_amd64 \
+        --dest "$WINEPREFIX" imageio-ffmpeg==0.8.2 >&2
+    unzip -p "$WINEPREFIX"/imageio_ffmpeg-*.whl '*/ffmpeg-*.exe' >"$WINEPREFIX/ffmpeg.exe"
+    mv "$WINEPREFIX/ffmpeg.exe" "$system"
+    rm "$WINEPREFIX"/imageio_ffmpeg-*.whl
+}
