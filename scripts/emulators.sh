@@ -36,10 +36,13 @@ use_wine() {
     need_packages wine wine64 libvulkan1 mesa-vulkan-drivers gcc-mingw-w64-x86-64-win32 xvfb xauth \
         python3-pip unzip
     export WINEPREFIX=$1 WINEDEBUG=${WINEDEBUG:--all} LC_ALL=C.UTF-8
+    # Wine's DX12 poses as a real card, and its own shader compiler cannot compile for it.
+    export WGPU_BACKEND=${WGPU_BACKEND:-vulkan}
     # Wine only offers Vulkan when it has a display.
     emulator=(xvfb-run --auto-servernum wine)
-    local system=$WINEPREFIX/drive_c/windows/system32
-    [[ -f $system/ffmpeg.exe ]] && return
+    local system=$WINEPREFIX/drive_c/windows/system32 ffmpeg="$WINEPREFIX/drive_c/Program Files/ffmpeg"
+    export WINEPATH='C:\Program Files\ffmpeg'
+    [[ -f $ffmpeg/ffmpeg.exe ]] && return
     WINEDLLOVERRIDES='mscoree,mshtml=' "${emulator[@]}" wineboot --init >&2
     "${emulator[@]}" winecfg -v win10 >&2
     wineserver --wait
@@ -58,6 +61,7 @@ END
     python3 -m pip download --quiet --disable-pip-version-check --no-deps --platform win_amd64 \
         --dest "$WINEPREFIX" imageio-ffmpeg==0.8.2 >&2
     unzip -p "$WINEPREFIX"/imageio_ffmpeg-*.whl '*/ffmpeg-*.exe' >"$WINEPREFIX/ffmpeg.exe"
-    mv "$WINEPREFIX/ffmpeg.exe" "$system"
+    mkdir -p "$ffmpeg"
+    mv "$WINEPREFIX/ffmpeg.exe" "$ffmpeg"
     rm "$WINEPREFIX"/imageio_ffmpeg-*.whl
 }

@@ -24,13 +24,14 @@ jobs:
         with:
           persist-credentials: false
       - uses: Swatinem/rust-cache@v2
-      - run: scripts/test
+      - run: scripts/test --no-fail-fast
 
-      - name: Install ffmpeg
+      - name: Test video
+        if: ${{ !cancelled() }}
         run: |
           case $RUNNER_OS in
             Linux) sudo apt-get update && sudo apt-get install -y ffmpeg ;;
             macOS) brew install ffmpeg ;;
             Windows) choco install ffmpeg --no-progress ;;
           esac
-      - run: scripts/test --with-tools --test cli zoom::a_video
+          scripts/test --with-tools --test cli zoom::a_video

@@ -62,7 +62,9 @@ pub fn measure(renderer: &Renderer, workload: &Workload, effort: Effort) -> Resu
         true => renderer.host_seconds(),
         false => began.elapsed().as_secs_f64(),
     };
-    let figures = time(&mut workload.prepare(renderer)?, gpu, &clock, effort)?;
+    // Windows counts a thread's time in ticks of 16 ms.
+    let shortest = if cfg!(windows) && workload.by_host_time { 0.25 } else { 0.0 };
+    let figures = time(&mut workload.prepare(renderer)?, gpu, (&clock, shortest), effort)?;
     Ok(Measurement {
         name: workload.name,
         device: gpu.map_or("cpu".into(), |gpu| gpu.adapter.to_string()),
@@ -74,16 +76,23 @@ pub fn measure(renderer: &Renderer, workload: &Workload, effort: Effort) -> Resu
     })
 }
 
+/// A run that the clock finds shorter than `shortest` seconds is repeated, and the mean is taken.
 fn time(
     trial: &mut dyn Trial,
     gpu: Option<&Gpu>,
-    clock: &dyn Fn() -> f64,
+    (clock, shortest): (&dyn Fn() -> f64, f64),
     Effort(least_runs, least_seconds): Effort,
 ) -> Result<Option<Figures>> {
     let mut run = || {
-        let started = clock();
-        trial.run()?;
-        Result::<_>::Ok((clock() - started, gpu.map(|gpu| gpu.take_stats().times)))
+        let (started, mut repeats) = (clock(), 0.0);
+        loop {
+            trial.run()?;
+            repeats += 1.0;
+            let (seconds, times) = (clock() - started, gpu.map(|gpu| gpu.take_stats().times));
+            if seconds >= shortest {
+                return Result::<_>::Ok((seconds / repeats, times));
+            }
+        }
     };
     let (warm_up_seconds, first) = run()?;
     let (mut runs, started) = (Vec::new(), Instant::now());
@@ -158,6 +167,7 @@ mod tests {
     use super::*;
     use crate::analysis::workloads::{ALL, Work};
     use crate::render::{Backend, Options};
+    use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
     struct Wrong;
 
@@ -173,7 +183,30 @@ mod tests {
 
     #[test]
     fn a_wrong_result_gets_no_rate() {
-        assert!(time(&mut Wrong, None, &|| 0.0, Effort(1, 0.0)).unwrap().is_none());
+        assert!(time(&mut Wrong, None, (&|| 0.0, 0.0), Effort(1, 0.0)).unwrap().is_none());
+    }
+
+    /// Each run takes 5 ms of the time that it counts.
+    struct Short<'a>(&'a AtomicU32);
+
+    impl Trial for Short<'_> {
+        fn run(&mut self) -> Result<()> {
+            self.0.fetch_add(5, Relaxed);
+            Ok(())
+        }
+
+        fn check(&mut self) -> Result<Option<Work>> {
+            Ok(Some(Work { done: 1, skipped: 0 }))
+        }
+    }
+
+    #[test]
+    fn a_coarse_clock_measures_a_run_that_is_shorter_than_its_tick() {
+        let now = AtomicU32::new(0);
+        let clock = || f64::from(now.load(Relaxed) / 16 * 16) / 1000.0;
+        let figures =
+            time(&mut Short(&now), None, (&clock, 0.25), Effort(5, 0.0)).unwrap().unwrap();
+        assert!((figures.rate / 200.0 - 1.0).abs() < 0.07, "{}", figures.rate);
     }
 
     #[test]

@@ -199,6 +199,10 @@ impl Syntax<PathBuf> {
                 let cause = format!("{} has a control character; {hint}", quoted(text));
                 return Err(ValueError::malformed(cause));
             }
+            // Windows would respell it, by dropping a dot or a space from the end of a folder's name.
+            if cfg!(windows) && std::path::Path::new(text).is_absolute() {
+                return Ok(text.into());
+            }
             std::path::absolute(folder.join(text))
                 .map_err(|error| ValueError::malformed(error.to_string()))
         };

@@ -4,6 +4,9 @@ use crate::error::{Error, Result, quoted};
 use std::cell::LazyCell;
 use std::fmt;
 
+/// The vendor and device of Windows's software driver, the Microsoft Basic Render Driver.
+const WARP: (u32, u32) = (0x1414, 0x8c);
+
 /// What to say when there is no adapter.
 pub fn no_adapter() -> String {
     let remedy = match std::env::consts::OS {
@@ -122,7 +125,14 @@ fn search(apis: wgpu::Backends) -> Vec<Adapter> {
     };
     let mut adapters: Vec<Adapter> = Vec::new();
     for handle in handles.into_iter().filter(computes) {
-        let info = handle.get_info();
+        let mut info = handle.get_info();
+        if (info.vendor, info.device) == WARP {
+            // Without a display driver, Windows lists it twice, and once not as software.
+            if adapters.iter().any(|other| (other.info.vendor, other.info.device) == WARP) {
+                continue;
+            }
+            info.device_type = wgpu::DeviceType::Cpu;
+        }
         let place = adapters.iter().filter(|other| other.info.backend == info.backend).count();
         adapters.push(Adapter { handle, info, place });
     }

@@ -15,6 +15,9 @@ const THREADS: usize = GROUPS * GROUP_SIZE;
 /// The words of the shader's `Totals` before its list.
 const TOTALS: [u32; 4] = [0, 0, u32::MAX, 0];
 
+/// wgpu clears buffers on DX12 by copying from one of this size, which Wine's vkd3d does not zero.
+const CLEARED_BYTES: usize = 256 << 10;
+
 fn source<R: Real>(has_subgroups: bool) -> String {
     let constants = [("ROW_BITS", ROW_BITS.into()), ("LAYERS", R::LAYERS as i64)];
     let own = include_str!("../../shaders/gpu/self_test.wgsl");
@@ -32,6 +35,9 @@ fn operands(thread: u32) -> Entry {
 /// The first thing that the device got wrong.
 fn fault(operands: &[Entry], words: &[u32], has_f64: bool) -> Option<&'static str> {
     let (answers, totals) = words.split_at(4 * THREADS);
+    if totals[TOTALS.len() + THREADS..].iter().any(|&untouched| untouched != 0) {
+        return Some("the clearing of new buffers");
+    }
     for ((thread, &[a, b, c, word]), answers) in (0..).zip(operands).zip(answers.chunks(4)) {
         let [a, b, c] = [a, b, c].map(f32::from_bits);
         let lower_half = f64::from(a) * f64::from(b) - f64::from(a * b);
@@ -60,7 +66,7 @@ impl Gpu {
         let [kernel] = self.compile(&source, ["self_test"])?;
         let operands: Vec<Entry> = (0..THREADS as u32).map(operands).collect();
         let table = self.table("operands", operands.clone())?;
-        let sizes = [16 * THREADS, 4 * (TOTALS.len() + THREADS)];
+        let sizes = [16 * THREADS, CLEARED_BYTES.min(self.max_binding_bytes / 2)];
         let (answers, totals) =
             (self.storage("answers", sizes[0])?, self.storage("totals", sizes[1])?);
         self.write(&totals, cast_slice(&TOTALS));
@@ -99,6 +105,7 @@ mod tests {
             (("result += correction", "result += 1 + correction"), "division"),
             (("atomicMin(", "atomicMax("), "atomics"),
             (("listed[position]", "listed[position & ~1u]"), "subgroups"),
+            (("listed[position]", "listed[position + 4096u]"), "clearing"),
         ];
         for (mistake, what) in faults {
             let message = miscompiling_gpu(mistake).err().unwrap().to_string();

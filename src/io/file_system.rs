@@ -6,8 +6,8 @@ use std::io;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-/// How long a rename waits for a virus scanner or an indexer to close a file.
-const RENAME_PATIENCE: Duration = Duration::from_secs(2);
+/// How long to wait for a virus scanner or an indexer to close a file.
+const PATIENCE: Duration = Duration::from_secs(2);
 
 /// Waits until a file is on the disk.
 pub fn sync(file: &File) -> io::Result<()> {
@@ -25,17 +25,22 @@ pub fn is_in_use(error: &io::Error) -> bool {
     cfg!(windows) && matches!(error.raw_os_error(), Some(ACCESS_DENIED | SHARING_VIOLATION))
 }
 
-/// Renames a file or a folder, and waits a little for one that is in use.
-pub fn rename(from: &Path, to: &Path) -> io::Result<()> {
+/// Tries again for a while if a file is in use.
+pub fn patiently<T>(attempt: impl Fn() -> io::Result<T>) -> io::Result<T> {
     let started = Instant::now();
     loop {
-        match std::fs::rename(from, to) {
-            Err(error) if is_in_use(&error) && started.elapsed() < RENAME_PATIENCE => {
-                std::thread::sleep(RENAME_PATIENCE / 40);
+        match attempt() {
+            Err(error) if is_in_use(&error) && started.elapsed() < PATIENCE => {
+                std::thread::sleep(PATIENCE / 40);
             }
             outcome => return outcome,
         }
     }
+}
+
+/// Renames a file or a folder, and waits a little for one that is in use.
+pub fn rename(from: &Path, to: &Path) -> io::Result<()> {
+    patiently(|| std::fs::rename(from, to))
 }
 
 /// Whether two paths name one file, however they are spelt and whatever the case of their letters.

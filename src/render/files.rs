@@ -142,8 +142,6 @@ impl Renderer {
         }
         let complete: Vec<_> = writers.into_iter().map(Writer::finish).collect::<Result<_>>()?;
         self.cancel.check()?;
-        // One that cannot be put in place does not cost the others.
-        let outcomes: Vec<_> = complete.into_iter().map(Output::commit).collect();
-        outcomes.into_iter().collect()
+        Output::commit_all(complete)
     }
 }

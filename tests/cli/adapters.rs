@@ -2,8 +2,6 @@
 
 use super::*;
 
-const SWIFTSHADER: &str = "/usr/lib/chromium/vk_swiftshader_icd.json";
-
 #[test]
 fn an_adapter_is_chosen_by_its_index_and_named_on_stderr() {
     let sandbox = Sandbox::new();
@@ -32,7 +30,11 @@ fn a_render_on_a_gpu_reports_its_counts() {
     assert_eq!(count("points_played"), 2_000_001.0);
     assert!((80_000.0..82_000.0).contains(&count("bytes_read_back")));
     assert!(count("submissions") >= 2.0 && count("bytes_uploaded") > 0.0);
-    assert!(count("host_seconds") > 0.0 && (0.0..1.0).contains(&count("device_idle_share")));
+    assert!(count("host_seconds") > 0.0);
+    // The virtual device of a Mac has no timestamps.
+    if !(cfg!(target_os = "macos") && report["stats"]["device_idle_share"].is_null()) {
+        assert!((0.0..1.0).contains(&count("device_idle_share")));
+    }
     assert!(sandbox.json("ifs --size 8 --backend cpu -o a.png").get("stats").is_none());
 }
 
@@ -49,7 +51,9 @@ fn the_report_has_the_device_its_workloads_and_its_verdicts() {
 }
 
 /// What a command prints as JSON and on stderr, with SwiftShader beside lavapipe.
+#[cfg(target_os = "linux")]
 fn with_both_drivers(sandbox: &Sandbox, words: &str) -> (Option<serde_json::Value>, String) {
+    const SWIFTSHADER: &str = "/usr/lib/chromium/vk_swiftshader_icd.json";
     let is_lavapipe = |path: &PathBuf| path.to_string_lossy().contains("lvp_icd");
     let lavapipe = files_below(Path::new("/usr/share/vulkan/icd.d")).into_iter().find(is_lavapipe);
     let drivers = format!("{}:{SWIFTSHADER}", lavapipe.unwrap().display());
@@ -58,6 +62,7 @@ fn with_both_drivers(sandbox: &Sandbox, words: &str) -> (Option<serde_json::Valu
     (serde_json::from_slice(&output.stdout).ok(), stderr(&output))
 }
 
+#[cfg(target_os = "linux")]
 #[test]
 #[ignore = "needs Chromium's SwiftShader"]
 fn two_drivers_share_one_render() {
@@ -79,6 +84,7 @@ fn two_drivers_share_one_render() {
     assert!((0..shared.len()).all(|at| shared[at] == first[at] || shared[at] == second[at]));
 }
 
+#[cfg(target_os = "linux")]
 #[test]
 #[ignore = "needs Chromium's SwiftShader"]
 fn auto_takes_the_cpu_for_a_job_that_needs_the_f64_which_a_device_lacks() {

@@ -69,7 +69,12 @@ fn without_an_adapter_gpu_fails_with_a_hint_and_auto_goes_on() {
     let sandbox = Sandbox::new();
     let run = |words| sandbox.command(words).env("WGPU_BACKEND", "noop").assert();
     let refusal = stderr(run("mandelbrot --size 8 --backend gpu -o a.png").code(3).get_output());
-    assert!(refusal.contains("mesa-vulkan-drivers") && sandbox.files().is_empty(), "{refusal}");
+    let hint = match std::env::consts::OS {
+        "windows" => "graphics driver",
+        "macos" => "Metal",
+        _ => "mesa-vulkan-drivers",
+    };
+    assert!(refusal.contains(hint) && sandbox.files().is_empty(), "{refusal}");
     run("mandelbrot --size 8 -o a.png").success();
     run("devices").success();
 }

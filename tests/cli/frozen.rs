@@ -22,7 +22,9 @@ fn every_key_of_version_1_is_still_read_and_kept() {
         for (key, value) in std::fs::read_to_string(&path).unwrap().parse::<toml::Table>().unwrap()
         {
             // A path is saved whole.
-            let whole = |name: &str| path.with_file_name(name).to_str().unwrap().into();
+            let whole = |name: &str| {
+                std::path::absolute(path.with_file_name(name)).unwrap().to_str().unwrap().into()
+            };
             let value = if ["start", "guide", "texture"].contains(&key.as_str()) {
                 whole(value.as_str().unwrap())
             } else {

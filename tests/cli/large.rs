@@ -93,14 +93,14 @@ fn very_wide_renders_keep_within_the_budget() {
 fn a_raw_file_is_repainted_exactly_as_it_would_be_rendered() {
     let sandbox = Sandbox::new();
     for extra in ["", "--iterations 1e10 --window 10,21,600,300"] {
-        sandbox.run(&format!("{VIEW} {extra} -o raw.exr"));
+        sandbox.run(&format!("{VIEW} {extra} --backend cpu -o raw.exr"));
         for colours in ["--palette ember", "--colouring distance --slope 1 --window 33,47,200,100"]
         {
             assert_eq!(
-                sandbox.json(&format!("render raw.exr {colours} -o new.png"))["repainted"],
+                sandbox.json(&format!("render raw.exr {colours} --backend cpu -o new.png"))["repainted"],
                 true
             );
-            sandbox.run(&format!("{VIEW} {extra} {colours} -o direct.png"));
+            sandbox.run(&format!("{VIEW} {extra} {colours} --backend cpu -o direct.png"));
             assert!(sandbox.read("new.png") == sandbox.read("direct.png"), "{extra} {colours}");
         }
     }

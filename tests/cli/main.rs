@@ -83,10 +83,10 @@ impl Sandbox {
         command
     }
 
-    /// The program, in a shell that has first run `setup`, such as a `ulimit`.
+    /// The program, in a shell that has first run `setup`. Bash's `ulimit` counts in KiB on every system.
     #[cfg(unix)]
     fn command_after(&self, setup: &str, words: &str) -> Command {
-        let (script, mut shell) = (format!("{setup}; exec \"$0\" {words}"), Command::new("sh"));
+        let (script, mut shell) = (format!("{setup}; exec \"$0\" {words}"), Command::new("bash"));
         shell.args(["-c", &script]).arg(program()).current_dir(self.0.path());
         shell
     }

@@ -186,7 +186,7 @@ fn bash_completes_commands_and_flags() {
     ] {
         let script = format!(
             "source completions; COMP_WORDS=({words}); COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1))
-            _romanesco romanesco ${{COMP_WORDS[-1]}} ${{COMP_WORDS[-2]}}; echo ${{COMPREPLY[@]}}"
+            _romanesco romanesco ${{COMP_WORDS[COMP_CWORD]}} ${{COMP_WORDS[COMP_CWORD - 1]}}; echo ${{COMPREPLY[@]}}"
         );
         Command::new("bash")
             .args(["-c", &script])

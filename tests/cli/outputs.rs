@@ -80,7 +80,7 @@ fn a_file_that_cannot_be_finished_is_an_error_and_leaves_nothing() {
     for name in ["a.png", "a.jpg", "a.exr", "a.npy", "a.stl"] {
         let words = format!("terrain --size 80 --backend cpu -o {name}");
         sandbox.run(&words);
-        let blocks = (sandbox.read(name).len() - 1) / 512;
+        let blocks = (sandbox.read(name).len() - 1) / 1024;
         std::fs::remove_file(sandbox.path(name)).unwrap();
         for blocks in [0, blocks / 2, blocks] {
             sandbox

@@ -10,9 +10,12 @@ fn every_kind_of_file_can_be_in_a_long_path_with_spaces_and_other_letters() {
     let deeper = |path: PathBuf, _| path.join("long".repeat(14));
     let folder = (0..5).fold(sandbox.path("Zoë's 図 [1] & 100%"), deeper);
     std::fs::create_dir_all(&folder).unwrap();
-    // On Windows the second begins with \\?\, and the third has slashes.
-    let slashed = folder.to_str().unwrap().replace('\\', "/").into();
-    for folder in [folder.clone(), folder.canonicalize().unwrap(), slashed] {
+    let mut spellings = vec![folder.clone()];
+    if cfg!(windows) {
+        let text = folder.to_str().unwrap();
+        spellings.extend([format!(r"\\?\{text}"), text.replace('\\', "/")].map(PathBuf::from));
+    }
+    for folder in spellings {
         let named = |name: &str| folder.join(format!("é {name}"));
         for words in [
             "julia --size 24 --backend cpu -o @a.toml -o @a.dzi",

@@ -7,7 +7,8 @@ const ESCAPE: &str = "mandelbrot --re -0.743643887037158 --im 0.131825904205312 
 
 fn bytes_in(folder: &Path) -> u64 {
     let files = folder.read_dir().into_iter().flatten().flatten();
-    files.filter_map(|file| file.metadata().ok()).map(|metadata| metadata.len()).sum()
+    // NTFS does not keep the size of an open file up to date in the folder's listing.
+    files.filter_map(|file| file.path().metadata().ok()).map(|metadata| metadata.len()).sum()
 }
 
 /// Runs until the checkpoint has changed in size so many times. False if the render ends first.
@@ -72,7 +73,7 @@ fn killed_renders_of_every_family_give_the_same_files() {
 /// A limit on the size of files stands in for a full disk.
 #[cfg(unix)]
 fn fill_the_disk(sandbox: &Sandbox, words: &str) -> PathBuf {
-    sandbox.command_after("ulimit -f 1500", &format!("{words} --checkpoint 0")).assert().code(3);
+    sandbox.command_after("ulimit -f 750", &format!("{words} --checkpoint 0")).assert().code(3);
     let mut files =
         sandbox.path("a.png.checkpoint").read_dir().unwrap().map(|file| file.unwrap().path());
     files.find(|path| path.extension().unwrap() == "work").unwrap()

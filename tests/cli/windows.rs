@@ -28,13 +28,17 @@ fn a_picture_that_a_viewer_holds_open_costs_no_work() {
     let expected = sandbox.picture("julia --size 8");
     sandbox.write("a.png", "old");
     sandbox.write("a (2).png", "mine");
-    let _viewer =
-        File::options().read(true).share_mode(FILE_SHARE_READ).open(sandbox.path("a.png")).unwrap();
-    let output = sandbox.command("julia --size 8 -o a.png -o b.png").assert().code(3);
+    sandbox.write("b.png", "old");
+    let view =
+        |name| File::options().read(true).share_mode(FILE_SHARE_READ).open(sandbox.path(name));
+    let _viewers = ["a.png", "b.png"].map(|name| view(name).unwrap());
+    let output = sandbox.command("julia --size 8 -o a.png -o b.png -o c.png").assert().code(3);
     let message = stderr(output.get_output());
-    assert!(message.contains("has this open") && message.contains("a (3).png"), "{message}");
+    for part in ["has this open", "a (3).png", "b (2).png"] {
+        assert!(message.contains(part), "{message}");
+    }
     assert_eq!([sandbox.read("a.png"), sandbox.read("a (2).png")], [&b"old"[..], b"mine"]);
-    for name in ["a (3).png", "b.png"] {
+    for name in ["a (3).png", "b (2).png", "c.png"] {
         assert_eq!(sandbox.image(name).into_rgb8(), expected);
     }
 }
@@ -98,6 +102,8 @@ fn a_console_shows_names_and_progress_and_ctrl_c_leaves_only_the_checkpoint() {
     let start = |words: &str| {
         let mut command = std::process::Command::new(program());
         command.current_dir(sandbox.path("")).args(words.split(' ')).env_remove("TERM");
+        // Wine's console says that it knows escape codes and then prints them. This keeps them out.
+        command.env("NO_COLOR", "1");
         command
             .stdout(console.try_clone().unwrap())
             .stderr(console.try_clone().unwrap())

@@ -1,6 +1,6 @@
 //! The lock that keeps a second process from an unfinished file.
 
-use crate::io::file_system::is_in_use;
+use crate::io::file_system::{is_in_use, patiently};
 use std::fs::File;
 use std::io::{self, ErrorKind};
 use std::path::Path;
@@ -10,7 +10,8 @@ use std::path::Path;
 pub fn claim(path: &Path) -> io::Result<File> {
     let busy = || io::Error::new(ErrorKind::ResourceBusy, "another process is writing this");
     for _ in 0..4 {
-        let (file, is_new) = match File::create_new(path) {
+        // Windows may keep the name of a removed file until the last program has closed it.
+        let (file, is_new) = match patiently(|| File::create_new(path)) {
             Ok(file) => (file, true),
             Err(_) if path.symlink_metadata().is_ok_and(|found| !found.is_file()) => {
                 return Err(io::Error::other(format!("{} is in the way", path.display())));
@@ -28,7 +29,7 @@ pub fn claim(path: &Path) -> io::Result<File> {
         }
         match (is_at(&file, path), is_new) {
             (true, true) => return Ok(file),
-            (true, false) => std::fs::remove_file(path)
+            (true, false) => patiently(|| std::fs::remove_file(path))
                 .map_err(|error| if is_in_use(&error) { busy() } else { error })?,
             (false, _) => {}
         }

@@ -130,7 +130,7 @@ impl PendingFile {
             let kept = is_in_use(&error).then(|| self.keep_beside(complete)).flatten();
             self.error(kept.map_or(error, |kept| {
                 let name = kept.display();
-                let cause = format!("another program has this open, so the new file is {name}");
+                let cause = format!("another program has this open; close it and rename {name}, the new file, to this");
                 io::Error::new(io::ErrorKind::ResourceBusy, cause)
             }))
         })

@@ -63,19 +63,22 @@ impl Companions {
         Ok(Self { page: Some(PendingFile::create(&page)?), tiles, unfinished })
     }
 
-    pub fn commit(mut self) -> Result<()> {
+    /// Puts the tiles in place, and gives the page, which must follow them.
+    pub fn commit_tiles(mut self) -> Result<Option<PendingFile>> {
         let replaced = self.unfinished.with_extension("replaced");
         let _ = std::fs::remove_dir_all(&replaced);
         let swap = || {
             if self.tiles.exists() {
                 rename(&self.tiles, &replaced)?;
             }
+            // Windows refuses this while any new tile is open. The old ones then go back.
             rename(&self.unfinished, &self.tiles)
+                .inspect_err(|_| drop(rename(&replaced, &self.tiles)))
         };
         swap().map_err(|error| Error::io(&self.tiles, error))?;
         // The old tiles go when this is dropped.
         self.unfinished = replaced;
-        self.page.take().map_or(Ok(()), PendingFile::commit)
+        Ok(self.page.take())
     }
 }
 

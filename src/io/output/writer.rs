@@ -8,7 +8,7 @@ use super::png::Png;
 use super::tiff::Tiled;
 use super::{csv, heights, jpeg, mesh, npy, pyramid, svg};
 use crate::cancel::CancelToken;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::raster::{Band, Content};
 use std::fs::File;
 use std::io;
@@ -34,8 +34,13 @@ impl Format {
 
 impl Output {
     pub fn commit(self) -> Result<()> {
-        self.companions.map_or(Ok(()), pyramid::Companions::commit)?;
-        self.file.commit()
+        let page = self.companions.map_or(Ok(None), pyramid::Companions::commit_tiles)?;
+        try_all(page.into_iter().chain([self.file]).map(PendingFile::commit))
+    }
+
+    /// One that cannot be put in place does not cost the others.
+    pub fn commit_all(outputs: Vec<Self>) -> Result<()> {
+        try_all(outputs.into_iter().map(Self::commit))
     }
 
     fn start(&self, handle: File, header: &Header) -> io::Result<Box<dyn Encoder>> {
@@ -71,6 +76,17 @@ impl Output {
             }
         })
     }
+}
+
+/// Goes on after a failure, and gives one error that tells of them all.
+fn try_all(outcomes: impl Iterator<Item = Result<()>>) -> Result<()> {
+    let joined = |first, next: Error| match first {
+        Error::Io { path, source } => {
+            Error::io(&path, io::Error::new(source.kind(), format!("{source}\n{next}")))
+        }
+        other => other,
+    };
+    outcomes.filter_map(Result::err).reduce(joined).map_or(Ok(()), Err)
 }
 
 pub struct Writer {
