@@ -2,14 +2,17 @@
 
 use super::*;
 
-/// They install or test the project, or need other machines.
-const NOT_RUN: [&str; 3] = ["cargo install ", "scripts/test", "seq 0 99 | parallel "];
+/// They install, pack or test the project, or need other machines.
+const NOT_RUN: [&str; 4] = ["cargo install ", "dist ", "scripts/", "seq 0 99 | parallel "];
 
 /// The flags of other programs.
-const FOREIGN_FLAGS: [&str; 10] = [
+const FOREIGN_FLAGS: [&str; 13] = [
     "--release",
     "--locked",
     "--git",
+    "--target",
+    "--artifacts",
+    "--check",
     "--open",
     "--bench",
     "--with-tools",
