@@ -14,8 +14,12 @@ use_emulator() {
                 rm -rf "$sysroot.unfinished"
                 mmdebstrap --quiet --variant=extract --arch=arm64 \
                     --include=libgcc-s1,libvulkan1,mesa-vulkan-drivers trixie "$sysroot.unfinished"
+                ln -sfT usr/lib "$sysroot.unfinished/lib"
+                # Qemu looks for every path in this folder first.
+                rm -rf "$sysroot.unfinished"/{dev,tmp,var}
                 mv "$sysroot.unfinished" "$sysroot"
             fi
+            export VK_ICD_FILENAMES=$sysroot/usr/share/vulkan/icd.d/lvp_icd.json
             emulator=(qemu-aarch64 -cpu neoverse-n1 -L "$sysroot")
             ;;
         avx2 | sse2)
