@@ -20,14 +20,14 @@ use_emulator() {
                 mv "$sysroot.unfinished" "$sysroot"
             fi
             export VK_ICD_FILENAMES=$sysroot/usr/share/vulkan/icd.d/lvp_icd.json
-            emulator=(qemu-aarch64 -cpu neoverse-n1 -L "$sysroot")
+            emulator=(/usr/bin/qemu-aarch64 -cpu neoverse-n1 -L "$sysroot")
             ;;
         avx2 | sse2)
             need_packages qemu-user libvulkan1 mesa-vulkan-drivers
             # Qemu warns of each feature of a Haswell that it lacks, so those are taken off.
             local model=Haswell-noTSX,-pcid,-x2apic,-tsc-deadline,-invpcid
             [[ $target == avx2 ]] || model=qemu64,-pni,-cx16
-            emulator=(qemu-x86_64 -cpu "$model")
+            emulator=(/usr/bin/qemu-x86_64 -cpu "$model")
             ;;
         *)
             echo "There is no emulator for $target; it can only be checked." >&2
