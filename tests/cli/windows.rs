@@ -102,8 +102,11 @@ fn a_console_shows_names_and_progress_and_ctrl_c_leaves_only_the_checkpoint() {
     let start = |words: &str| {
         let mut command = std::process::Command::new(program());
         command.current_dir(sandbox.path("")).args(words.split(' ')).env_remove("TERM");
-        // Wine's console says that it knows escape codes and then prints them. This keeps them out.
-        command.env("NO_COLOR", "1");
+        command.env_remove("NO_COLOR");
+        // The mode of a new console. Wine's would print the escape codes of the one that a run leaves.
+        let mode = ENABLE_PROCESSED_OUTPUT | ENABLE_WRAP_AT_EOL_OUTPUT;
+        // SAFETY: the handle is open.
+        assert_ne!(unsafe { SetConsoleMode(console.as_raw_handle(), mode) }, 0);
         command
             .stdout(console.try_clone().unwrap())
             .stderr(console.try_clone().unwrap())
