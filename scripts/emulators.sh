@@ -42,13 +42,13 @@ use_wine() {
     export WINEPREFIX=$1 WINEDEBUG=${WINEDEBUG:--all} LC_ALL=C.UTF-8
     # Wine's DX12 poses as a real card, and its own shader compiler cannot compile for it.
     export WGPU_BACKEND=${WGPU_BACKEND:-vulkan}
-    # Wine only offers Vulkan when it has a display.
-    emulator=(xvfb-run --auto-servernum wine)
+    # Wine only offers Vulkan when it has a display. Notepad starts Wine's desktop, which would otherwise
+    # inherit the pipes of the first program that a test runs, and never close them.
+    emulator=(xvfb-run --auto-servernum sh -c 'wine notepad >/dev/null 2>&1 & exec wine "$@"' wine)
     local system=$WINEPREFIX/drive_c/windows/system32 ffmpeg="$WINEPREFIX/drive_c/Program Files/ffmpeg"
     export WINEPATH='C:\Program Files\ffmpeg'
     [[ -f $ffmpeg/ffmpeg.exe ]] && return
-    WINEDLLOVERRIDES='mscoree,mshtml=' "${emulator[@]}" wineboot --init >&2
-    "${emulator[@]}" winecfg -v win10 >&2
+    WINEDLLOVERRIDES='mscoree,mshtml=' xvfb-run --auto-servernum sh -c 'wine wineboot --init && wine winecfg -v win10' >&2
     wineserver --wait
 
     # Rust's standard library needs this function of Windows 10, which Wine lacks before 8.16.
