@@ -1,7 +1,6 @@
 //! A set of pixels.
 
 use super::rect::{Rect, Size};
-use crate::numeric::float::hypot;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Mask {
@@ -98,7 +97,7 @@ impl Mask {
             let offsets = to.offsets_to_nearest();
             let gap = |(x, y): (u32, u32)| {
                 let [right, down] = offsets[to.size.rect().index_of(x, y)];
-                f64::from(hypot(right as f32, down as f32))
+                f64::from(crate::numeric::float::hypot(right as f32, down as f32))
             };
             from.points().map(gap).fold(0.0, f64::max)
         };
