@@ -1,4 +1,5 @@
 # shellcheck shell=bash
+# shellcheck disable=SC2034 # The script that sources this reads `emulator`.
 # Sourced, after packages.sh, by the scripts that run a program of another system or processor.
 
 # Sets the array `emulator` to the command that runs a target's programs, with lavapipe as their GPU.
