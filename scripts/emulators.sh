@@ -9,7 +9,7 @@ use_emulator() {
     case $target in
         x86_64-pc-windows-gnu) use_wine "$folder/wine" ;;
         aarch64-unknown-linux-gnu)
-            need_packages qemu-user mmdebstrap debian-archive-keyring
+            install_packages qemu-user mmdebstrap debian-archive-keyring
             local sysroot=$folder/arm64-root
             if [[ ! -d $sysroot ]]; then
                 rm -rf "$sysroot.unfinished"
@@ -24,7 +24,7 @@ use_emulator() {
             emulator=(/usr/bin/qemu-aarch64 -cpu neoverse-n1 -L "$sysroot")
             ;;
         avx2 | sse2)
-            need_packages qemu-user libvulkan1 mesa-vulkan-drivers
+            install_packages qemu-user libvulkan1 mesa-vulkan-drivers
             # Qemu warns of each feature of a Haswell that it lacks, so those are taken off.
             local model=Haswell-noTSX,-pcid,-x2apic,-tsc-deadline,-invpcid
             [[ $target == avx2 ]] || model=qemu64,-pni,-cx16
@@ -38,7 +38,7 @@ use_emulator() {
 }
 
 use_wine() {
-    need_packages wine wine64 libvulkan1 mesa-vulkan-drivers gcc-mingw-w64-x86-64-win32 xvfb xauth \
+    install_packages wine wine64 libvulkan1 mesa-vulkan-drivers gcc-mingw-w64-x86-64-win32 xvfb xauth \
         python3-pip unzip
     export WINEPREFIX=$1 WINEDEBUG=${WINEDEBUG:--all} LC_ALL=C.UTF-8
     # Wine's DX12 poses as a real card, and its own shader compiler cannot compile for it.

@@ -10,7 +10,7 @@ use_target() {
         rustup target add "$1" && return
     fi
     echo "Debian's Rust builds the standard library for $1." >&2
-    need_packages rustc-web cargo-web rust-web-src rust-web-clippy
+    install_packages rustc-web cargo-web rust-web-src rust-web-clippy
     export PATH=/usr/bin:$PATH RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_BUILD_STD=std
 }
 
@@ -18,13 +18,12 @@ use_target() {
 use_target_and_linker() {
     use_target "$1"
     case $1 in
-        "$(rustc --print host-tuple)") ;;
         x86_64-pc-windows-gnu)
-            need_packages gcc-mingw-w64-x86-64-win32
+            install_packages gcc-mingw-w64-x86-64-win32
             export CARGO_TARGET_X86_64_PC_WINDOWS_GNU_LINKER=x86_64-w64-mingw32-gcc
             ;;
         aarch64-unknown-linux-gnu)
-            need_packages gcc-aarch64-linux-gnu libc6-dev-arm64-cross
+            install_packages gcc-aarch64-linux-gnu libc6-dev-arm64-cross
             export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc
             ;;
     esac

@@ -3,7 +3,8 @@
 use super::*;
 
 /// They install, pack or test the project, or need other machines.
-const NOT_RUN: [&str; 4] = ["cargo install ", "dist ", "scripts/", "seq 0 99 | parallel "];
+const NOT_RUN: [&str; 5] =
+    ["cargo install ", "dist ", "scripts/test", "scripts/cross ", "seq 0 99 | parallel "];
 
 /// The flags of other programs.
 const FOREIGN_FLAGS: [&str; 13] = [
