@@ -1,48 +1,12 @@
-//! Runs a program on many samples at once. Each instruction goes through all their vectors, so the cost of
-//! choosing it is shared, and the registers are few enough to stay in the first cache.
+//! Assembles a program into a routine, which runs on many samples at once.
 
+use super::instruction::{Code, Instruction, Register, VECTORS};
+use super::interpreter::execute;
+#[cfg(target_arch = "x86_64")]
+use super::native::{Listing, Native};
 use super::program::Program;
-use super::tape::{Binary, Op, SLANT, Unary};
-use fearless_simd::prelude::*;
-use fearless_simd::{Level, Simd, dispatch, f64x8};
-
-const VECTORS: usize = 8;
-pub const LANES: usize = 8 * VECTORS;
-
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-pub struct Register([[f64; 8]; VECTORS]);
-
-impl Register {
-    #[inline(always)]
-    pub fn lanes(&self) -> &[f64] {
-        self.0.as_flattened()
-    }
-
-    #[inline(always)]
-    pub fn lanes_mut(&mut self) -> &mut [f64] {
-        self.0.as_flattened_mut()
-    }
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Code {
-    Copy,
-    Unary(Unary),
-    Binary(Binary),
-    Below,
-    /// a·b + c, a·b - c and c - a·b.
-    MulAdd,
-    MulSub,
-    SubMul,
-}
-
-#[derive(Clone, Copy)]
-struct Instruction {
-    code: Code,
-    to: usize,
-    from: [usize; 4],
-}
+use super::tape::{Binary, Op};
+use fearless_simd::Level;
 
 /// The registers of some routines. They share their constants and their scratch space.
 #[derive(Default)]
@@ -56,6 +20,8 @@ pub struct Routine<K> {
     instructions: Vec<Instruction>,
     /// The register that holds each output, until another routine runs.
     pub outputs: Vec<(K, usize)>,
+    #[cfg(target_arch = "x86_64")]
+    native: Native,
 }
 
 impl Layout {
@@ -132,7 +98,16 @@ impl Layout {
             }));
             outputs.push((key, to));
         }
-        Routine { instructions, outputs }
+        Routine {
+            #[cfg(target_arch = "x86_64")]
+            native: Native::new(Listing {
+                instructions: instructions.clone(),
+                constants: self.constants.iter().map(|&own| (own, self.initial[own])).collect(),
+                outputs: outputs.iter().map(|&(_, register)| register).collect(),
+            }),
+            instructions,
+            outputs,
+        }
     }
 }
 
@@ -178,86 +153,14 @@ impl<K: Copy + PartialEq> Routine<K> {
 
     /// For the first `lanes` samples, and perhaps some more.
     pub fn run(&self, level: Level, registers: &mut [Register], lanes: usize) {
+        #[cfg(target_arch = "x86_64")]
+        if self.native.run(level, registers, lanes) {
+            return;
+        }
+        self.interpret(level, registers, lanes);
+    }
+
+    pub(super) fn interpret(&self, level: Level, registers: &mut [Register], lanes: usize) {
         execute(level, &self.instructions, registers, lanes.div_ceil(8));
     }
-}
-
-#[inline(never)]
-fn execute(level: Level, instructions: &[Instruction], registers: &mut [Register], vectors: usize) {
-    dispatch!(level, simd => match vectors {
-        0..=1 => execute_on::<_, 1>(simd, instructions, registers),
-        2..=4 => execute_on::<_, 4>(simd, instructions, registers),
-        _ => execute_on::<_, VECTORS>(simd, instructions, registers),
-    });
-}
-
-#[inline(always)]
-fn execute_on<S: Simd, const COUNT: usize>(
-    simd: S,
-    instructions: &[Instruction],
-    registers: &mut [Register],
-) {
-    let zero = f64x8::splat(simd, 0.0);
-    for &Instruction { code, to, from } in instructions {
-        macro_rules! each {
-            (|$($operand:ident),+| $result:expr) => {
-                for vector in 0..COUNT {
-                    let [$($operand,)+ ..] = from;
-                    $(let $operand = f64x8::load_array_ref(simd, &registers[$operand].0[vector]);)+
-                    $result.store_array(&mut registers[to].0[vector]);
-                }
-            };
-        }
-        match code {
-            Code::Copy => each!(|a| a),
-            Code::MulAdd => each!(|a, b, c| a.mul_add(b, c)),
-            Code::MulSub => each!(|a, b, c| a.mul_sub(b, c)),
-            Code::SubMul => each!(|a, b, c| (-a).mul_add(b, c)),
-            Code::Below => each!(|a, b, c, d| a.simd_lt(b).select(c, d)),
-            Code::Unary(Unary::Neg) => each!(|a| (-a)),
-            Code::Unary(Unary::Abs) => each!(|a| a.abs()),
-            Code::Unary(Unary::Sqrt) => each!(|a| a.sqrt()),
-            Code::Unary(Unary::Floor) => each!(|a| a.floor()),
-            Code::Unary(Unary::Exponent) => each!(|a| exponent_of(a)),
-            Code::Unary(Unary::Mantissa) => each!(|a| (a * pow2(-exponent_of(a)))),
-            Code::Binary(Binary::Add) => each!(|a, b| (a + b)),
-            Code::Binary(Binary::Sub) => each!(|a, b| (a - b)),
-            Code::Binary(Binary::Mul) => each!(|a, b| (a * b)),
-            Code::Binary(Binary::Div) => each!(|a, b| (a / b)),
-            Code::Binary(Binary::Max) => each!(|a, b| a.max(b)),
-            Code::Binary(Binary::Min) => each!(|a, b| a.min(b)),
-            Code::Binary(Binary::Length) => {
-                each!(|a, b| a.abs().min(b.abs()).mul_add(SLANT, a.abs().max(b.abs())));
-            }
-            Code::Binary(Binary::Signed) => each!(|a, b| b.simd_lt(zero).select(-a, a)),
-            Code::Binary(Binary::Scale | Binary::Shrink) => each!(|a, b| (a * pow2(b))),
-            Code::Unary(_) | Code::Binary(_) => unreachable!("the program is expanded"),
-        }
-    }
-}
-
-/// Adding this leaves a whole exponent, with its bias, in the low bits of an f64.
-const BIASED: f64 = ((1_u64 << 52) + 1023) as f64;
-
-#[inline(always)]
-fn exponent_of<S: Simd>(value: f64x8<S>) -> f64x8<S> {
-    f64x8::from_bits((value.abs().to_bits() >> 52) | (BIASED - 1023.0).to_bits()) - BIASED
-}
-
-/// 0 below the normal range, and 2^1023 above it.
-#[inline(always)]
-fn pow2<S: Simd>(exponent: f64x8<S>) -> f64x8<S> {
-    f64x8::from_bits((exponent.max(-1023.0).min(1023.0) + BIASED).to_bits() << 52)
-}
-
-/// A bit for each of the first `lanes` in which the first register is below 0, or one of the others is not finite.
-#[inline(never)]
-pub fn lanes_below_zero(level: Level, [tested, re, im]: [&Register; 3], lanes: usize) -> u64 {
-    let mut passed = 0;
-    dispatch!(level, simd => for vector in 0..lanes.div_ceil(8).min(VECTORS) {
-        let sum = f64x8::load_array_ref(simd, &re.0[vector]) + f64x8::load_array_ref(simd, &im.0[vector]);
-        let tested = sum.mul_add(0.0, f64x8::load_array_ref(simd, &tested.0[vector]));
-        passed |= tested.simd_ge(0.0).to_bitmask() << (8 * vector);
-    });
-    !passed & u64::MAX.checked_shr((LANES - lanes) as u32).unwrap_or(0)
 }

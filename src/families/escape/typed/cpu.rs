@@ -11,8 +11,8 @@ use super::tally::{CONVERGE, ESCAPE};
 use super::vector::Vector;
 use crate::cancel::CancelToken;
 use crate::error::Result;
-use crate::expr::{LANES, Register, lanes_below_zero};
-use crate::numeric::{Complex, ComplexExp, ZERO_EXPONENT, exponent_of, pow2};
+use crate::expr::{LANES, Register, gather_rows, lanes_below_zero};
+use crate::numeric::{Complex, ComplexExp, FloatExp, ZERO_EXPONENT, exponent_of, pow2};
 use fearless_simd::Level;
 
 /// The steps of a block between two looks at the token.
@@ -147,41 +147,28 @@ impl<'a> Worker<'a> {
     fn gather(&mut self, stage: &Stage, is_wide: bool) {
         let Some(reference) = self.course.reference else { return };
         let (clock, stride) = (self.clock as usize, reference.fields.len());
-        let Self { registers, lanes, routines, .. } = self;
-        let mut points = [0; LANES];
-        points
-            .iter_mut()
-            .zip(&*lanes)
-            .for_each(|(point, lane)| *point = lane.point.wrapping_add(clock));
-        let points = &points[..lanes.len()];
-        let mut fill = |register: usize, number: &dyn Fn(usize) -> f64| {
-            registers[register]
-                .lanes_mut()
-                .iter_mut()
-                .zip(points)
-                .for_each(|(lane, &point)| *lane = number(point));
-        };
-        if is_wide {
-            for &(register, place) in &stage.gathered {
-                fill(register, &|point| reference.numbers[point * stride + place].mantissa);
-            }
-            for &(register, place) in &stage.exponents {
-                fill(register, &|point| reference.numbers[point * stride + place].exponent.into());
+        let Self { registers, lanes, routines, level, .. } = self;
+        let mut points = [[0; 8]; LANES / 8];
+        for (point, lane) in points.as_flattened_mut().iter_mut().zip(&*lanes) {
+            *point = lane.point.wrapping_add(clock);
+        }
+        if !is_wide {
+            let (picks, stride) = (&points[..lanes.len().div_ceil(8)], routines.rows_a_point);
+            for (row, columns) in registers.as_chunks_mut().0[..stride].iter_mut().enumerate() {
+                gather_rows(*level, (&routines.rows[row..], stride), picks, columns);
             }
             return;
         }
-        let watches = stage.watch.map(|register| (register, &routines.watches[1..], 1));
-        let fields = stage
-            .gathered
-            .iter()
-            .map(|&(register, place)| (register, &routines.plain[place..], stride));
-        for (register, numbers, stride) in fields.chain(watches) {
-            registers[register]
-                .lanes_mut()
-                .iter_mut()
-                .zip(points)
-                .for_each(|(lane, &point)| *lane = numbers[point * stride]);
-        }
+        let points = &points.as_flattened()[..lanes.len()];
+        let mut fill = |places: &[(usize, usize)], part: fn(FloatExp) -> f64| {
+            for &(register, place) in places {
+                for (lane, &point) in registers[register].lanes_mut().iter_mut().zip(points) {
+                    *lane = part(reference.numbers[point * stride + place]);
+                }
+            }
+        };
+        fill(&stage.gathered, |number| number.mantissa);
+        fill(&stage.exponents, |number| number.exponent.into());
     }
 
     /// Gives the clock at which it must leave.

@@ -5,7 +5,7 @@ use super::reference::Reference;
 use super::sample::BLA_SHARE;
 use super::slot::Slot;
 use super::steps::{Mode, Step};
-use crate::expr::{Layout, Routine};
+use crate::expr::{Layout, Routine, Row};
 use crate::numeric::{FloatExp, pow2};
 
 /// A sample only leaves its block for a BLA step of this length.
@@ -14,11 +14,10 @@ const WORTH_A_SKIP: u32 = 24;
 /// A step reads the state from one of two sets of registers, and writes it to the other.
 pub struct Stage {
     pub routines: [Routine<Slot>; 2],
-    /// The registers that it reads from the reference, with their places among a point's numbers.
+    /// The registers that a wide step reads from the reference, with their places among a point's numbers.
     pub gathered: Vec<(usize, usize)>,
-    /// For a wide step, the same for their exponents.
+    /// The same for their exponents.
     pub exponents: Vec<(usize, usize)>,
-    pub watch: Option<usize>,
 }
 
 /// The stages of one mode, by kind of phase.
@@ -33,31 +32,52 @@ pub struct Routines {
     pub layout: Layout,
     /// Direct, or else plain and wide.
     pub modes: Vec<Stages>,
-    /// The reference's numbers as plain floats.
-    pub plain: Vec<f64>,
-    /// For each point, the difference below which a sample leaves its block there.
-    pub watches: Vec<f64>,
+    /// What plain steps read from each point, in `rows_a_point` rows. They go to the first registers.
+    pub rows: Vec<Row>,
+    pub rows_a_point: usize,
 }
 
 impl Routines {
     pub fn new(dynamics: &Dynamics, reference: Option<&Reference>) -> Self {
         let mut layout = Layout::default();
-        let modes =
-            if reference.is_some() { &[Mode::Plain, Mode::Wide][..] } else { &[Mode::Direct] };
-        let modes =
-            modes.iter().map(|&mode| Stages::new(dynamics, reference, mode, &mut layout)).collect();
-        let plain = reference
-            .iter()
-            .flat_map(|reference| reference.numbers.iter().map(|number| number.to_f64()))
-            .collect();
-        let watches = reference
-            .iter()
-            .flat_map(|reference| (0..reference.points.len()).map(|point| watch(reference, point)))
-            .collect();
-        Self { layout, modes, plain, watches }
+        let Some(reference) = reference else {
+            let modes = vec![Stages::new(dynamics, None, Mode::Direct, &[], &mut layout)];
+            return Self { layout, modes, rows: Vec::new(), rows_a_point: 0 };
+        };
+        let mut columns = Vec::new();
+        for kind in 0..dynamics.kinds.len() {
+            let step = Step { dynamics, kind, mode: Mode::Plain, floats: Floats::CPU };
+            for &slot in step.program(true).inputs() {
+                columns.extend((slot.is_of_a_point() && !columns.contains(&slot)).then_some(slot));
+            }
+        }
+        let rows_a_point = columns.len().div_ceil(8);
+        let registers = Vec::from_iter((0..8 * rows_a_point).map(|_| layout.fresh()));
+        let placed = Vec::from_iter(columns.iter().copied().zip(registers));
+        let modes = [(Mode::Plain, &placed[..]), (Mode::Wide, &[])]
+            .map(|(mode, placed)| Stages::new(dynamics, Some(reference), mode, placed, &mut layout));
+        Self { layout, modes: modes.into(), rows: rows(reference, &columns), rows_a_point }
     }
 }
 
+fn rows(reference: &Reference, columns: &[Slot]) -> Vec<Row> {
+    let (places, points) =
+        (Vec::from_iter(columns.iter().map(|&slot| reference.place_of(slot))), reference.points.len());
+    let number = |point: usize, place: Option<usize>| match place {
+        // No step starts from the last point, which has no next.
+        _ if point + 1 == points => 0.0,
+        Some(place) => reference.numbers[point * reference.fields.len() + place].to_f64(),
+        None => watch(reference, point + 1),
+    };
+    let of_point = |point: usize| {
+        places.chunks(8).map(move |places| {
+            Row(std::array::from_fn(|k| places.get(k).map_or(0.0, |&place| number(point, place))))
+        })
+    };
+    (0..points).flat_map(of_point).collect()
+}
+
+/// The difference below which a sample leaves its block at a point.
 /// Whether a BLA step is affordable is estimated for a sample at the edge of the view.
 fn watch(reference: &Reference, point: usize) -> f64 {
     let radius = reference.disc.radius;
@@ -76,13 +96,15 @@ fn watch(reference: &Reference, point: usize) -> f64 {
 }
 
 impl Stages {
+    /// `placed` are the slots that have their registers already.
     fn new(
         dynamics: &Dynamics,
         reference: Option<&Reference>,
         mode: Mode,
+        placed: &[(Slot, usize)],
         layout: &mut Layout,
     ) -> Self {
-        let mut slots: Vec<(Slot, [usize; 2])> = Vec::new();
+        let mut slots = Vec::from_iter(placed.iter().map(|&(slot, register)| (slot, [register; 2])));
         let mut stage = |kind: usize| {
             let step = Step { dynamics, kind, mode, floats: Floats::CPU };
             let program = step.program(true);
@@ -124,7 +146,6 @@ impl Stages {
                 routines,
                 gathered: program.inputs().iter().filter_map(|&slot| placed(slot, slot)).collect(),
                 exponents: program.inputs().iter().filter_map(exponent).collect(),
-                watch: register(Slot::Watch, 0),
             }
         };
         let kinds = (0..dynamics.kinds.len()).map(&mut stage).collect();
