@@ -113,10 +113,8 @@ impl<'a> Worker<'a> {
             (self.clock, phase) = (self.clock + 1, dynamics.formula.phase_after(phase, 1));
             self.work[0] += count as u64;
 
-            let watched =
-                [Slot::Attention, Slot::Z(0), Slot::Z(1)].map(|slot| routine.register(slot));
-            let mut leaving = match watched {
-                [Some(attention), Some(re), Some(im)] => lanes_below_zero(
+            let mut leaving = match stage.watched[set] {
+                [Some(attention), Some(re), Some(im), _] => lanes_below_zero(
                     self.level,
                     [attention, re, im].map(|own| &self.registers[own]),
                     count,
@@ -294,7 +292,7 @@ impl<'a> Worker<'a> {
                 Outcome::at_infinity(dynamics, sample.count, before().tally)
             })
         } else if sample.checkpoint != u64::MAX
-            && told(Slot::Doubt).is_some_and(|doubt| doubt < 0.0)
+            && stage.watched[1 - set][3].is_some_and(|doubt| self.registers[doubt].lanes()[place] < 0.0)
         {
             Some(Outcome::DOUBTFUL)
         } else {

@@ -139,9 +139,11 @@ impl Reference {
         Some(self.fields.iter().position(|&own| own == slot)? + ahead)
     }
 
+    #[inline]
     pub fn gap(&self, point: usize, dimension: usize) -> Vector {
         let parts = &self.numbers[point * self.fields.len() + GAP..][..dimension];
-        Vector::of(std::array::from_fn(|part| parts.get(part).copied().unwrap_or(FloatExp::ZERO)))
+        let part = |part: usize| parts.get(part).copied().unwrap_or(FloatExp::ZERO);
+        Vector::of([part(0), part(1), part(2), part(3)])
     }
 
     /// The z of a point.

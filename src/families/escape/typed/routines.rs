@@ -2,14 +2,11 @@
 
 use super::dynamics::{Dynamics, Floats};
 use super::reference::Reference;
-use super::sample::BLA_SHARE;
+use super::sample::{BLA_SHARE, WORTH_A_SKIP};
 use super::slot::Slot;
 use super::steps::{Mode, Step};
 use crate::expr::{Layout, Routine, Row};
 use crate::numeric::{FloatExp, pow2};
-
-/// A sample only leaves its block for a BLA step of this length.
-const WORTH_A_SKIP: u32 = 24;
 
 /// A step reads the state from one of two sets of registers, and writes it to the other.
 pub struct Stage {
@@ -18,6 +15,8 @@ pub struct Stage {
     pub gathered: Vec<(usize, usize)>,
     /// The same for their exponents.
     pub exponents: Vec<(usize, usize)>,
+    /// For each routine, the registers of `Attention`, the two parts of z, and `Doubt`.
+    pub watched: [[Option<usize>; 4]; 2],
 }
 
 /// The stages of one mode, by kind of phase.
@@ -142,7 +141,9 @@ impl Stages {
                     None
                 }
             };
+            let watched = [Slot::Attention, Slot::Z(0), Slot::Z(1), Slot::Doubt];
             Stage {
+                watched: routines.each_ref().map(|own| watched.map(|slot| own.register(slot))),
                 routines,
                 gathered: program.inputs().iter().filter_map(|&slot| placed(slot, slot)).collect(),
                 exponents: program.inputs().iter().filter_map(exponent).collect(),

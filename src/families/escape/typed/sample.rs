@@ -8,7 +8,8 @@ use super::reference::Reference;
 use super::steps::{Mode, REBASE_SHARE};
 use super::tally::Tally;
 use super::vector::{Vector, size_of_both};
-use crate::numeric::{Complex, FloatExp, ZERO_EXPONENT};
+use crate::numeric::{Complex, FloatExp, ZERO_EXPONENT, exponent_of};
+use std::f64::consts::SQRT_2;
 
 /// The rounds of the formula before a sample's state is first saved.
 pub const FIRST_CHECKPOINT: u64 = 32;
@@ -22,6 +23,9 @@ pub const CONTRACTION: f64 = 255.0 / 256.0;
 /// A BLA step may use this share of the allowance, times the square of the share that is left, or else times
 /// its share of all steps so far.
 pub const BLA_SHARE: f64 = 0.125;
+
+/// So many plain steps in a block take as long as a BLA step, which a sample takes by itself.
+pub const WORTH_A_SKIP: u32 = 48;
 
 /// What a later state is compared with, by Brent's method, to find a cycle.
 #[derive(Clone, Copy)]
@@ -130,18 +134,16 @@ impl Course<'_> {
                     return Err(Fate::Periodic);
                 }
             }
-            if !reference.steps[reference.steps_at(sample.point)]
-                .iter()
-                .rev()
-                .any(|step| self.skip(sample, step))
-            {
-                let plain = reference.points[sample.point].plain_from
-                    ..Floats::CPU.too_large(&self.dynamics.formula);
-                return Ok(if plain.contains(&sample.z.exponent) {
-                    Mode::Plain
-                } else {
-                    Mode::Wide
-                });
+            let plain = reference.points[sample.point].plain_from
+                ..Floats::CPU.too_large(&self.dynamics.formula);
+            let (mode, least) = match plain.contains(&sample.z.exponent) {
+                true => (Mode::Plain, WORTH_A_SKIP),
+                false => (Mode::Wide, 0),
+            };
+            let sizes = [sample.z.size(), (sample.offset.max_part() * SQRT_2).into()];
+            let steps = reference.steps[reference.steps_at(sample.point)].iter().rev();
+            if !steps.take_while(|step| step.length >= least).any(|step| self.skip(sample, sizes, step)) {
+                return Ok(mode);
             }
             *bla_steps += 1;
         }
@@ -180,23 +182,31 @@ impl Course<'_> {
         false
     }
 
-    /// Takes a BLA step if it holds, and moves the sample no more than it can afford.
-    fn skip(&self, sample: &mut Sample, step: &BlaStep) -> bool {
-        let (size, offset) = (sample.z.size(), sample.offset.max_part() * std::f64::consts::SQRT_2);
-        let of_sample = |[of_x, of_o]: [FloatExp; 2]| of_x * size + of_o * offset;
-        let length = u64::from(step.length);
-        if step.reach[0].exponent + size.exponent > 0
-            || length > sample.limit - sample.count
-            || of_sample(step.reach) > 1.0.into()
-        {
+    /// Takes a BLA step if it holds, and moves the sample no more than it can afford. `sizes` are those of its
+    /// difference and its offset.
+    #[inline]
+    fn skip(&self, sample: &mut Sample, sizes: [FloatExp; 2], step: &BlaStep) -> bool {
+        let ([size, offset], length) = (sizes, u64::from(step.length));
+        if step.reach[0].exponent + size.exponent > 0 || length > sample.limit - sample.count {
             return false;
         }
         let allowance = Floats::CPU.precision.allowance();
         let (paid, free) =
             (sample.budget * sample.budget, length as f64 / (sample.count + length) as f64);
+        // Exponents alone rule out most steps. Four terms of mantissas below 2, and a length, add at most 6 bits.
+        let [across, up] = [0, 1].map(|k| {
+            (step.linear.exponent + sample.jacobian[k].exponent).max(step.by_offset[k].exponent)
+        });
+        let least_error = 2 * i64::from(step.error[0].exponent + size.exponent);
+        let most_error = exponent_of(paid.max(free) * allowance * BLA_SHARE) + across.max(up) + 7;
+        let of_sample = |[of_x, of_o]: [FloatExp; 2]| of_x * size + of_o * offset;
+        if least_error > most_error.into() || of_sample(step.reach) > 1.0.into() {
+            return false;
+        }
         let error = of_sample(step.error) * of_sample(step.error);
         let by_offset = if sample.holds_c { [Vector::ZERO; 2] } else { step.by_offset };
-        let jacobian = [0, 1].map(|k| step.linear.times(sample.jacobian[k]) + by_offset[k]);
+        let carried = |k: usize| step.linear.times(sample.jacobian[k]) + by_offset[k];
+        let jacobian = [carried(0), carried(1)];
         let cost = (error / size_of_both(jacobian)).to_f64() / (allowance * BLA_SHARE);
         if cost > paid.max(free) {
             return false;

@@ -12,24 +12,31 @@ pub struct Vector {
     pub exponent: i32,
 }
 
+#[inline(always)]
+fn scaled([a, b, c, d]: [f64; 4], factor: f64) -> [f64; 4] {
+    [a * factor, b * factor, c * factor, d * factor]
+}
+
 impl Vector {
     pub const ZERO: Self = Self { parts: [0.0; 4], exponent: ZERO_EXPONENT };
 
-    #[inline]
+    #[inline(always)]
     pub fn new(parts: [f64; 4], exponent: i32) -> Self {
-        let [a, b, c, d] = parts.map(exponent_of);
-        match a.max(b).max(c.max(d)) {
+        let [a, b, c, d] = parts;
+        match exponent_of(a).max(exponent_of(b)).max(exponent_of(c).max(exponent_of(d))) {
             -1023 => Self::ZERO,
             shift => Self {
-                parts: parts.map(|part| part * pow2(-shift)),
+                parts: scaled(parts, pow2(-shift)),
                 exponent: (exponent + shift).clamp(ZERO_EXPONENT, -ZERO_EXPONENT),
             },
         }
     }
 
-    pub fn of(parts: [FloatExp; 4]) -> Self {
-        let exponent = parts.iter().map(|part| part.exponent).fold(ZERO_EXPONENT, i32::max);
-        Self::new(parts.map(|part| part.mantissa * pow2(part.exponent - exponent)), exponent)
+    #[inline(always)]
+    pub fn of([a, b, c, d]: [FloatExp; 4]) -> Self {
+        let exponent = a.exponent.max(b.exponent).max(c.exponent.max(d.exponent));
+        let part = |own: FloatExp| own.mantissa * pow2(own.exponent - exponent);
+        Self::new([part(a), part(b), part(c), part(d)], exponent)
     }
 
     /// Of length 2^exponent along one axis.
@@ -37,9 +44,9 @@ impl Vector {
         Self::new(from_fn(|k| f64::from(k == axis)), exponent)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn in_units_of(self, exponent: i32) -> [f64; 4] {
-        self.parts.map(|part| part * pow2(self.exponent - exponent))
+        scaled(self.parts, pow2(self.exponent - exponent))
     }
 
     /// Its first two parts.
@@ -54,7 +61,7 @@ impl Vector {
     }
 
     /// Its length, a little too high.
-    #[inline]
+    #[inline(always)]
     pub fn size(self) -> FloatExp {
         let [a, b, c, d] = self.parts;
         FloatExp::new(rough_length(rough_length(a, b), rough_length(c, d)), self.exponent)
@@ -69,31 +76,31 @@ impl From<ComplexExp> for Vector {
 
 impl Add for Vector {
     type Output = Self;
-    #[inline]
+    #[inline(always)]
     fn add(self, other: Self) -> Self {
         let exponent = self.exponent.max(other.exponent);
         let (a, b) = (self.in_units_of(exponent), other.in_units_of(exponent));
-        Self::new(from_fn(|k| a[k] + b[k]), exponent)
+        Self::new([a[0] + b[0], a[1] + b[1], a[2] + b[2], a[3] + b[3]], exponent)
     }
 }
 
 impl Sub for Vector {
     type Output = Self;
     fn sub(self, other: Self) -> Self {
-        self.add(Self { parts: other.parts.map(|part| -part), ..other })
+        self.add(Self { parts: scaled(other.parts, -1.0), ..other })
     }
 }
 
 impl Mul<f64> for Vector {
     type Output = Self;
-    #[inline]
+    #[inline(always)]
     fn mul(self, factor: f64) -> Self {
-        Self::new(self.parts.map(|part| part * factor), self.exponent)
+        Self::new(scaled(self.parts, factor), self.exponent)
     }
 }
 
 /// The longer of two vectors, such as the columns of a Jacobian.
-#[inline]
+#[inline(always)]
 pub fn size_of_both([across, up]: [Vector; 2]) -> FloatExp {
     across.size().max(up.size())
 }
@@ -114,13 +121,11 @@ impl Matrix {
         Vector::new(self.columns[index], self.exponent)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn times(&self, vector: Vector) -> Vector {
         let ([a, b, c, d], [x, y, u, v]) = (&self.columns, vector.parts);
-        Vector::new(
-            from_fn(|k| (a[k] * x + b[k] * y) + (c[k] * u + d[k] * v)),
-            self.exponent + vector.exponent,
-        )
+        let part = |k: usize| (a[k] * x + b[k] * y) + (c[k] * u + d[k] * v);
+        Vector::new([part(0), part(1), part(2), part(3)], self.exponent + vector.exponent)
     }
 
     pub fn after(&self, first: &Self) -> Self {
