@@ -48,11 +48,16 @@ impl Romanesco {
     }
 
     /// The CPU at each x86 level that the program accepts here, or else as it is; then the GPU.
-    pub fn entrants(&self, settings: &Settings, folder: &Path) -> Result<Vec<Contestant>> {
+    pub fn entrants(
+        &self,
+        file: &str,
+        settings: &Settings,
+        folder: &Path,
+    ) -> Result<Vec<Contestant>> {
         let [width, height] = settings.size;
         let on = |name: &str, backend: &str| Contestant {
             name: name.into(),
-            ..self.running(&format!("render view.toml --size {width}x{height} --backend {backend}"))
+            ..self.running(&format!("render {file} --size {width}x{height} --backend {backend}"))
         };
         let mut entrants = Vec::new();
         for (name, level) in [("AVX-512", "avx512"), ("AVX2", "avx2")] {
@@ -70,6 +75,11 @@ impl Romanesco {
     }
 }
 
+pub fn fraktaler() -> Result<Option<Contestant>> {
+    let words = "--batch --no-persistence place.f3.toml";
+    Ok(program("FRAKTALER")?.map(|program| Contestant::new("Fraktaler", &program, words.into())))
+}
+
 pub fn peers(settings: &Settings) -> Result<Vec<Contestant>> {
     let mut peers = Vec::new();
     if let Some(program) = program("RUST_FRACTAL")? {
@@ -79,10 +89,7 @@ pub fn peers(settings: &Settings) -> Result<Vec<Contestant>> {
                 .with("RAYON_NUM_THREADS", THREADS)
         }));
     }
-    if let Some(program) = program("FRAKTALER")? {
-        let words = "--batch --no-persistence place.f3.toml".into();
-        peers.push(Contestant::new("Fraktaler", &program, words));
-    }
+    peers.extend(fraktaler()?);
     if let Some(program) = program("IMAGINA")? {
         let [width, height] = settings.size;
         let words = format!("place.kfr {width} {height} {THREADS} {OUTPUT}/counts");

@@ -4,13 +4,14 @@
 //!     [VARIABLE=VALUE...] cargo bench --bench race -- [NAME...]
 //!
 //! A name is a place (`speed-e50`, `shark-14`), the part before a hyphen (`shark`), `speed` for the
-//! views of tests/exact, `hard` for those of benches/places, `minibrot` or `start-up`. Without names,
-//! all are run.
+//! views of tests/exact, `hard` for those of benches/places, `hybrids`, `minibrot` or `start-up`.
+//! Without names, all are run.
 //!
 //! | variable | meaning | default |
 //! | --- | --- | --- |
 //! | `RUST_FRACTAL` | the program of rust-fractal-core 0.14 | not raced |
 //! | `FRAKTALER` | the program of Fraktaler 3 | not raced |
+//! | `RACE_HYBRIDS` | a folder of `.f3.toml` files, such as Fraktaler's examples | not raced |
 //! | `IMAGINA` | a program around Imagina's evaluator; see below | not raced |
 //! | `ROMANESCO_PROGRAM` | another build of our program | this build |
 //! | `RACE_GPU` | 1 adds our GPU backend, which may be a software driver | 0 |
@@ -29,6 +30,7 @@
 //! limit, and a peer may fill it with the orbit of a hard place. No one's pixels are checked here.
 
 mod contestants;
+mod hybrids;
 mod places;
 mod ratio;
 mod report;
@@ -56,7 +58,7 @@ fn race_places(
     settings: &Settings,
     folder: &Path,
 ) -> Result<()> {
-    let ours = romanesco.entrants(settings, folder)?;
+    let ours = romanesco.entrants("view.toml", settings, folder)?;
     let everyone = [&ours[..], &contestants::peers(settings)?].concat();
     let [width, height] = settings.size;
     println!("Seconds at {width}x{height}, the median of {}.", settings.turns);
@@ -103,7 +105,7 @@ fn time_minibrot(romanesco: &Romanesco, settings: &Settings, folder: &Path) -> R
 fn run() -> Result<()> {
     let (settings, places) = (Settings::read()?, places::all()?);
     let mut known: Vec<_> = places.iter().flat_map(Place::names).collect();
-    known.extend(["minibrot", "start-up"]);
+    known.extend(["hybrids", "minibrot", "start-up"]);
     settings.refuse_other_names(&known)?;
 
     let (romanesco, temporary) = (Romanesco::find()?, tempfile::tempdir()?);
@@ -111,6 +113,9 @@ fn run() -> Result<()> {
     let chosen: Vec<_> = places.iter().filter(|place| settings.wants(&place.names())).collect();
     if !chosen.is_empty() {
         race_places(&chosen, &romanesco, &settings, folder)?;
+    }
+    if settings.wants(&["hybrids"]) {
+        hybrids::race(&romanesco, &settings, folder)?;
     }
     if settings.wants(&["minibrot"]) {
         time_minibrot(&romanesco, &settings, folder)?;

@@ -7,7 +7,12 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, Simd, dispatch, f64x8};
 
 #[inline(never)]
-pub fn execute(level: Level, instructions: &[Instruction], registers: &mut [Register], vectors: usize) {
+pub fn execute(
+    level: Level,
+    instructions: &[Instruction],
+    registers: &mut [Register],
+    vectors: usize,
+) {
     dispatch!(level, simd => match vectors {
         0..=1 => execute_on::<_, 1>(simd, instructions, registers),
         2..=4 => execute_on::<_, 4>(simd, instructions, registers),

@@ -189,3 +189,49 @@ proptest! {
         }
     }
 }
+
+/// Long programs with many live numbers, so that registers are spilled and every form of an instruction is used.
+#[test]
+fn machine_code_gives_the_bits_of_the_interpreter() {
+    use super::tape::{Binary::*, Unary::*};
+    for seed in 0..60 {
+        let (builder, mut random) = (Builder::new(), crate::numeric::hash::Random::new(seed, 0));
+        let mut reals = Vec::from_iter((0..6).map(|k| builder.input(k)));
+        let mut pick = |count: usize| (random.uniform() * count as f64) as usize;
+        for _ in 0..10 * seed + 5 {
+            let [a, b, c, d] = [3, 40, 1000, 1000]
+                .map(|reach: usize| reals[reals.len() - 1 - pick(reach.min(reals.len()))]);
+            reals.push(match pick(8) {
+                0 => a.unary([Neg, Abs, Floor, Exponent, Mantissa][pick(5)]),
+                1 => a.abs().sqrt() + pick(9) as f64,
+                2 => [a * b + c, a * b - c, c - a * b, a * a + a][pick(4)].clamp(-9.0, 9.0),
+                3 => a.below(b, c, d),
+                4 => a.binary(Scale, b.clamp(-3.0, 3.0).unary(Floor)),
+                5 => a / (c.abs() + 0.5),
+                _ => a.binary([Add, Sub, Mul, Max, Min, Length, Signed][pick(7)], c),
+            });
+        }
+        let outputs = Vec::from_iter(reals.iter().copied().enumerate().rev().step_by(7));
+        let (program, mut layout) = (builder.finish(&outputs), Layout::default());
+        let inputs = Vec::from_iter(program.inputs().iter().map(|_| layout.fresh()));
+        let routine = layout.assemble(&program, &inputs, |_| None);
+        let mut start = layout.registers();
+        for &input in &inputs {
+            start[input].lanes_mut().fill_with(|| 3.0 * random.signed());
+        }
+        for ((name, level), lanes) in
+            simd::levels().into_iter().flat_map(|own| [(own, 9), (own, LANES)])
+        {
+            let (mut run, mut interpreted) = (start.clone(), start.clone());
+            routine.run(level, &mut run, lanes);
+            routine.interpret(level, &mut interpreted, lanes);
+            for &(key, own) in &routine.outputs {
+                let [a, b] = [&run, &interpreted].map(|all| &all[own].lanes()[..lanes]);
+                assert!(
+                    a.iter().zip(b).all(|(a, b)| a.to_bits() == b.to_bits()),
+                    "{seed} {name} {key}"
+                );
+            }
+        }
+    }
+}

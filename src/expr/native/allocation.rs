@@ -140,7 +140,8 @@ impl Allocator {
             // The result's register holds the comparison first, so it cannot be a choice's.
             Operation::Below([a, b, then, otherwise]) => {
                 let (value, otherwise) = (self.in_register(a), self.in_register(otherwise));
-                let (bound, then, to) = (self.anywhere(b), self.anywhere(then), self.free_register());
+                let (bound, then, to) =
+                    (self.anywhere(b), self.anywhere(then), self.free_register());
                 self.assembler.below(to, (value, bound), (then, otherwise));
                 Some(to)
             }

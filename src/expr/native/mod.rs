@@ -52,18 +52,14 @@ impl Native {
     }
 
     /// Does nothing and gives false if the level has no such code, or the system will not run any.
-    pub fn run(
-        &self,
-        level: Level,
-        registers: &mut [Register],
-        lanes: usize,
-    ) -> bool {
+    pub fn run(&self, level: Level, registers: &mut [Register], lanes: usize) -> bool {
         let extension = match level {
             _ if level.as_avx512().is_some() => Extension::Avx512,
             _ if level.as_avx2().is_some() => Extension::Avx2,
             _ => return false,
         };
-        let Some(compiled) = self.compiled[extension as usize].get_or_init(|| compile(&self.listing, extension))
+        let Some(compiled) =
+            self.compiled[extension as usize].get_or_init(|| compile(&self.listing, extension))
         else {
             return false;
         };

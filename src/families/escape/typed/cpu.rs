@@ -292,7 +292,8 @@ impl<'a> Worker<'a> {
                 Outcome::at_infinity(dynamics, sample.count, before().tally)
             })
         } else if sample.checkpoint != u64::MAX
-            && stage.watched[1 - set][3].is_some_and(|doubt| self.registers[doubt].lanes()[place] < 0.0)
+            && stage.watched[1 - set][3]
+                .is_some_and(|doubt| self.registers[doubt].lanes()[place] < 0.0)
         {
             Some(Outcome::DOUBTFUL)
         } else {

@@ -43,25 +43,45 @@ impl Routines {
             let modes = vec![Stages::new(dynamics, None, Mode::Direct, &[], &mut layout)];
             return Self { layout, modes, rows: Vec::new(), rows_a_point: 0 };
         };
-        let mut columns = Vec::new();
+        let (mut columns, mut placed) = (Vec::new(), Vec::new());
         for kind in 0..dynamics.kinds.len() {
             let step = Step { dynamics, kind, mode: Mode::Plain, floats: Floats::CPU };
-            for &slot in step.program(true).inputs() {
-                columns.extend((slot.is_of_a_point() && !columns.contains(&slot)).then_some(slot));
+            let mut slots = step.program(true).inputs().to_vec();
+            slots.retain(|slot| slot.is_of_a_point());
+            slots.sort_by_key(|slot| matches!(slot, Slot::NextGap(_)));
+            for slot in slots {
+                let known = columns.iter().position(|&own| are_alike(reference, [own, slot]));
+                placed.push((slot, known.unwrap_or(columns.len())));
+                columns.extend(known.is_none().then_some(slot));
             }
         }
         let rows_a_point = columns.len().div_ceil(8);
-        let registers = Vec::from_iter((0..8 * rows_a_point).map(|_| layout.fresh()));
-        let placed = Vec::from_iter(columns.iter().copied().zip(registers));
-        let modes = [(Mode::Plain, &placed[..]), (Mode::Wide, &[])]
-            .map(|(mode, placed)| Stages::new(dynamics, Some(reference), mode, placed, &mut layout));
+        (0..8 * rows_a_point).for_each(|_| _ = layout.fresh());
+        let modes = [(Mode::Plain, &placed[..]), (Mode::Wide, &[])].map(|(mode, placed)| {
+            Stages::new(dynamics, Some(reference), mode, placed, &mut layout)
+        });
         Self { layout, modes: modes.into(), rows: rows(reference, &columns), rows_a_point }
     }
 }
 
+/// Whether one column can serve both. Where the only anchor is 0, the gap is the point itself, and a sample
+/// leaves its block at the end of an orbit whatever the gap is.
+fn are_alike(reference: &Reference, slots: [Slot; 2]) -> bool {
+    let [Slot::Next(part), Slot::NextGap(other)] = slots else {
+        return slots[0] == slots[1];
+    };
+    let [own, gap] = [Slot::Reference(part), Slot::Gap(other)].map(|slot| reference.place_of(slot));
+    let mut points = reference.numbers.chunks(reference.fields.len()).zip(&reference.points);
+    own.zip(gap).is_some_and(|(own, gap)| {
+        points.all(|(numbers, point)| point.is_end || numbers[own] == numbers[gap])
+    })
+}
+
 fn rows(reference: &Reference, columns: &[Slot]) -> Vec<Row> {
-    let (places, points) =
-        (Vec::from_iter(columns.iter().map(|&slot| reference.place_of(slot))), reference.points.len());
+    let (places, points) = (
+        Vec::from_iter(columns.iter().map(|&slot| reference.place_of(slot))),
+        reference.points.len(),
+    );
     let number = |point: usize, place: Option<usize>| match place {
         // No step starts from the last point, which has no next.
         _ if point + 1 == points => 0.0,
@@ -103,7 +123,8 @@ impl Stages {
         placed: &[(Slot, usize)],
         layout: &mut Layout,
     ) -> Self {
-        let mut slots = Vec::from_iter(placed.iter().map(|&(slot, register)| (slot, [register; 2])));
+        let mut slots =
+            Vec::from_iter(placed.iter().map(|&(slot, register)| (slot, [register; 2])));
         let mut stage = |kind: usize| {
             let step = Step { dynamics, kind, mode, floats: Floats::CPU };
             let program = step.program(true);

@@ -142,7 +142,10 @@ impl Course<'_> {
             };
             let sizes = [sample.z.size(), (sample.offset.max_part() * SQRT_2).into()];
             let steps = reference.steps[reference.steps_at(sample.point)].iter().rev();
-            if !steps.take_while(|step| step.length >= least).any(|step| self.skip(sample, sizes, step)) {
+            if !steps
+                .take_while(|step| step.length >= least)
+                .any(|step| self.skip(sample, sizes, step))
+            {
                 return Ok(mode);
             }
             *bla_steps += 1;
