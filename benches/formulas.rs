@@ -6,12 +6,12 @@
 use criterion::{Criterion, criterion_group, criterion_main};
 use romanesco::{Backend, Options, Renderer, Scene};
 
-/// A name, the formula by name and as an expression, and a view. Without one, it is a Misiurewicz point at 1e300.
+/// A name, the formula by name and as an expression, and a view. A deep one is a Misiurewicz point in that view, at 1e300.
 const CASES: [(&str, &str, &str, &str); 4] = [
     ("ship", "formula=burning-ship", "fold(z)^2+c", "re=-1.757 im=-0.033 zoom=38 iterations=2000"),
     ("cubic", "power=3", "z^3+c", "re=-0.1781 im=0.8355 zoom=200 iterations=2000"),
-    ("deep-ship", "formula=burning-ship", "fold(z)^2+c", ""),
-    ("deep-cubic", "power=3", "z^3+c", ""),
+    ("deep-ship", "formula=burning-ship", "fold(z)^2+c", "re=-1.757 im=-0.033 zoom=38"),
+    ("deep-cubic", "power=3", "z^3+c", "re=-0.6 im=-0.7 zoom=3"),
 ];
 
 fn with(scene: &Scene, settings: &str) -> Scene {
@@ -26,8 +26,8 @@ fn formulas(criterion: &mut Criterion) {
     let renderer = Renderer::new(Options::new().backend(Backend::Cpu)).expect("there is a CPU");
     for (name, built_in, expression, view) in CASES {
         let mut base = with(&Scene::mandelbrot(), &format!("{built_in} {view} size=640x360"));
-        if view.is_empty() {
-            let start = with(&base, "re=-0.6 im=-0.7 zoom=3 iterations=60");
+        if name.starts_with("deep") {
+            let start = with(&base, "iterations=60");
             let depth = "1e300".parse().expect("it is a number");
             let point = renderer.find_misiurewicz(&start, Some(&depth)).expect("the view has one");
             base = with(point.view(), "iterations=20000");

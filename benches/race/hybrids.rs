@@ -20,7 +20,7 @@ fn for_the_race(text: &str, [width, height]: [u32; 2]) -> Result<String> {
     file.remove("colour");
     let own = format!(
         "image = {{ width = {width}, height = {height}, subframes = 1 }}\n\
-         render = {{ filename = '{OUTPUT}/fraktaler', save_exr = true }}"
+         render = {{ filename = '{OUTPUT}/fraktaler', save_exr = true, exr_channels = ['N0', 'NF'] }}"
     );
     file.extend(own.parse::<toml::Table>()?);
     Ok(file.to_string())

@@ -76,7 +76,7 @@ pub fn switch(name: &'static str, help: &'static str) -> Arg {
 }
 
 pub fn entry_flag() -> Arg {
-    flag("name", "ENTRY", "The entry of a Fractint .ifs file [default: the first]")
+    flag("name", "ENTRY", "The entry of a .flame, .ifs or .par file [default: the first]")
 }
 
 pub fn invert_flag() -> Arg {

@@ -27,6 +27,11 @@ pub const PAINT_KEYS: &[&str] = &[
     "look",
     "layer",
     "gamma",
+    "palette-mode",
+    "brightness",
+    "gamma-threshold",
+    "vibrancy",
+    "highlight-power",
     "background",
     "bark",
     "paint",
@@ -145,6 +150,20 @@ impl<'a> IdleFlags<'a> {
             return;
         }
         let circumstance = "as no output is a picture";
+        if matches!(scene.content(), Content::Light { .. }) {
+            if has(&[Format::Exr]) {
+                return self.warn(&["highlight-power"], "on an EXR, which keeps its highlights");
+            }
+            let smoothing = [
+                "samples",
+                "filter",
+                "filter-radius",
+                "estimator-radius",
+                "estimator-minimum",
+                "estimator-curve",
+            ];
+            self.warn(&smoothing, circumstance);
+        }
         // A camera that is placed automatically turns with the light.
         let is_view = matches!(scene.content(), Content::View { .. });
         let moves_camera = |key: &str| is_view && ["light-angle", "sun-height"].contains(&key);

@@ -4,6 +4,7 @@ use super::console::Console;
 use super::idle_flags::IdleFlags;
 use super::{report, settings};
 use crate::error::{Error, Result};
+use crate::families::flame::FlameParams;
 use crate::family::Scene;
 use crate::io::orbit_cache::OrbitCache;
 use crate::io::output::PendingFile;
@@ -14,15 +15,24 @@ pub struct Outputs {
     /// Already claimed, so that an unwritable one is found before the work starts.
     scene_files: Vec<PendingFile>,
     pub scenes: Vec<PathBuf>,
-    /// Those that are not TOML.
+    /// Those that are rendered.
     pub others: Vec<PathBuf>,
 }
 
 impl Outputs {
     pub fn claim(matches: &ArgMatches) -> Result<Self> {
+        Self::claim_with(matches, |_| false)
+    }
+
+    /// A flame can also be saved in its field's own format.
+    pub fn claim_for(scene: &Scene, matches: &ArgMatches) -> Result<Self> {
+        Self::claim_with(matches, |path| as_flame(scene, path).is_some())
+    }
+
+    fn claim_with(matches: &ArgMatches, is_scene: impl Fn(&Path) -> bool) -> Result<Self> {
         let (mut scenes, others): (Vec<_>, Vec<_>) = settings::paths(matches, "output")
             .into_iter()
-            .partition(|path| has_extension(path, "toml"));
+            .partition(|path| has_extension(path, "toml") || is_scene(path));
         scenes.extend(settings::paths(matches, "save-scene"));
         if let Some(path) = scenes.iter().find(|path| others.contains(path)) {
             return Err(
@@ -35,8 +45,11 @@ impl Outputs {
     }
 
     pub fn save_scene(&mut self, scene: &Scene) -> Result<()> {
-        let text = scene.to_toml();
-        self.scene_files.drain(..).try_for_each(|file| file.holding(text.as_bytes())?.commit())
+        self.scene_files.drain(..).zip(&self.scenes).try_for_each(|(file, path)| {
+            let text = as_flame(scene, path)
+                .map_or_else(|| scene.to_toml(), |own| own.to_xml(scene.frame.size));
+            file.holding(text.as_bytes())?.commit()
+        })
     }
 
     /// Writes the scene to each output that is TOML, and renders it into the others.
@@ -68,6 +81,10 @@ impl Outputs {
         }
         Ok(())
     }
+}
+
+fn as_flame<'a>(scene: &'a Scene, path: &Path) -> Option<&'a FlameParams> {
+    scene.params().filter(|_| has_extension(path, "flame") || has_extension(path, "flam3"))
 }
 
 pub fn has_extension(path: &Path, wanted: &str) -> bool {

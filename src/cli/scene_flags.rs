@@ -52,6 +52,7 @@ fn shared_flag(typical: &Described, uses: &[&Described]) -> Arg {
     let heading = match (typical.group, &commands[..]) {
         (Group::Shape, ["ifs"]) => "Shape of an IFS",
         (Group::Shape, ["terrain"] | ["terrain", "clouds"]) => "Shape of terrain",
+        (Group::Shape, ["flame"]) => "Shape of a flame",
         (Group::Shape, ["draw"]) => "Shape of a figure",
         (group, _) => group.heading(),
     };
@@ -142,7 +143,7 @@ pub fn scene_in(
     });
     match (named, file, entry) {
         (Some(_), _, Some(_)) | (_, None, Some(_)) => {
-            Err(Error::input("--name needs a Fractint .ifs or .par file"))
+            Err(Error::input("--name needs a .flame file, or a Fractint .ifs or .par file"))
         }
         (Some(scene), ..) => scene,
         (_, Some(path), Some(entry)) => Scene::open_entry(path, &entry),

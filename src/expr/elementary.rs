@@ -10,6 +10,19 @@ use std::f64::consts::{FRAC_1_PI, FRAC_PI_2, LN_2, LOG2_E, PI, SQRT_2};
 const PI_PARTS: [f64; 2] = [3.140_625, 9.676_535_897_932_385e-4];
 const LN_2_PARTS: [f64; 2] = [0.693_359_375, -2.121_944_400_546_905_8e-4];
 
+/// atan(t) / t in powers of -t², within 2e-8 for t up to 1 (Abramowitz and Stegun, 4.4.49).
+const ARCTANGENT: [f64; 9] = [
+    1.0,
+    0.333_331_452_8,
+    0.199_935_508_5,
+    0.142_088_994_4,
+    0.106_562_639_3,
+    0.075_289_64,
+    0.042_909_613_8,
+    0.016_165_736_7,
+    0.002_866_225_7,
+];
+
 impl<K: Copy + PartialEq> Program<K> {
     /// [`rounded`](Self::rounded), and with series for its functions that suit floats of a precision.
     pub fn expanded(&self, precision: Precision) -> Self {
@@ -20,7 +33,7 @@ impl<K: Copy + PartialEq> Program<K> {
             Op::Unary(kind @ (Unary::Sin | Unary::Cos), a) => {
                 Some(circular(reals[a], kind == Unary::Sin, terms))
             }
-            Op::Binary(Binary::Atan2, y, x) => Some(atan2(reals[y], reals[x], terms)),
+            Op::Binary(Binary::Atan2, y, x) => Some(atan2(reals[y], reals[x], precision)),
             _ => None,
         })
     }
@@ -62,12 +75,17 @@ fn circular(x: Real, is_sine: bool, terms: u32) -> Real {
     if is_sine { sum * rest } else { sum }.signed(below_0_if_odd)
 }
 
-fn atan2<'a>(y: Real<'a>, x: Real<'a>, terms: u32) -> Real<'a> {
+fn atan2<'a>(y: Real<'a>, x: Real<'a>, precision: Precision) -> Real<'a> {
     let (across, up) = (x.abs(), y.abs());
     let halved =
         |tangent: Real<'a>| (tangent / ((tangent * tangent + 1.0).sqrt() + 1.0)).clamp(0.0, 1.0);
-    let t = halved(halved((across.min(up) / across.max(up).at_least(TINY)).clamp(0.0, 1.0)));
-    let angle = t * series(-(t * t), terms, |k| 4.0 / f64::from(2 * k + 1));
+    let t = (across.min(up) / across.max(up).at_least(TINY)).clamp(0.0, 1.0);
+    let angle = if precision == Precision::F64 {
+        let t = halved(halved(t));
+        t * series(-(t * t), 12, |k| 4.0 / f64::from(2 * k + 1))
+    } else {
+        t * series(-(t * t), 9, |k| ARCTANGENT[k as usize])
+    };
     let angle = across.below(up, -angle + FRAC_PI_2, angle);
     x.below(x.with(0.0), -angle + PI, angle).signed(y)
 }

@@ -54,7 +54,7 @@ impl<'a> Pair<'a> {
         [rising + falling, rising - falling]
     }
 
-    fn sqrt(self) -> Self {
+    pub fn sqrt(self) -> Self {
         let larger = ((self.norm().sqrt() + self.re.abs()) * 0.5).sqrt();
         let (smaller, zero) = (self.im / (larger + larger).at_least(TINY), self.re.with(0.0));
         Self {

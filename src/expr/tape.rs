@@ -238,6 +238,22 @@ impl<'a> Real<'a> {
         self.at_least(TINY).unary(Unary::Ln)
     }
 
+    pub fn exp(self) -> Self {
+        self.unary(Unary::Exp)
+    }
+
+    pub fn sin(self) -> Self {
+        self.unary(Unary::Sin)
+    }
+
+    pub fn cos(self) -> Self {
+        self.unary(Unary::Cos)
+    }
+
+    pub fn floor(self) -> Self {
+        self.unary(Unary::Floor)
+    }
+
     pub fn atan2(self, x: Self) -> Self {
         self.binary(Binary::Atan2, x)
     }

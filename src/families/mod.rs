@@ -6,6 +6,7 @@
 
 pub mod escape;
 pub mod figures;
+pub mod flame;
 pub mod ifs;
 pub mod landscape;
 pub mod terrain;
@@ -14,7 +15,7 @@ use crate::family::{Family, Importer, Kind};
 
 /// Every family that has scenes of its own, in the order of their commands and importers.
 pub(crate) static FAMILIES: &[&Family] =
-    &[&escape::FAMILY, &ifs::FAMILY, &terrain::FAMILY, &figures::FAMILY];
+    &[&escape::FAMILY, &ifs::FAMILY, &flame::FAMILY, &terrain::FAMILY, &figures::FAMILY];
 
 pub(crate) fn kinds() -> Vec<&'static Kind> {
     FAMILIES.iter().flat_map(|family| (family.kinds)()).collect()

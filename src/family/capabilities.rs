@@ -114,6 +114,8 @@ pub struct FilmPosition {
     pub share: f64,
     /// In a zoom, the octaves by which it is wider than the scene.
     pub octaves: f64,
+    /// The share of the way from one frame to the next, where every frame is a keyframe.
+    pub frame_share: f64,
 }
 
 /// The magnifications that a zoom passes, each at a share of its length.

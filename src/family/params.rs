@@ -52,6 +52,12 @@ pub trait Params: DynParams + fmt::Debug + Send + Sync {
         None
     }
 
+    /// For a [`PointSum`](super::capabilities::PointSum), the pixels by which its bins go on beyond each edge. Their
+    /// rectangles are then counted from the corner of that margin.
+    fn bins_margin(&self) -> u32 {
+        0
+    }
+
     fn zoom_waypoints(&self) -> ZoomWaypoints {
         ZoomWaypoints::default()
     }

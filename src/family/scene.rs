@@ -263,6 +263,11 @@ impl Scene {
         self.frame.rect()
     }
 
+    /// The rectangle that a shard's part holds.
+    pub(crate) fn part_rect(&self) -> Result<Rect, KeyError> {
+        Ok(self.checked_rect()?.extended(2 * self.params.bins_margin()))
+    }
+
     /// Gives the scene with its automatic choices made, and its job. It must have been checked.
     pub(crate) fn plan(&self, request: Request) -> Result<(Self, Planned)> {
         request.context.cancel.check()?;

@@ -35,6 +35,7 @@ impl Wants {
             values: self.field.then(|| content.values()),
             picture: self.image.then(|| content.picture(bits)),
             bins: None,
+            has_rgb_bins: false,
             orbit: match content {
                 Content::EscapeTimes { orbit, .. } if self.field => orbit,
                 _ => OrbitChannels::NONE,

@@ -4,6 +4,7 @@ use super::device::Gpu;
 use super::readback::Readback;
 use super::resources::{BoundKernel, Buffer, Kernel, TextureTable};
 use crate::error::Result;
+use std::ops::Range;
 
 pub struct Commands<'a> {
     pub gpu: &'a Gpu,
@@ -26,6 +27,20 @@ impl<'a> Commands<'a> {
     pub fn clear(&mut self, buffer: &Buffer, bytes: usize) {
         self.pass = None;
         self.encoder.clear_buffer(buffer, 0, Some(bytes as u64));
+    }
+
+    /// A new buffer that will hold some bytes of another.
+    pub fn copy_of(&mut self, buffer: &Buffer, bytes: Range<usize>) -> Result<Buffer> {
+        let copy = self.gpu.storage("copy", bytes.len())?;
+        self.pass = None;
+        self.encoder.copy_buffer_to_buffer(
+            buffer,
+            bytes.start as u64,
+            &copy,
+            0,
+            bytes.len() as u64,
+        );
+        Ok(copy)
     }
 
     /// Runs a kernel with each buffer at the binding number beside it.

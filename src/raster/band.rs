@@ -1,6 +1,6 @@
 //! A rectangle of an image in the forms that were asked for, and how such rectangles are joined.
 
-use super::field::{EscapeField, Field, Values};
+use super::field::{EscapeField, Field, LightField, Values};
 use super::histogram::Histogram;
 use super::image::Image;
 use super::orbit_channels::{OrbitChannel, OrbitChannels};
@@ -23,6 +23,8 @@ pub struct Forms {
     pub picture: Option<PictureKind>,
     /// Bins along a pixel's side.
     pub bins: Option<u32>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub has_rgb_bins: bool,
     /// What escape times have besides.
     #[serde(default, skip_serializing_if = "OrbitChannels::is_empty")]
     pub orbit: OrbitChannels,
@@ -34,6 +36,7 @@ pub enum ValueKind {
     Escape,
     Hits,
     Heights,
+    Light,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -54,6 +57,7 @@ pub enum Plane {
     Picture,
     Bins,
     Orbit(OrbitChannel),
+    Light,
 }
 
 impl Plane {
@@ -68,6 +72,7 @@ impl Plane {
             Self::Picture => 6,
             Self::Bins => 7,
             Self::Orbit(channel) => 8 + channel as u8,
+            Self::Light => 64,
         }
     }
 }
@@ -87,9 +92,11 @@ impl Forms {
             }
             ValueKind::Hits => 8,
             ValueKind::Heights => 4,
+            ValueKind::Light => 24,
         });
         let picture = self.picture.map_or(0, |picture| 2 * usize::from(picture.channels));
-        values + picture + self.bins.map_or(0, |side| 16 * (side * side) as usize)
+        let bin = if self.has_rgb_bins { 32 } else { 16 };
+        values + picture + self.bins.map_or(0, |side| bin * (side * side) as usize)
     }
 
     /// A band of zeros.
@@ -100,12 +107,17 @@ impl Forms {
             }
             ValueKind::Hits => Values::Hits(zeroed_vec(rect.area())),
             ValueKind::Heights => Values::Heights(zeroed_vec(rect.area())),
+            ValueKind::Light => Values::Light(LightField {
+                hits: zeroed_vec(rect.area()),
+                light: zeroed_vec(rect.area()),
+            }),
         });
         let image = |picture: PictureKind| {
             let channels = picture.channels.into();
             Image { size: rect.size(), channels, samples: zeroed_vec(rect.area() * channels) }
         };
-        let bins = |side| Histogram::new(Size::new(rect.width * side, rect.height * side));
+        let histogram = if self.has_rgb_bins { Histogram::of_rgb_bins } else { Histogram::new };
+        let bins = |side| histogram(Size::new(rect.width * side, rect.height * side));
         Band {
             rect,
             field: values.map(|values| Field { rect, values }),
@@ -133,6 +145,9 @@ macro_rules! planes {
             Some(Field { values: Values::Hits(hits), .. }) => planes.push((Plane::Hits, $cast(hits))),
             Some(Field { values: Values::Heights(heights), .. }) => {
                 planes.push((Plane::Heights, $cast(heights)))
+            }
+            Some(Field { values: Values::Light(LightField { hits, light }), .. }) => {
+                planes.extend([(Plane::Hits, $cast(hits)), (Plane::Light, $cast(light))])
             }
             None => {}
         }
@@ -196,9 +211,11 @@ impl Band {
             return;
         };
         let [shared, own, others] = [shared, self.rect, other.rect].map(|rect| rect.scaled(side));
+        let pairs = from.bins.len() / others.area();
         for y in shared.y..shared.bottom() {
-            let added = &from.bins[others.index_of(shared.x, y)..][..shared.width as usize];
-            for (sum, bin) in to.bins[own.index_of(shared.x, y)..].iter_mut().zip(added) {
+            let added =
+                &from.bins[pairs * others.index_of(shared.x, y)..][..pairs * shared.width as usize];
+            for (sum, bin) in to.bins[pairs * own.index_of(shared.x, y)..].iter_mut().zip(added) {
                 *sum = [sum[0].wrapping_add(bin[0]), sum[1].wrapping_add(bin[1])];
             }
         }

@@ -10,6 +10,8 @@ pub enum Content {
     EscapeTimes { iterations: u64, orbit: OrbitChannels },
     /// A whole number a pixel, and an RGB picture, or RGBA if it is transparent.
     Hits { transparent: bool },
+    /// The same, with linear light among its values.
+    Light { transparent: bool },
     /// A float a pixel, which can also be written as a mesh.
     Heights(HeightScale),
     /// A drawing, whose values are its coverage.
@@ -55,7 +57,12 @@ impl Content {
     pub fn picture(self, bits: u8) -> PictureKind {
         match (self, self.height_picture()) {
             (Self::Picture { is_grey: true, .. }, _) => PictureKind { channels: 1, bits },
-            (Self::Hits { transparent: true } | Self::Lines { transparent: true, .. }, _)
+            (
+                Self::Hits { transparent: true }
+                | Self::Light { transparent: true }
+                | Self::Lines { transparent: true, .. },
+                _,
+            )
             | (_, Some(HeightPicture::Colours { transparent: true })) => {
                 PictureKind { channels: 4, bits }
             }
@@ -76,6 +83,7 @@ impl Content {
         match self {
             Self::EscapeTimes { .. } => ValueKind::Escape,
             Self::Hits { .. } | Self::Lines { .. } | Self::Picture { .. } => ValueKind::Hits,
+            Self::Light { .. } => ValueKind::Light,
             Self::Heights(_) | Self::View { .. } => ValueKind::Heights,
         }
     }

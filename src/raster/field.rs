@@ -17,6 +17,14 @@ pub enum Values {
     Escape(EscapeField),
     Hits(Vec<u64>),
     Heights(Vec<f32>),
+    Light(LightField),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct LightField {
+    pub hits: Vec<u64>,
+    /// Linear red, green and blue, premultiplied by the alpha that follows them.
+    pub light: Vec<[f32; 4]>,
 }
 
 /// One kind of value of a [`Field`], for every pixel.
@@ -31,6 +39,8 @@ pub enum Channel<'a> {
     Vectors(&'a [[f32; 2]]),
     /// Complex numbers, as their real and imaginary parts.
     Complex(&'a [[f32; 2]]),
+    /// Red, green and blue in linear light, premultiplied by the alpha that follows them.
+    Colours(&'a [[f32; 4]]),
 }
 
 impl Field {
@@ -56,6 +66,9 @@ impl Field {
                 own.into_iter().chain(of_orbit).collect()
             }
             Values::Hits(hits) => vec![("hits", Channel::Integers(hits))],
+            Values::Light(LightField { hits, light }) => {
+                vec![("hits", Channel::Integers(hits)), ("light", Channel::Colours(light))]
+            }
             Values::Heights(heights) => vec![("heights", Channel::Floats(heights))],
         }
         .into_iter()
@@ -97,7 +110,16 @@ impl Field {
     /// part of a total mass of about 2^31. For a figure, its coverage out of 255, and for the boundary of a
     /// Julia set, 1 or 0.
     pub fn hits(&self) -> Option<&[u64]> {
-        if let Values::Hits(hits) = &self.values { Some(hits) } else { None }
+        match &self.values {
+            Values::Hits(hits) | Values::Light(LightField { hits, .. }) => Some(hits),
+            _ => None,
+        }
+    }
+
+    /// For a flame, red, green and blue in linear light, premultiplied by the alpha that follows them. Highlights
+    /// go above 1.
+    pub fn light(&self) -> Option<&[[f32; 4]]> {
+        if let Values::Light(own) = &self.values { Some(&own.light) } else { None }
     }
 
     /// For terrain and clouds, the heights. For a view in three dimensions, the distance along each
@@ -114,7 +136,7 @@ impl Field {
     pub(crate) fn value(&self, index: usize) -> f64 {
         match &self.values {
             Values::Escape(escape) => escape.counts[index] as f64,
-            Values::Hits(hits) => hits[index] as f64,
+            Values::Hits(hits) | Values::Light(LightField { hits, .. }) => hits[index] as f64,
             Values::Heights(heights) => heights[index].into(),
         }
     }
@@ -126,6 +148,10 @@ impl Field {
             (Values::Escape(escape), Values::Escape(more)) => escape.append(more),
             (Values::Hits(hits), Values::Hits(more)) => hits.extend(more),
             (Values::Heights(heights), Values::Heights(more)) => heights.extend(more),
+            (Values::Light(own), Values::Light(more)) => {
+                own.hits.extend(more.hits);
+                own.light.extend(more.light);
+            }
             _ => unreachable!("the bands of one scene hold one kind of value"),
         }
     }

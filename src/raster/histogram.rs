@@ -5,13 +5,26 @@ use rayon::prelude::*;
 
 pub struct Histogram {
     pub size: Size,
-    /// For each bin, its hits and the sum of their colours.
+    /// For each bin, its hits and the sum of their colours. An RGB bin takes two of these, for the sums of its
+    /// red, green, blue and weight.
     pub bins: Vec<[u64; 2]>,
 }
 
 impl Histogram {
     pub fn new(size: Size) -> Self {
         Self { size, bins: bytemuck::zeroed_vec(size.rect().area()) }
+    }
+
+    pub fn of_rgb_bins(size: Size) -> Self {
+        Self { size, bins: bytemuck::zeroed_vec(2 * size.rect().area()) }
+    }
+
+    pub fn rgb_bins(&self) -> &[[u64; 4]] {
+        self.bins.as_flattened().as_chunks().0
+    }
+
+    pub fn rgb_bins_mut(&mut self) -> &mut [[u64; 4]] {
+        self.bins.as_flattened_mut().as_chunks_mut().0
     }
 
     /// The hits in squares of `side` by `side` bins.

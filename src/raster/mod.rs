@@ -17,7 +17,7 @@ mod window;
 pub use band::{Band, Forms, PictureKind, Plane, ValueKind};
 pub use content::{Content, HeightPicture, HeightScale};
 pub use drawing::{Drawing, Ink, Shape, dot};
-pub use field::{Channel, EscapeField, Field, Values};
+pub use field::{Channel, EscapeField, Field, LightField, Values};
 pub use histogram::Histogram;
 pub use image::{Image, from_byte, quantise, to_byte, unpack_pixels};
 pub use mask::Mask;

@@ -61,6 +61,11 @@ impl Rect {
         Self::new(x, y, right - x, bottom - y)
     }
 
+    /// Longer to the right and downwards.
+    pub fn extended(self, by: u32) -> Self {
+        Self { width: self.width + by, height: self.height + by, ..self }
+    }
+
     /// The same rectangle on a grid that is `factor` times finer.
     pub fn scaled(self, factor: u32) -> Self {
         Self::new(self.x * factor, self.y * factor, self.width * factor, self.height * factor)

@@ -101,9 +101,6 @@ fn by_first_line(first: &str, head: &str) -> Option<Verdict> {
             && rest.contains("\":")
     });
     Some(match () {
-        _ if starts("<") && ["<flame", "<jwf-flame"].iter().any(|tag| head.contains(tag)) => {
-            ("a fractal flame, as flam3, Apophysis and JWildfire write", NOT_READ)
-        }
         _ if starts("<!doctype html") || starts("<html") => {
             ("a web page", "if it shows a file, download the file itself")
         }

@@ -18,7 +18,7 @@ pub fn open_scene(path: &Path, entry: Option<&str>) -> Result<Scene> {
 }
 
 pub fn no_entries() -> Error {
-    Error::input("only a Fractint .ifs or .par file has named entries")
+    Error::input("only a .flame file, or a Fractint .ifs or .par file, has named entries")
 }
 
 fn read(path: &Path, entry: Option<&str>) -> Result<Scene> {

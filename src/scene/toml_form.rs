@@ -53,7 +53,7 @@ pub fn read(document: &Document, folder: &Path) -> Result<Scene> {
 pub fn write(scene: &Scene) -> String {
     let head = [("version", VERSION.into()), ("fractal", scene.fractal().into())];
     let line = |(key, value): (&str, toml::Value)| match value.as_array() {
-        Some(rows) if rows.iter().any(toml::Value::is_array) => {
+        Some(rows) if rows.iter().any(toml::Value::is_array) || key == "xform" => {
             format!(
                 "{key} = [\n{}]\n",
                 rows.iter().map(|row| format!("    {row},\n")).collect::<String>()

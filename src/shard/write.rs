@@ -98,7 +98,7 @@ impl Renderer {
         wants: Wants,
         checkpoint: &Checkpoint,
     ) -> Result<Summary> {
-        let (rect, context) = (task.scene.checked_rect()?, self.context_with(checkpoint));
+        let (rect, context) = (task.scene.part_rect()?, self.context_with(checkpoint));
         let (scene, planned) = self.with_fallback(context, |on| task.plan(wants, on))?;
         // A sum is divided by its points, so each shard has all of the pixels.
         let (forms, sources, owner) = match &planned.point_sum {

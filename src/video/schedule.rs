@@ -50,7 +50,7 @@ impl ZoomSchedule {
             Some(Motion::Zoom(zoom)) => Ok(Some(zoom)),
             Some(Motion::Flight | Motion::Loop { .. }) => Ok(None),
             None => Err(Error::input(
-                "a film needs an escape-time scene, an `ifs`, or `view = perspective` or wireframe",
+                "a film needs an escape-time scene, an `ifs`, a flame, or `view = perspective` or wireframe",
             )),
         };
         let Some(last) = zoom_of(scene)? else {
@@ -155,9 +155,16 @@ impl ZoomSchedule {
 
     /// Where a keyframe is, as an [`Animation`](crate::family::capabilities::Animation) takes it.
     pub fn position(&self, keyframe: u64) -> FilmPosition {
+        let frame_share = self.steps.map_or(0.0, |steps| f64::from(steps).recip());
         match self.steps.map(|steps| keyframe as f64 / f64::from(steps)) {
-            Some(share) => FilmPosition { share, octaves: self.octaves_left(1.0 - share) },
-            None => FilmPosition { share: 0.0, octaves: self.octaves[keyframe as usize].into() },
+            Some(share) => {
+                FilmPosition { share, octaves: self.octaves_left(1.0 - share), frame_share }
+            }
+            None => FilmPosition {
+                share: 0.0,
+                octaves: self.octaves[keyframe as usize].into(),
+                frame_share,
+            },
         }
     }
 

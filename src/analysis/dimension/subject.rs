@@ -82,7 +82,7 @@ impl Subject {
         let field = renderer.field(scene)?;
         let (size, least) = (field.rect.size(), if figure.is_some() { COVERED } else { 1 });
         Ok(match field.values {
-            Values::Hits(hits) => {
+            Values::Hits(hits) | Values::Light(crate::raster::LightField { hits, .. }) => {
                 Self::Set(Mask { size, pixels: hits.iter().map(|&hits| hits >= least).collect() })
             }
             Values::Heights(heights) => {

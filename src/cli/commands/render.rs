@@ -7,6 +7,7 @@ use crate::cli::outputs::{Outputs, default_output, has_extension};
 use crate::cli::{cache_flags, report, scene_flags, settings};
 use crate::error::{Error, Result};
 use crate::families::escape::{EscapeParams, JULIA, MANDELBROT};
+use crate::families::flame::{self, FLAME};
 use crate::families::ifs::import::fractint;
 use crate::families::ifs::{IFS, Preset};
 use crate::families::kinds;
@@ -55,7 +56,7 @@ pub fn commands() -> Vec<Command> {
     });
     let zoom = subcommand(
         "zoom",
-        "Film a zoom, a flight over a landscape, or an IFS that turns or morphs",
+        "Film a zoom, a flight over a landscape, or an IFS or flame that turns or morphs",
         "--re -0.743643887 --im 0.131825904 --zoom 1e7 --seconds 30 -o zoom.mp4",
     )
     .visible_alias("fly")
@@ -71,7 +72,7 @@ pub fn commands() -> Vec<Command> {
 }
 
 fn filmed_kinds() -> Vec<&'static Kind> {
-    vec![&MANDELBROT, &JULIA, &IFS, &TERRAIN]
+    vec![&MANDELBROT, &JULIA, &IFS, &FLAME, &TERRAIN]
 }
 
 fn kind_of_command(name: &str) -> Option<&'static Kind> {
@@ -80,7 +81,11 @@ fn kind_of_command(name: &str) -> Option<&'static Kind> {
 
 fn with_flags_of_its_kind(command: Command) -> Command {
     let Some(kind) = kind_of_command(command.get_name()) else { return command };
-    let command = if kind.name == IFS.name { command.args(ifs_flags()) } else { command };
+    let command = match kind.name {
+        "ifs" => command.args(ifs_flags()),
+        "flame" => command.args(flame_flags()),
+        _ => command,
+    };
     let command = command.args(scene_flags::of_kind(kind)).args(render_flags());
     match kind.parent {
         Some(_) => command.mut_arg("output", |output| output.help(ABOUT_FIGURE_OUTPUT)),
@@ -95,6 +100,18 @@ fn ifs_flags() -> [Arg; 3] {
         flags::file_argument("PRESET|FILE", help).required(false),
         flags::entry_flag(),
         switch("list", "List the presets, or the entries of the file"),
+    ]
+}
+
+fn flame_flags() -> [Arg; 3] {
+    [
+        flags::file_argument(
+            "FILE",
+            "A .flame or .flam3 file, or a scene [default: one that --seed invents]",
+        )
+        .required(false),
+        flags::entry_flag(),
+        switch("list", "List the flames in the file").requires("file"),
     ]
 }
 
@@ -122,9 +139,12 @@ fn render_flags() -> Vec<Arg> {
 
 pub fn run(command: &str, matches: &ArgMatches, console: &Console) -> Result<()> {
     let (started, idle) = (Instant::now(), IdleFlags::new(matches, console));
-    if command == "ifs" && matches.get_flag("list") {
+    if ["ifs", "flame"].contains(&command) && matches.get_flag("list") {
         idle.warn_of_all_but(&["list"], "with --list");
-        return list_systems(console, settings::file(matches));
+        return match settings::file(matches) {
+            Some(path) if command == "flame" => list_flames(console, path),
+            file => list_systems(console, file),
+        };
     }
     let scene = match kind_of_command(command) {
         Some(kind) => scene_flags::scene(&[kind], matches, console),
@@ -137,11 +157,11 @@ pub fn run(command: &str, matches: &ArgMatches, console: &Console) -> Result<()>
     if let Some(film) = film.as_ref().filter(|_| is_unrolled) {
         return write_exponential_maps((&scene, &film.from), matches, console, started);
     } else if film.is_none() {
-        idle.warn(&["waypoint"], "on a still; `romanesco zoom` makes a film");
+        idle.warn(&["waypoint", "motion-blur"], "on a still; `romanesco zoom` makes a film");
     }
     idle.check_motion(&scene);
     let (plan, shard) = (settings::paths(matches, "save-plan"), settings::shard(matches)?);
-    let mut named = Outputs::claim(matches)?;
+    let mut named = Outputs::claim_for(&scene, matches)?;
     let mut outputs = [&plan[..], &named.others].concat();
     if outputs.len() > 1 && (film.is_some() || shard.is_some()) {
         return Err(Error::input("a zoom or a shard has one output"));
@@ -209,6 +229,21 @@ fn write_exponential_maps(
 
 fn is_video(path: &Path) -> bool {
     ["mp4", "mov", "mkv", "webm", "gif"].iter().any(|extension| has_extension(path, extension))
+}
+
+fn list_flames(console: &Console, path: &Path) -> Result<()> {
+    let read = |text: String| match flame::import::recognises(&text) {
+        true => flame::import::names(&text),
+        false => Err(Error::input("it is not a .flame or .flam3 file")),
+    };
+    let names = read_text(path).and_then(read).map_err(|error| error.at(path.display()))?;
+    let numbered = || (1..).zip(&names);
+    let lines = Vec::from_iter(
+        numbered().map(|(number, name)| format!("{number}  {}", name.escape_debug())),
+    );
+    let listed =
+        Vec::from_iter(numbered().map(|(number, name)| json!({ "number": number, "name": name })));
+    console.result(lines.join("\n"), &listed)
 }
 
 /// The entries of a Fractint file, or else the presets.

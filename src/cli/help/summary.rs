@@ -13,11 +13,12 @@ const MARGIN: usize = 24;
 /// The flags of each command that a newcomer needs first, or its commands. One that is not here shows its own
 /// in order, as far as there is room.
 const ESSENTIALS: &[(&str, &str)] = &[
-    ("romanesco", "mandelbrot julia ifs terrain draw render zoom find"),
+    ("romanesco", "mandelbrot julia ifs flame terrain draw render zoom find"),
     ("mandelbrot", "place re im zoom iterations palette size samples formula"),
     ("julia", "c zoom re im iterations palette size samples formula"),
     ("atlas", "columns c re im zoom palette size formula"),
     ("ifs", "list name map points palette background size method"),
+    ("flame", "seed mutate name list size density palette brightness"),
     ("terrain", "seed hurst island sea-level erode view size paint"),
     ("clouds", "cover softness seed background size hurst"),
     ("render", "size palette iterations zoom window backend"),

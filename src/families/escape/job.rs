@@ -230,7 +230,7 @@ impl Animation for EscapeJob {
             (0..=widest).step_by((widest + 1).div_ceil(MAX_ZOOM_PROBES) as usize).map(probe);
         let colours = Arc::new(ZoomColourMap::new(&probes.collect::<Result<Vec<_>>>()?));
         let changes = self.params.waypoints.iter().any(FilmWaypoint::changes_every_frame);
-        Ok(Box::new(move |FilmPosition { share, octaves }, context| {
+        Ok(Box::new(move |FilmPosition { share, octaves, .. }, context| {
             let mut params = self.params.clone();
             let plan = if changes {
                 let (turn, style) = turn_and_style(&params.waypoints, &params.style, share);

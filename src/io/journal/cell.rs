@@ -21,7 +21,7 @@ pub fn grid(forms: Forms) -> Size {
 fn word_bytes(plane: Plane, forms: Forms) -> usize {
     match plane {
         Plane::Counts | Plane::Hits | Plane::Bins => 8,
-        Plane::Fractions | Plane::Distances | Plane::Heights | Plane::Orbit(_) => 4,
+        Plane::Fractions | Plane::Distances | Plane::Heights | Plane::Orbit(_) | Plane::Light => 4,
         Plane::Picture => forms.picture.map_or(2, |picture| usize::from(picture.bits / 8)),
     }
 }

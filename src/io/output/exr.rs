@@ -1,4 +1,4 @@
-//! OpenEXR: float heights, or escape times in the layout of Fraktaler 3, which zoomasm reads.
+//! OpenEXR: float heights, linear light, or escape times in the layout of Fraktaler 3, which zoomasm reads.
 
 use super::encoder::{Encoder, Header, SCENE_TAG, field_of, heights_of};
 use crate::raster::{Band, Content, EscapeField, OrbitChannel};
@@ -30,6 +30,7 @@ enum Source {
     Escape(SampleType, fn(&EscapeField, usize) -> u32),
     /// One part of it.
     Orbit(OrbitChannel, usize),
+    Light(usize),
 }
 
 type Channel = (&'static str, Source);
@@ -56,8 +57,14 @@ pub fn channel_names(channel: OrbitChannel) -> &'static [&'static str] {
 
 /// In alphabetical order, as the format demands.
 fn channels(content: Content) -> Vec<Channel> {
-    let Content::EscapeTimes { iterations, orbit } = content else {
-        return vec![("Y", Source::Height)];
+    let (iterations, orbit) = match content {
+        Content::EscapeTimes { iterations, orbit } => (iterations, orbit),
+        Content::Light { transparent } => {
+            let all = [("A", 3), ("B", 2), ("G", 1), ("R", 0)]
+                .map(|(name, part)| (name, Source::Light(part)));
+            return all[usize::from(!transparent)..].to_vec();
+        }
+        _ => return vec![("Y", Source::Height)],
     };
     let mut channels = vec![
         (
@@ -137,6 +144,14 @@ impl Exr {
                         pixels
                             .clone()
                             .flat_map(|index| values[channel.width() * index + part].to_ne_bytes()),
+                    );
+                }
+                (&Source::Light(part), _) => {
+                    let light = field_of(band)?
+                        .light()
+                        .ok_or_else(|| io::Error::other("the light is missing"))?;
+                    self.unsent.extend(
+                        light[pixels.clone()].iter().flat_map(|own| own[part].to_ne_bytes()),
                     );
                 }
                 _ => {

@@ -35,9 +35,13 @@ impl Format {
             ("tif" | "tiff" | "btf", _) => Ok(Self::TiledTiff),
             ("dzi", _) => Ok(Self::Pyramid),
             ("npy", _) if !matches!(content, Content::Picture { .. }) => Ok(Self::Npy),
-            ("exr", Content::EscapeTimes { .. } | Content::Heights(_) | Content::View { .. }) => {
-                Ok(Self::Exr)
-            }
+            (
+                "exr",
+                Content::EscapeTimes { .. }
+                | Content::Light { .. }
+                | Content::Heights(_)
+                | Content::View { .. },
+            ) => Ok(Self::Exr),
             (
                 "svg",
                 Content::View { has_lines: true }
@@ -53,7 +57,7 @@ impl Format {
             _ => {
                 let raw = match content {
                     Content::Heights(_) => ", .npy, .exr, .r16, .raw, .r32, .glb, .obj or .stl",
-                    Content::EscapeTimes { .. } => ", .npy or .exr",
+                    Content::EscapeTimes { .. } | Content::Light { .. } => ", .npy or .exr",
                     Content::View { has_lines: true } => {
                         ", .svg, .npy or .exr; heights need `view = map`"
                     }

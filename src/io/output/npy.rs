@@ -1,7 +1,7 @@
 //! NumPy's `.npy`, version 1.0: raw values with the shape (height, width).
 
 use super::encoder::{Encoder, Header, field_of};
-use crate::raster::{Band, Size, Values};
+use crate::raster::{Band, LightField, Size, Values};
 use std::fs::File;
 use std::io::{self, Write};
 
@@ -35,7 +35,9 @@ impl Encoder for Npy {
     fn write(&mut self, band: &Band) -> io::Result<()> {
         let (kind, bytes): (_, &[u8]) = match &field_of(band)?.values {
             Values::Heights(heights) => ("f4", bytemuck::cast_slice(heights)),
-            Values::Hits(hits) => ("u8", bytemuck::cast_slice(hits)),
+            Values::Hits(hits) | Values::Light(LightField { hits, .. }) => {
+                ("u8", bytemuck::cast_slice(hits))
+            }
             Values::Escape(escape) => ("u8", bytemuck::cast_slice(&escape.counts)),
         };
         if let Some(size) = self.unwritten.take() {

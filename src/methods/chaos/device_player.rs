@@ -1,6 +1,7 @@
 //! Gives bands from bins that stay on a device. The points are played once for each panel, which is the
 //! whole window if the device has room for it, however the host cuts its bands.
 
+use super::game::Game;
 use super::gpu::{DeviceTones, Engine, Panel};
 use super::rounds::{Bins, Rounds};
 use crate::error::Result;
@@ -16,7 +17,7 @@ const SNAPSHOT_BAND_BYTES: usize = 16 << 20;
 const SNAPSHOT_RATE: f64 = 4e8;
 
 pub struct DevicePlayer {
-    pub rounds: Rounds,
+    pub rounds: Rounds<Game>,
     /// The pixels that are likely to be asked for.
     pub bounds: Rect,
     /// What its bands hold: bins, or else hits and a picture.
@@ -27,7 +28,7 @@ pub struct DevicePlayer {
 }
 
 struct PanelBins<'a> {
-    rounds: &'a Rounds,
+    rounds: &'a Rounds<Game>,
     engine: &'a mut Engine,
     panel: &'a Panel,
 }

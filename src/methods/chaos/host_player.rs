@@ -13,7 +13,7 @@ use std::ops::Range;
 use std::sync::Mutex;
 
 pub struct HostPlayer {
-    pub rounds: Rounds,
+    pub rounds: Rounds<Game>,
     /// For a game on a GPU that is too long for the device's own bins.
     pub engine: Option<Mutex<Engine>>,
     /// The bytes that the threads' working bins may take together.

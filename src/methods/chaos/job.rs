@@ -113,13 +113,13 @@ impl GameJob {
         self.game.rule.needs_cpu().is_none()
     }
 
-    fn rounds(&self, wants: Wants, select: &dyn Fn(u64) -> Range<u64>) -> Rounds {
+    fn rounds(&self, wants: Wants, select: &dyn Fn(u64) -> Range<u64>) -> Rounds<Game> {
         let (game, range) = (Arc::clone(&self.game), select(self.points.div_ceil(ROUND_POINTS)));
         Rounds { game, points: self.points, range, forms: self.forms(wants) }
     }
 
     /// It gives bands of bins.
-    fn device_player(&self, engine: Engine, rounds: Rounds, wants: Wants) -> DevicePlayer {
+    fn device_player(&self, engine: Engine, rounds: Rounds<Game>, wants: Wants) -> DevicePlayer {
         let bounds = self.window.grown(self.halo(wants), self.game.schedule.size);
         let (forms, engine) = (rounds.forms, Mutex::new((engine, None)));
         DevicePlayer { rounds, bounds, forms, tones: None, engine }

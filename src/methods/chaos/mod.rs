@@ -32,6 +32,7 @@ pub use job::{exposure, plan_game, plan_probed_game};
 pub use paint::DensityPainter;
 pub use params::ScatterParams;
 pub(crate) use params::scatter_options;
+pub use rounds::{Bins, Rounds};
 pub use rule::{DeviceRule, GameUniforms, Rule, scatter_source};
-pub use schedule::Schedule;
+pub use schedule::{ROUND_POINTS, Schedule};
 pub use walk::{Stepper, Walk, Walkers};

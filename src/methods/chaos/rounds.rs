@@ -1,6 +1,5 @@
 //! Plays some rounds of a game in runs, with a snapshot of the bins after each.
 
-use super::game::Game;
 use super::schedule::ROUND_POINTS;
 use crate::error::Result;
 use crate::family::Context;
@@ -18,9 +17,8 @@ const ROUNDS_A_SECOND: f64 = 512.0;
 const PLAY_TO_SAVE: f64 = 10.0;
 
 /// The part of a game that one source plays.
-#[derive(Clone)]
-pub struct Rounds {
-    pub game: Arc<Game>,
+pub struct Rounds<G> {
+    pub game: Arc<G>,
     /// Those of the whole game, whose last round may be short.
     pub points: u64,
     pub range: Range<u64>,
@@ -51,7 +49,7 @@ fn interval(context: Context) -> f64 {
     interval.map_or(f64::INFINITY, |time| time.as_secs_f64())
 }
 
-impl Rounds {
+impl<G> Rounds<G> {
     /// Whether `play` would neither read a snapshot nor write one.
     pub fn is_one_run(&self, rect: Rect, context: Context) -> Result<bool> {
         let saved =

@@ -1,0 +1,9 @@
+//! A flame on a GPU. Its bins stay on the device, where they are also estimated, filtered and toned.
+
+mod developer;
+mod panel;
+mod player;
+mod shader;
+mod source;
+
+pub use source::DeviceSource;
