@@ -11,6 +11,13 @@ struct Walker {
     weight: f32,
 }
 
+// What a thread holds: a walker, its number in the workgroup, and the xform that it takes next.
+struct Held {
+    walker: Walker,
+    identity: u32,
+    xform: u32,
+}
+
 @group(0) @binding(4) var thresholds: texture_2d<u32>;
 @group(0) @binding(5) var shades: texture_2d<u32>;
 
@@ -48,39 +55,44 @@ fn plot(walker: Walker, seed: u32, time: f32) {
     }
 }
 
+// Gives the thread the walker that has its place in the order of the xforms.
+fn exchanged(own: Held, thread: u32, step: u32) -> Held {
+    let first = (step & 1u) * BUCKETS;
+    let bucket = own.xform * BUCKETS / XFORMS;
+    var place = atomicAdd(&counts[first + bucket], 1u);
+    workgroupBarrier();
+    for (var other = 0u; other < BUCKETS - 1; other++) {
+        place += select(0u, atomicLoad(&counts[first + other]), other < bucket);
+    }
+    let state = vec3(own.walker.x, own.walker.y, own.walker.colour);
+    sorted[place] = vec4(bitcast<vec3<u32>>(state), own.identity | (own.xform << 16u));
+    if thread < BUCKETS {
+        atomicStore(&counts[BUCKETS - first + thread], 0u);
+    }
+    workgroupBarrier();
+    let taken = sorted[thread];
+    let parts = bitcast<vec3<f32>>(taken.xyz);
+    return Held(Walker(parts.x, parts.y, parts.z, 0.0), taken.w & 0xffffu, taken.w >> 16u);
+}
+
 @compute @workgroup_size(GROUP_WALKERS)
 fn scatter(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index) thread: u32) {
     let own_group = panel.first_round * GROUPS_A_ROUND + group.x;
     let key = hash_counted(panel.key, own_group);
     let steps = select(u32(STEPS), panel.last_steps, own_group / GROUPS_A_ROUND == panel.last_round);
     let first = hash_counted(~key, thread);
-    var walker = Walker(2.0 * random(first, 0u) - 1.0, 2.0 * random(first, 1u) - 1.0, random(first, 2u), 0.0);
-    var identity = thread;
-    var xform = choose(XFORMS, first);
+    let start = Walker(2.0 * random(first, 0u) - 1.0, 2.0 * random(first, 1u) - 1.0, random(first, 2u), 0.0);
+    var own = Held(start, thread, choose(XFORMS, first));
     for (var step = 0u; step < FUSE + steps; step++) {
-        let half = (step & 1u) * BUCKETS;
-        let bucket = xform * BUCKETS / XFORMS;
-        var place = atomicAdd(&counts[half + bucket], 1u);
-        workgroupBarrier();
-        for (var other = 0u; other < BUCKETS - 1; other++) {
-            place += select(0u, atomicLoad(&counts[half + other]), other < bucket);
+        if SORTS == 1 {
+            own = exchanged(own, thread, step);
         }
-        sorted[place] = vec4(bitcast<vec3<u32>>(vec3(walker.x, walker.y, walker.colour)), identity | (xform << 16u));
-        if thread < BUCKETS {
-            atomicStore(&counts[BUCKETS - half + thread], 0u);
-        }
-        workgroupBarrier();
-        let taken = sorted[thread];
-        let state = bitcast<vec3<f32>>(taken.xyz);
-        identity = taken.w & 0xffffu;
-        xform = taken.w >> 16u;
-
-        let seed = hash_counted(key, step * GROUP_WALKERS + identity);
+        let seed = hash_counted(key, step * GROUP_WALKERS + own.identity);
         let time = (f32(max(step, FUSE) - FUSE) + 0.5) / f32(steps);
-        walker = step_walker(xform, Walker(state.x, state.y, state.z, 0.0), seed, time);
+        own.walker = step_walker(own.xform, own.walker, seed, time);
         if step >= FUSE {
-            plot(walker, seed, time);
+            plot(own.walker, seed, time);
         }
-        xform = choose(xform, mix_bits(seed));
+        own.xform = choose(own.xform, mix_bits(seed));
     }
 }

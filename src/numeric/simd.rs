@@ -32,3 +32,18 @@ pub fn chosen() -> Result<(&'static str, Level)> {
         Error::input(format!("{OVERRIDE} is {wanted}, but this processor has: {names}"))
     })
 }
+
+/// Asks for an item to be brought into the cache, where the processor has such a hint. It need not exist.
+#[inline(always)]
+pub fn prefetch<T>(items: &[T], index: usize) {
+    let address = items.as_ptr().wrapping_add(index);
+    // SAFETY: Every x86-64 processor has SSE, and a prefetch never faults or changes memory.
+    #[cfg(target_arch = "x86_64")]
+    #[expect(unsafe_code)]
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(address.cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}

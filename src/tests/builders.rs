@@ -6,6 +6,7 @@ use crate::families::escape::{
     OrbitChannel, Place, Stop, Trap,
 };
 use crate::families::figures::{DendriteBase, Figure, FigureName, WalkStep};
+use crate::families::flame::{Flame, FlameFilter, PaletteMode, Xform};
 use crate::families::ifs::{AffineMap, Ifs, IfsColouring, IfsMethod, Preset};
 use crate::families::kinds;
 use crate::families::landscape::{FloorPlan, Pose, Projection};
@@ -113,6 +114,7 @@ fn every_key_has_an_option_and_its_getter_gives_it_back() {
         Julia::builder(),
         Atlas::builder(),
         Ifs::builder(),
+        Flame::builder(),
         Terrain::builder(),
         Clouds::builder()
     );
@@ -135,6 +137,18 @@ fn every_key_has_an_option_and_its_getter_gives_it_back() {
         morph: Some(vec![map(1.0), map(2.0)]), phase: Some(0.25);
         [preset: Preset::Dragon, palette: "copper"]);
     try_options!(tried, Ifs::builder().method(IfsMethod::Copy).steps(2), steps: Some(4), start: Some(picture.clone()));
+
+    let xform = |text: &str| text.parse::<Xform>().unwrap();
+    let other =
+        Flame::builder().xform([xform("blur=1")]).build().unwrap().to_xml().trim().to_owned();
+    try_options!(tried, Flame::builder(),
+        xform: vec![xform("swirl=1"), xform("julian=1 julian_power=3")], symmetry: Some(-3), mutate: Some(0.5), seed: 9,
+        centre: Some([1.0, 2.0]), span: Some(3.0), rotate: 5.0, density: 7.5, points: Some(99), samples: 4,
+        filter: FlameFilter::Mitchell, filter_radius: 1.5, estimator_radius: 3.0, estimator_minimum: 1.0,
+        estimator_curve: 0.7, palette_mode: PaletteMode::Linear, brightness: Some(9.0), gamma: 2.0, gamma_threshold: 0.1,
+        vibrancy: 0.5, highlight_power: -1.0, background: Background::Transparent, turn: Some(90.0), morph: Some(other.clone()),
+        phase: Some(0.25), motion_blur: 1.0, final_xform: Some(xform("bubble=1 color_speed=0 animate=0"));
+        [palette: "copper"]);
 
     try_options!(tried, Terrain::builder(),
         scale: 3.5, wrap: true, guide: Some(picture.clone()), guide_levels: Some(2), multiply: Some(0.5),

@@ -8,6 +8,7 @@ mod escape_accuracy;
 mod escape_devices;
 mod escape_painting;
 mod example_family;
+mod flames;
 mod formulas;
 mod idle_keys;
 mod long_orbits;
@@ -21,6 +22,8 @@ mod table;
 mod terrain_devices;
 mod terrain_shapes;
 mod typed_formulas;
+#[path = "../../tests/common/variations.rs"]
+mod variations;
 mod verify;
 
 use crate::cancel::CancelToken;

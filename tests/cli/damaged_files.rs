@@ -21,7 +21,12 @@ fn scene_files() -> Vec<Vec<u8>> {
         .map(|path| std::fs::read(path).unwrap());
     let texts = LOCATIONS.into_iter().chain([HYBRID]).map(Vec::from);
     let images = [jpeg_with_comments(&[HYBRID]), tiff_with_description(HYBRID)];
-    texts.chain(images).chain(stored).chain(scenes).collect()
+    texts
+        .chain([super::flames::sample().into()])
+        .chain(images)
+        .chain(stored)
+        .chain(scenes)
+        .collect()
 }
 
 fn assert_round_trips(scene: &Scene) {

@@ -17,7 +17,6 @@ fn a_file_that_is_not_read_is_called_what_it_is() {
         (b"Bay {\nfractal:\n title=\"Bay\" width=64\nmapping:\n center=-0.5/0 magn=1\n}", "Ultra Fractal parameter"),
         (b"Dusk {\ngradient:\n title=\"Dusk\" smooth=no\n index=0 color=255\n}", "Ultra Fractal gradient"),
         (b"Cube {\ninit:\n z = 0\nloop:\n z = z^3 + #pixel\n}", "Ultra Fractal formula"),
-        (b"<flames>\n<flame name=\"a\"><xform weight=\"1\" coefs=\"1 0 0 1 0 0\"/></flame></flames>", "fractal flame"),
         (b";Position file\n(initstate)\n(formula 'mandel)\n(view -0.75 0 2.5 2.5)", "XaoS"),
         (b"0 0 0 black\n255 128 0\n", "Fractint palette (.map): it is not a location; give it as the --palette"),
         (b"GIMP Palette\nName: Dusk\n1 2 3 a\n", "GIMP palette"),

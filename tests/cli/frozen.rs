@@ -200,3 +200,22 @@ fn channels_of_version_1_are_still_read() {
         assert!(differences < Some(3), "{raw}");
     }
 }
+
+/// The scene has every key of a flame. The other files are those of `flame --seed 7`.
+#[test]
+fn flames_of_version_1_are_still_read_and_invented() {
+    let sandbox = Sandbox::new();
+    for name in ["flame-v1.toml", "flame-v1.part", "sheep-v1.flame"] {
+        sandbox.write(name, fixture(name));
+    }
+    let saved = romanesco::Scene::open(sandbox.path("flame-v1.toml")).unwrap().to_toml();
+    assert_eq!(saved.as_bytes(), fixture("flame-v1.toml"));
+    let words = "flame --seed 7 --size 16x12 --density 2000 --estimator-radius 1";
+    sandbox.run("merge flame-v1.part -o merged.png");
+    let (merged, anew) =
+        (sandbox.image("merged.png").into_rgb8(), sandbox.picture(&format!("{words} -o a.flame")));
+    assert!(merged.iter().zip(anew.iter()).all(|(a, b)| a.abs_diff(*b) <= 12));
+    let [stored, invented] = ["sheep-v1.flame", "a.flame"]
+        .map(|name| romanesco::Scene::open(sandbox.path(name)).unwrap());
+    assert_eq!(stored, invented);
+}

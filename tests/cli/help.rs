@@ -181,7 +181,7 @@ fn a_wrong_name_gets_the_right_hint() {
 fn a_name_that_only_looks_like_one_of_ours_gets_no_guess() {
     let sandbox = Sandbox::new();
     for words in
-        ["mandelbrot --speed 2", "julia --stripes", "terrain --power 2", "lyapunov", "flame"]
+        ["mandelbrot --speed 2", "julia --stripes", "terrain --power 2", "lyapunov", "buddha"]
     {
         let message = stderr(sandbox.command(words).assert().code(2).get_output());
         assert!(!message.contains("did you mean") && !message.contains("similar"), "{message}");

@@ -13,6 +13,8 @@ mod damaged_files;
 mod drawings;
 mod file_kinds;
 mod films;
+mod flam3;
+mod flames;
 mod formulas;
 mod frozen;
 mod help;
@@ -39,6 +41,8 @@ mod shards;
 mod slurm;
 mod studies;
 mod terrain;
+#[path = "../common/variations.rs"]
+mod variations;
 #[cfg(windows)]
 mod windows;
 mod zoom;

@@ -58,6 +58,7 @@ fn shrunk(line: &str) -> String {
     };
     let smaller = [
         ("--points", "--points 1e4"),
+        ("--density", "--density 3"),
         ("--particles", "--particles 300"),
         ("--depth", "--depth 1e20"),
         ("--view", "--grid 65"),

@@ -58,7 +58,11 @@ fn killed_renders_of_every_family_give_the_same_files() {
     let deep = "mandelbrot --re 0 --im 1 --zoom 1e2500 --size 900 --samples 4 --backend cpu";
     let terrain = "terrain --method fault --size 3000x3000 --faults 4000 --backend cpu";
     let auto = "mandelbrot --re -0.743643887 --im 0.131825904 --zoom 5e3 --size 2600x1500 --samples auto --backend cpu";
-    for words in [ESCAPE, auto, deep, terrain, "ifs fern --size 400 --points 3e8 --backend cpu"] {
+    let games = [
+        "ifs fern --size 400 --points 3e8 --backend cpu",
+        "flame --size 200 --points 1e8 --backend cpu",
+    ];
+    for words in [ESCAPE, auto, deep, terrain].into_iter().chain(games) {
         let sandbox = Sandbox::new();
         sandbox.run(&format!("{words} -o whole.png"));
         sandbox.write("a.png", "the old picture");
@@ -66,7 +70,7 @@ fn killed_renders_of_every_family_give_the_same_files() {
         assert!(sandbox.read("a.png") == sandbox.read("whole.png"), "{words}");
         assert_eq!(sandbox.files(), ["a.png", "whole.png"]);
         assert!(
-            report["reused_pixels"].as_u64() > Some(0) || words.starts_with("ifs") || words == deep
+            report["reused_pixels"].as_u64() > Some(0) || games.contains(&words) || words == deep
         );
     }
 }

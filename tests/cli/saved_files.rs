@@ -62,7 +62,7 @@ fn open(bytes: impl AsRef<[u8]>) -> Scene {
 
 #[test]
 fn a_location_is_the_same_however_it_was_saved() {
-    for text in LOCATIONS {
+    for text in LOCATIONS.into_iter().chain([&*super::flames::sample()]) {
         variants(text).into_iter().for_each(|variant| assert_eq!(open(variant), open(text)));
     }
     assert_eq!(

@@ -2,13 +2,14 @@
 
 use super::*;
 
-const FAMILIES: [&str; 6] = [
+const FAMILIES: [&str; 7] = [
     "mandelbrot --re 0 --im 1 --zoom 1e40 --samples 4 --size 333x210",
     "julia --size 500x400 --window 70,30,301,150 --bit-depth 16",
     "ifs fern --size 200x150 --points 3e6 --background transparent",
     "ifs gasket --size 700 --points 900",
     "ifs gasket --method copy --size 150",
     "terrain --size 301x270 --island",
+    "flame --seed 3 --size 300x150 --points 2e6 --samples 4 --window 9,5,280,140",
 ];
 
 fn render_parts(sandbox: &Sandbox, words: &str, count: u32) -> String {
@@ -23,7 +24,8 @@ fn render_parts(sandbox: &Sandbox, words: &str, count: u32) -> String {
 fn merged_shards_equal_the_single_render() {
     let sandbox = Sandbox::new();
     let runs = FAMILIES.map(|words| (words, "cpu", 7)).into_iter();
-    for (words, backend, count) in runs.chain([0, 2, 5].map(|family| (FAMILIES[family], "gpu", 2)))
+    for (words, backend, count) in
+        runs.chain([0, 2, 5, 6].map(|family| (FAMILIES[family], "gpu", 2)))
     {
         let words = format!("{words} --backend {backend}");
         let formats: &[_] =
@@ -34,6 +36,13 @@ fn merged_shards_equal_the_single_render() {
         let parts = render_parts(&sandbox, &words, count);
         sandbox.run(&format!("merge {parts}{} --memory 3M", outputs("merged")));
         for format in formats {
+            // A GPU's parts hold bins, which the host develops.
+            if words.starts_with("flame") && backend == "gpu" && *format != "npy" {
+                let [merged, whole] =
+                    ["merged.png", "whole.png"].map(|name| sandbox.image(name).into_rgb8());
+                assert!(merged.iter().zip(whole.iter()).all(|(a, b)| a.abs_diff(*b) <= 1));
+                continue;
+            }
             assert!(
                 sandbox.read(&format!("merged.{format}"))
                     == sandbox.read(&format!("whole.{format}")),

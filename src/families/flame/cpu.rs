@@ -6,9 +6,11 @@
 use super::game::{FUSE, Game, WALKERS};
 use super::shot::{SHADES, UNIT};
 use super::step::{Slot, Writer};
+use super::xform::MAX_XFORMS;
 use crate::error::Result;
 use crate::expr::{Builder, LANES, Layout, Register, Routine};
 use crate::family::Context;
+use crate::numeric::simd::prefetch;
 use crate::numeric::{Precision, hash};
 use crate::progress::ProgressFn;
 use crate::raster::{Histogram, Rect};
@@ -25,7 +27,7 @@ const FULL: u64 = (u16::MAX as u64 - UNIT as u64) << 48;
 pub const WORKING_BYTES: usize = size_of::<u64>();
 
 /// Points are plotted so many at a time, so that their misses of the cache overlap.
-const BATCH: usize = 2048;
+const BATCH: usize = 4 * WALKERS;
 
 /// Adding this leaves a whole number in the low bits of an f64.
 const WHOLE: f64 = (1_u64 << 52) as f64;
@@ -97,40 +99,55 @@ impl Routines {
     }
 }
 
-/// Walkers by the xform that they take next.
-struct Queues {
-    /// The x, y and colour of a block, and its xform.
-    blocks: Vec<[Register; 3]>,
-    owners: Vec<usize>,
-    /// For each xform, the lane after its last walker, counted through all blocks.
-    ends: Vec<usize>,
+/// Room for the walkers and a block more. As it is a power of two, a mask keeps an index within it.
+const ROOM: usize = 2 * WALKERS;
+
+/// The x, y and colour of every walker.
+type States = [[f64; ROOM]; 3];
+
+struct Walkers {
+    /// After a step, with the xform that each takes next.
+    moved: States,
+    choices: [u8; ROOM],
+    /// By those xforms, each of which has its start among them.
+    sorted: States,
+    starts: [usize; MAX_XFORMS + 1],
 }
 
-impl Queues {
-    fn new(xforms: usize, blank: Register) -> Self {
-        let blocks = vec![[blank; 3]; WALKERS / LANES + xforms];
-        Self { blocks, owners: Vec::new(), ends: vec![0; xforms] }
-    }
-
-    fn clear(&mut self) {
-        self.owners.clear();
-        self.ends.fill(0);
-    }
-
+impl Walkers {
     #[inline(always)]
-    fn push_all(&mut self, xforms: &[u32], [x, y, colour]: [&Register; 3]) {
-        let (blocks, ends) = (&mut self.blocks[..], &mut self.ends[..]);
-        for (lane, &xform) in xforms.iter().enumerate().take(LANES) {
-            let mut end = ends[xform as usize];
-            if end % LANES == 0 {
-                end = LANES * self.owners.len();
-                self.owners.push(xform as usize);
+    fn store(&mut self, first: usize, states: [&Register; 3], choices: [u32; LANES]) {
+        for (to, from) in self.moved.iter_mut().zip(states) {
+            to[first..first + LANES].copy_from_slice(from.lanes());
+        }
+        for (to, choice) in self.choices[first..first + LANES].iter_mut().zip(choices) {
+            *to = choice as u8;
+        }
+    }
+
+    /// A counting sort. Neighbours have counters of their own, so that they do not wait for each other.
+    #[inline(never)]
+    fn sort(&mut self, xforms: usize) {
+        const WAYS: usize = 4;
+        let (mut counts, mut ranks) = ([[0_u16; WAYS]; MAX_XFORMS], [0; WALKERS]);
+        for first in (0..WALKERS).step_by(WAYS) {
+            for way in 0..WAYS {
+                let count = &mut counts[usize::from(self.choices[first + way])][way];
+                (ranks[first + way], *count) = (*count, *count + 1);
             }
-            ends[xform as usize] = end + 1;
-            let block = &mut blocks[end / LANES];
-            block[0].lanes_mut()[end % LANES] = x.lanes()[lane];
-            block[1].lanes_mut()[end % LANES] = y.lanes()[lane];
-            block[2].lanes_mut()[end % LANES] = colour.lanes()[lane];
+        }
+        let mut total = 0;
+        for (counts, end) in counts[..xforms].iter_mut().zip(&mut self.starts[1..]) {
+            counts.iter_mut().for_each(|count| (*count, total) = (total, total + *count));
+            *end = total.into();
+        }
+        for first in (0..WALKERS).step_by(WAYS) {
+            for (way, walker) in (first..first + WAYS).enumerate() {
+                let place = ranks[walker] + counts[usize::from(self.choices[walker])][way];
+                for (sorted, moved) in self.sorted.iter_mut().zip(&self.moved) {
+                    sorted[usize::from(place) % ROOM] = moved[walker];
+                }
+            }
         }
     }
 }
@@ -175,7 +192,7 @@ struct Player<'a, 'b> {
     game: &'a Game,
     routines: &'a Routines,
     registers: Vec<Register>,
-    queues: [Queues; 2],
+    walkers: Box<Walkers>,
     /// The places and the shades of the points that wait to be plotted.
     batch: [Vec<u32>; 2],
     waiting: usize,
@@ -193,45 +210,52 @@ impl Player<'_, '_> {
         let [state, restart] =
             [Slot::State(0), Slot::Restart(0)].map(|slot| routines.register(slot));
         let time = routines.register(Slot::Time);
-        self.queues[0].clear();
-        for _ in 0..WALKERS / LANES {
+        for first in (0..WALKERS).step_by(LANES) {
             let mut start = [self.registers[state]; 3];
             start.iter_mut().for_each(|part| dice.fill(part));
             start[..2].iter_mut().flat_map(Register::lanes_mut).for_each(|x| *x = 2.0 * *x - 1.0);
-            let choices = dice.choose(&game.thresholds[routines.xforms.len()]);
-            self.queues[0].push_all(&choices, start.each_ref());
+            self.walkers.store(
+                first,
+                start.each_ref(),
+                dice.choose(&game.thresholds[routines.xforms.len()]),
+            );
         }
         for step in 0..FUSE + steps {
             let moment = (f64::from(step.saturating_sub(FUSE)) + 0.5) / f64::from(steps);
             self.registers[time].lanes_mut().fill(moment);
             dice.fill(&mut self.registers[restart]);
             dice.fill(&mut self.registers[restart + 1]);
-            let [now, next] = &mut self.queues;
-            next.clear();
-            for (block, &index) in now.owners.iter().enumerate() {
-                let (xform, count) =
-                    (&routines.xforms[index], (now.ends[index] - LANES * block).min(LANES));
-                self.registers[state..state + 3].copy_from_slice(&now.blocks[block]);
-                for &register in &xform.randoms {
-                    dice.fill(&mut self.registers[register]);
-                }
-                xform.routine.run(level, &mut self.registers, count);
-                let ([x, y, colour, place, shade], all) = (xform.results, &self.registers);
-                let choices = dice.choose(&game.thresholds[index]);
-                next.push_all(&choices[..count], [&all[x], &all[y], &all[colour]]);
-                for (list, (register, first)) in
-                    self.batch.iter_mut().zip([(place, 0), (shade, xform.first_shade)])
-                {
-                    for (to, from) in
-                        list[self.waiting..][..LANES].iter_mut().zip(all[register].lanes())
+            self.walkers.sort(routines.xforms.len());
+            for (index, xform) in routines.xforms.iter().enumerate() {
+                let (mut first, end) = (self.walkers.starts[index], self.walkers.starts[index + 1]);
+                while first < end {
+                    for (register, all) in
+                        self.registers[state..].iter_mut().zip(&self.walkers.sorted)
                     {
-                        *to = (from.to_bits() as u32).wrapping_add(first);
+                        register.lanes_mut().copy_from_slice(&all[first..first + LANES]);
                     }
+                    for &register in &xform.randoms {
+                        dice.fill(&mut self.registers[register]);
+                    }
+                    xform.routine.run(level, &mut self.registers, (end - first).min(LANES));
+                    let ([x, y, colour, place, shade], all) = (xform.results, &self.registers);
+                    self.walkers.store(
+                        first,
+                        [&all[x], &all[y], &all[colour]],
+                        dice.choose(&game.thresholds[index]),
+                    );
+                    let [places, shades] = &mut self.batch;
+                    copy_wholes(&mut places[self.waiting + first..], &all[place], 0);
+                    copy_wholes(
+                        &mut shades[self.waiting + first..],
+                        &all[shade],
+                        xform.first_shade,
+                    );
+                    first += LANES;
                 }
-                self.waiting += if step < FUSE { 0 } else { count };
             }
-            self.queues.swap(0, 1);
-            if self.waiting >= BATCH || step + 1 == FUSE + steps {
+            self.waiting += if step < FUSE { 0 } else { WALKERS };
+            if self.waiting == BATCH || step + 1 == FUSE + steps {
                 self.plot();
             }
         }
@@ -240,19 +264,36 @@ impl Player<'_, '_> {
     #[inline(never)]
     fn plot(&mut self) {
         let ([places, shades], table) = (&self.batch, &self.routines.shades[..]);
-        let (mut working, drained, mut count) = (lock(self.working), &mut self.drained[..], 0);
+        let mut working = lock(self.working);
         let bins = &mut working[..];
-        for (&place, &shade) in places[..std::mem::take(&mut self.waiting)].iter().zip(shades) {
-            let sum = bins[place as usize] + table[shade as usize];
-            (drained[count], bins[place as usize]) =
-                ((place, sum), if sum < FULL { sum } else { 0 });
-            count += usize::from(sum >= FULL);
+        let points = places[..std::mem::take(&mut self.waiting)].iter().zip(shades);
+        for ((&place, &shade), &later) in points.zip(&places[LANES..]) {
+            prefetch(bins, later as usize);
+            let bin = &mut bins[place as usize];
+            *bin += table[shade as usize];
+            if *bin >= FULL {
+                self.drained.push((place, std::mem::take(bin)));
+            }
         }
         drop(working);
+        if self.drained.len() >= BATCH {
+            self.drain();
+        }
+    }
+
+    fn drain(&mut self) {
         let mut totals = lock(self.totals);
-        for &(place, sum) in &drained[..count] {
+        for (place, sum) in self.drained.drain(..) {
             totals.get_mut(place as usize).into_iter().for_each(|total| add(total, sum));
         }
+    }
+}
+
+/// Of numbers that have had `WHOLE` added.
+#[inline(always)]
+fn copy_wholes(to: &mut [u32], from: &Register, offset: u32) {
+    for (to, from) in to[..LANES].iter_mut().zip(from.lanes()) {
+        *to = (from.to_bits() as u32).wrapping_add(offset);
     }
 }
 
@@ -284,22 +325,23 @@ pub fn play(
         for (k, value) in [rect.x, rect.y, rect.width, rect.height].into_iter().enumerate() {
             registers[routines.register(Slot::Bounds(k))].lanes_mut().fill(value.into());
         }
-        let room = BATCH + WALKERS + LANES;
+        let room = BATCH + LANES;
         let mut player = Player {
             game,
             routines,
-            queues: [(); 2].map(|()| Queues::new(routines.xforms.len(), registers[0])),
+            walkers: Box::new(Walkers { moved: [[0.0; ROOM]; 3], choices: [0; ROOM], sorted: [[0.0; ROOM]; 3], starts: [0; MAX_XFORMS + 1] }),
             registers,
             batch: [vec![0; room], vec![0; room]],
             waiting: 0,
             working: &planes[thread % planes.len()],
             totals: &totals,
-            drained: vec![(0, 0); room],
+            drained: Vec::new(),
         };
         loop {
             let round = taken.fetch_add(1, Relaxed);
             if round >= count {
-                return Result::<()>::Ok(());
+                player.drain();
+return Result::<()>::Ok(());
             }
             context.cancel.check()?;
             done(round as f64 / count as f64);

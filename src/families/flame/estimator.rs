@@ -33,17 +33,16 @@ pub struct Estimator {
 pub const FALL: f32 = 4.5;
 
 impl Kernel {
+    /// As in flam3, bins at the very radius count towards its sum if they are within `most`, but get no light.
     fn new(radius: f64, most: u32) -> Self {
         let (squared_radius, reach) = ((radius * radius) as f32, (radius as u32).min(most));
-        let kernel = Self { squared_radius, peak: 1.0, reach };
-        let profile = kernel.profile();
+        let whole = Self { squared_radius, peak: 1.0, reach };
+        let profile = whole.profile();
         let row = |(weight, half): (&f32, u32)| {
             weight * profile[(reach - half) as usize..=(reach + half) as usize].iter().sum::<f32>()
         };
-        Self {
-            peak: profile.iter().zip(kernel.half_widths()).map(row).sum::<f32>().recip(),
-            ..kernel
-        }
+        let sum: f32 = profile.iter().zip(whole.half_widths()).map(row).sum();
+        Self { squared_radius, peak: sum.recip(), reach: radius.ceil() as u32 - 1 }
     }
 
     /// Along one axis, from one end to the other, with 1 at the centre.

@@ -23,7 +23,7 @@ const TRIES: usize = 24;
 const JUDGED: Size = Size::new(4, 3);
 
 /// The level of the densest parts before gamma.
-const EXPOSURE: f64 = 0.6;
+const EXPOSURE: f64 = 0.85;
 
 /// Variations that keep fine detail, and need no parameters.
 const SHARP: [&str; 16] = [

@@ -16,7 +16,7 @@ pub fn range_of(key: &str) -> RangeInclusive<f64> {
         "span" => 1e-12..=1e12,
         "density" => 1e-3..=1e9,
         "brightness" => 0.0..=1e6,
-        "gamma" => 0.1..=100.0,
+        "gamma" => 0.1..=1e6,
         "gamma-threshold" | "vibrancy" => 0.0..=100.0,
         "highlight-power" => -100.0..=100.0,
         "filter-radius" => 0.0..=50.0,

@@ -1,6 +1,7 @@
 //! Every key, set in every mode of its kind, changes the output, gets a warning or is refused.
 
 mod escape;
+mod flame;
 mod ifs;
 mod land;
 
@@ -9,7 +10,8 @@ use crate::family::Scene;
 use crate::render::Renderer;
 
 /// These decide how an image is stored or filmed, and the tests of the file formats and of films cover them.
-const OF_THE_FILE: [&str; 5] = ["bit-depth", "quality", "range", "spacing", "waypoint"];
+const OF_THE_FILE: [&str; 6] =
+    ["bit-depth", "quality", "range", "spacing", "waypoint", "motion-blur"];
 
 /// The picture, and the raw values where the scene has them.
 fn output(renderer: &Renderer, scene: &Scene) -> crate::Result<impl PartialEq + use<>> {

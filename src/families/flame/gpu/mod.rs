@@ -5,5 +5,7 @@ mod panel;
 mod player;
 mod shader;
 mod source;
+#[cfg(test)]
+mod tests;
 
 pub use source::DeviceSource;

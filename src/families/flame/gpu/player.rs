@@ -25,8 +25,8 @@ pub struct Player {
 }
 
 impl Player {
-    pub fn new(gpu: &Gpu, game: &Game) -> Result<Self> {
-        let written = shader::scatter(game);
+    pub fn new(gpu: &Gpu, game: &Game, sorts: bool) -> Result<Self> {
+        let written = shader::scatter(game, sorts);
         let [scatter] = gpu.compile_counted_loops(&written.source, ["scatter"])?;
         let padded = |row: &Vec<u32>| {
             let row = row.iter().copied().chain(std::iter::repeat(u32::MAX));

@@ -85,7 +85,8 @@ fn module(constants: &[(&str, i64)], files: &[&str], listed: Listed) -> Written 
     }
 }
 
-pub fn scatter(game: &Game) -> Written {
+/// Whether it `sorts` its walkers changes no point.
+pub fn scatter(game: &Game, sorts: bool) -> Written {
     let (listed, xforms) = (Listed::default(), game.shots[0].xforms.len());
     let list = game.is_a_frame.then_some(&listed);
     let case = |index: usize| {
@@ -104,6 +105,7 @@ pub fn scatter(game: &Game) -> Written {
     let plotted = statements(&plotted.expanded(Precision::F32));
     let constants = [
         ("XFORMS", xforms as i64),
+        ("SORTS", sorts.into()),
         ("BUCKETS", xforms.min(BUCKETS) as i64),
         ("CHOICE_BITS", choice_bits(game).into()),
         ("GROUP_WALKERS", GROUP_WALKERS as i64),

@@ -66,8 +66,9 @@ impl DeviceSource {
             .min(room / (WORD_BYTES + CARRY_BYTES + LIGHT_BYTES));
         let developer =
             forms.bins.is_none().then(|| Developer::new(gpu, &rounds.game, forms)).transpose()?;
-        let state =
-            Mutex::new(State { player: Player::new(gpu, &rounds.game)?, most_bins, kept: None });
+        // A software driver has 8 lanes at most, and its barriers cost more than they save.
+        let player = Player::new(gpu, &rounds.game, !gpu.adapter.is_software())?;
+        let state = Mutex::new(State { player, most_bins, kept: None });
         Ok(Self { gpu: gpu.clone(), rounds, bounds, forms, developer, state })
     }
 

@@ -8,6 +8,7 @@ use crate::colour::Colour;
 use crate::error::{Error, Parsed, Result, ValueError, quoted};
 use crate::families::flame::filter::{FlameFilter, Smoothing};
 use crate::families::flame::params::{FlameParams, Genome, PaletteMode, Tone, range_of};
+use crate::families::flame::variations;
 use crate::families::flame::xform::{Attribute, MAX_NUMBER, MAX_XFORMS, Xform, numbers};
 use crate::io::values;
 use crate::raster::Size;
@@ -116,7 +117,11 @@ fn modernised((name, text): &Attribute) -> Parsed<Vec<Attribute>> {
         "re_a" | "re_b" | "re_c" | "re_d" | "im_a" | "im_b" | "im_c" | "im_d" => {
             one(&format!("mobius_{name}"), text)
         }
-        _ => one(&name.replace("oscope", "oscilloscope"), text),
+        "oscope" => one("oscilloscope", text),
+        _ => one(
+            &name.strip_prefix("oscope_").map_or(name.clone(), |own| format!("oscilloscope_{own}")),
+            text,
+        ),
     })
 }
 
@@ -128,7 +133,7 @@ fn read_xform(element: &Element, mut xform: Xform, lacks: &mut Lacks) -> Parsed<
     let unknown = xform.apply(&attributes)?;
     let others = Vec::from_iter(unknown.iter().map(|(name, _)| name.as_str()));
     let known = Vec::from_iter(
-        attributes.iter().map(|(name, _)| name.as_str()).filter(|name| !others.contains(name)),
+        attributes.iter().filter_map(|(name, _)| Some(variations::named(name)?.name)),
     );
     for (name, text) in &unknown {
         lacks.note(name, effect_on_xform(name, text, &others, &known));
@@ -162,9 +167,8 @@ fn read_xforms(children: &[Element], genome: &mut Genome, lacks: &mut Lacks) -> 
                 lacks.note("a second <finalxform>", Effect::Shape)
             }
             "finalxform" => {
-                let blank = Xform { colour_speed: 0.0, ..Xform::blank() };
-                let xform =
-                    read_xform(child, blank, lacks).map_err(|error| error.at("finalxform"))?;
+                let xform = read_xform(child, Xform::blank(), lacks)
+                    .map_err(|error| error.at("finalxform"))?;
                 genome.final_xform =
                     Some(Xform { weight: 1.0, animates: false, xaos: Vec::new(), ..xform });
             }

@@ -5,12 +5,13 @@
 use crate::families::flame::xform::numbers;
 
 /// Of a flame: notes, the state of an editor, and settings of films, of speed, or of a feature that has its own switch.
-const INERT: &str = "name version time nick url id notes parents gen genebank_* brood plugins new_linear varset* \
+const INERT: &str = "name version time nick url id notes parents gen genebank* uuid brood plugins new_linear varset* \
     batches passes sub_batch_size fuse enable_de angle temporal_* interpolation* palette_interpolation \
     hsv_rgb_palette_blend frame frame_count fps filter_type filter_indicator filter_sharpness filter_low_density \
     ai_post_denoiser* post_optix_* background_type cam_dof_* cam_xfocus cam_yfocus cam_zfocus cam_zpos cam_pos_z \
     new_dof post_symmetry_* post_blur_fade post_blur_falloff zbuffer_* grad_edit_* gradienteditor* sld_* flam3h_* \
-    meta_info_* antialias_* blur_curve smooth_gradient flame_params motion_blur_* visible";
+    meta_info_* antialias_* blur_curve smooth_gradient flame_params motion_blur_* visible \
+    *curve_* blend_* rotations seconds_per_rotation rotate_xforms_cw";
 
 /// Of a flame, with the value at which each changes nothing.
 const NEUTRAL: &[(&str, &[f64])] = &[
@@ -25,7 +26,7 @@ const GEOMETRIC: &str = "cam_pitch cam_yaw cam_roll cam_persp cam_perspective ca
 
 /// Of an xform: notes, and variations that move a point in depth alone, which a flat view does not show.
 const INERT_IN_XFORM: &str = "name material* mod_*_speed *_fx_priority var_color color_type flatten ztranslate \
-    zscale zblur zcone pre_ztranslate pre_zscale wfield_* *curve_*";
+    zscale zblur zcone pre_ztranslate pre_zscale wfield_* *curve_* var_order auger_half_scale";
 
 /// Of an xform, and no variations.
 const SETTINGS_OF_XFORM: &str = "mod_* antialias_* draw_mode target_color* motion_*";
@@ -78,8 +79,8 @@ pub fn effect_on_flame(name: &str, text: &str) -> Effect {
     }
 }
 
-/// `others` are the names of all the xform's attributes. What is not known is a variation, unless it is a parameter
-/// of one.
+/// `others` are the xform's unknown attributes, and `known` its variations that we have. What is unknown is a
+/// variation, unless it is a parameter of one.
 pub fn effect_on_xform(name: &str, text: &str, others: &[&str], known: &[&str]) -> Effect {
     let is_of = |owners: &[&str]| {
         owners
@@ -92,6 +93,7 @@ pub fn effect_on_xform(name: &str, text: &str, others: &[&str], known: &[&str]) 
     match () {
         _ if is_off(text) || is_listed(INERT_IN_XFORM, name) => Effect::None,
         _ if is_listed(SETTINGS_OF_XFORM, name) => Effect::Look,
+        _ if name == "log_base" && text.starts_with("2.718") => Effect::None,
         // Later programs gave some of flam3's variations a depth.
         _ if is_of(known) && !is_new_variation && name.ends_with('z') => Effect::None,
         _ if is_of(others) && !is_of(known) => Effect::None,
