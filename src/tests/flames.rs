@@ -56,7 +56,7 @@ fn xaos_and_opacity_give_the_shares_of_a_markov_chain() {
 /// A unit square has the density 1, so its level is (brightness · 268/256 · ln 2)^(1/gamma) in 256ths.
 #[test]
 fn an_even_density_has_the_level_of_the_formula() {
-    let settings = "centre=0,0 span=0.5 size=24 points=4e6 palette=#ff8000 brightness=0.6 gamma=2";
+    let settings = "centre=0,0 span=0.5 size=24 points=4e6 palette=#ff8000 brightness=0.6 gamma=2 estimator-radius=0";
     let level = 256.0 * (0.6 * 268.0 / 256.0 * 2_f64.ln()).sqrt();
     for renderer in [cpu(), gpu()] {
         let samples = renderer.image(&flame("square=1", settings)).unwrap().to_u8();

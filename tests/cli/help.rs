@@ -148,7 +148,7 @@ fn a_wrong_name_gets_the_right_hint() {
         ("terrain --height=600", "did you mean --size?"),
         ("draw koch -w 600", "did you mean --size?"),
         ("mandelbrot --center -0.5,0", "did you mean --re and --im?"),
-        ("render a.kfr --centre 0,1", "did you mean --re and --im?"),
+        ("julia --centre 0,1", "did you mean --re and --im?"),
         ("mandelbrot --x 1", "did you mean --re and --im?"),
         ("julia --cx 1", "did you mean --c?"),
         ("mandelbrot --color red", "did you mean --palette?"),

@@ -58,7 +58,13 @@ fn no_budget_or_thread_count_changes_a_byte() {
     let runs = FAMILIES.map(|words| (words, "cpu")).into_iter();
     for (words, backend) in runs.chain([0, 5].map(|family| (FAMILIES[family], "gpu"))) {
         sandbox.run(&format!("{words} --backend {backend} -o a.png -o a.npy"));
-        for flags in ["--memory 1M --threads 3", "--memory 9M --threads 1"] {
+        // A flame's bands overlap by the reach of its filters.
+        let least = if words.starts_with("flame") {
+            "--memory 3M --threads 3"
+        } else {
+            "--memory 1M --threads 3"
+        };
+        for flags in [least, "--memory 9M --threads 1"] {
             sandbox.run(&format!("{words} --backend {backend} {flags} -o b.png -o b.npy"));
             assert!(sandbox.read("a.png") == sandbox.read("b.png"), "{words} {flags}");
             assert!(sandbox.read("a.npy") == sandbox.read("b.npy"), "{words} {flags}");

@@ -27,7 +27,9 @@ pub fn variations() -> Vec<(&'static str, String)> {
         let parameters: String = words.map(|word| format!(" {name}_{word}")).collect();
         // These two only disturb a point.
         let base = if ["pre_blur", "radial_blur"].contains(&name) { " linear=.7" } else { "" };
-        (name, format!("{name}=.8{parameters}{base}"))
+        // This one is linear beyond a circle whose radius is its weight.
+        let weight = if name == "loonie" { 1.3 } else { 0.8 };
+        (name, format!("{name}={weight}{parameters}{base}"))
     };
     PLAIN.split_whitespace().chain(WITH_PARAMETERS.split(';')).map(settings).collect()
 }

@@ -1,9 +1,11 @@
 //! Gives values the processor's registers. When none is free, the value that is needed last gives up its own,
 //! which is Belady's rule.
 
-use super::MAX_SPILLS;
 use super::encoding::{Address, Assembler, Extension, Operand};
 use super::operations::Operation;
+
+/// The vectors that the stack has room for. A routine that needs more is interpreted.
+pub const MAX_SPILLS: usize = 512;
 
 #[derive(Clone, Default)]
 struct Value {

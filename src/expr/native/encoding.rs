@@ -1,7 +1,8 @@
 //! The bytes of the instructions, as volume 2 of Intel's Software Developer's Manual gives them: with a VEX prefix
 //! for AVX2, and an EVEX prefix for AVX-512.
 
-use super::WAYS;
+/// The vectors that go through the code side by side, so that one's latency hides behind the other's work.
+pub const WAYS: usize = 2;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Extension {

@@ -5,18 +5,15 @@ mod allocation;
 mod encoding;
 mod operations;
 
-use super::instruction::{Instruction, LANES, Register};
-use encoding::Extension;
+pub use operations::Listing;
+
+use super::instruction::{LANES, Register};
+use allocation::MAX_SPILLS;
+use encoding::{Extension, WAYS};
 use fearless_simd::Level;
 use memmap2::{Mmap, MmapMut};
 use std::mem::MaybeUninit;
 use std::sync::OnceLock;
-
-/// The vectors that the stack has room for. A routine that needs more is interpreted.
-const MAX_SPILLS: usize = 512;
-
-/// The vectors that go through the code side by side, so that one's latency hides behind the other's work.
-const WAYS: usize = 2;
 
 #[derive(Clone, Copy)]
 #[repr(align(64))]
@@ -30,14 +27,6 @@ struct Compiled {
     constants: Vec<Vector>,
     /// It touches none but the first so many.
     registers: usize,
-}
-
-/// What a routine is compiled from.
-pub struct Listing {
-    pub instructions: Vec<Instruction>,
-    /// The registers that hold a constant.
-    pub constants: Vec<(usize, f64)>,
-    pub outputs: Vec<usize>,
 }
 
 /// The code of one routine for each extension, made when it is first needed.

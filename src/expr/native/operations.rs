@@ -1,10 +1,17 @@
 //! Breaks a routine's instructions into operations that the processor has, each of which gives a new value.
 
-use super::encoding::{Address, Extension, Opcode};
-use super::{Listing, WAYS};
-use crate::expr::instruction::{BIASED, Code, Register};
+use super::encoding::{Address, Extension, Opcode, WAYS};
+use crate::expr::instruction::{BIASED, Code, Instruction, Register};
 use crate::expr::tape::{Binary, SLANT, Unary};
 use std::collections::HashMap;
+
+/// What a routine is compiled from.
+pub struct Listing {
+    pub instructions: Vec<Instruction>,
+    /// The registers that hold a constant.
+    pub constants: Vec<(usize, f64)>,
+    pub outputs: Vec<usize>,
+}
 
 /// Operands are the places of earlier operations.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

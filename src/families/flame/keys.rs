@@ -5,7 +5,7 @@ use super::import::read_all;
 use super::params::{FlameParams, MAX_POINTS, Morph, range_of};
 use super::xform::{MAX_NUMBER, MAX_XFORMS, Xform};
 use crate::choice::Choice;
-use crate::colour::Palette;
+use crate::colour::{Colour, Palette};
 use crate::error::{Error, Parsed, Result, ValueError, quoted};
 use crate::family::{Input, Key, Kind, Lens, Syntax, ValueInfo, lens};
 use crate::io::read_text;
@@ -33,6 +33,10 @@ pub static FLAME: LazyLock<Kind> = LazyLock::new(|| {
         )
         .idle_if(&["highlight-power"], "with `vibrancy = 0`", |params: &FlameParams| {
             params.genome.tone.vibrancy == 0.0
+        })
+        .idle_if(&["gamma-threshold"], "with `vibrancy = 0` on black", |params: &FlameParams| {
+            params.genome.tone.vibrancy == 0.0
+                && params.genome.tone.background == Some(Colour::hex(0))
         })
         .idle_if(
             &["phase", "motion-blur"],

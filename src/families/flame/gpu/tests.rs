@@ -32,8 +32,10 @@ fn the_shaders_are_portable_and_their_struct_agrees() {
 
 #[test]
 fn a_shader_holds_only_the_variations_in_use() {
-    let sines = |name| shader::scatter(&game(&[name], false), true).source.matches("sin").count();
-    assert!(sines("linear") == sines("spherical") && sines("linear") < sines("sinusoidal"));
+    let names = Vec::from_iter(variations::all().map(|variation| variation.name));
+    let [plain, one, all] = [&["linear"][..], &["swirl"], &names]
+        .map(|own| shader::scatter(&game(own, false), true).source.len());
+    assert!(plain < one && 20 * (one - plain) < all - plain);
 }
 
 #[test]
@@ -42,7 +44,7 @@ fn sorting_the_walkers_changes_no_point() {
     let renderer =
         Renderer::with_gpus(Options::new().backend(Backend::Gpu), [Ok(gpu.clone())]).unwrap();
     // Of so many, some share a bucket.
-    for names in [vec!["swirl", "julia", "linear"], [["linear", "spherical"]; 10].concat()] {
+    for names in [vec!["swirl", "julia", "linear"], [["linear", "square"]; 10].concat()] {
         let game = game(&names, false);
         let [sorted, unsorted] = [true, false].map(|sorts| {
             let (rect, mut totals) = (game.padded(game.grid.size.rect()), Vec::new());
@@ -56,6 +58,7 @@ fn sorting_the_walkers_changes_no_point() {
             bins.read(rect, &mut keep).unwrap();
             totals
         });
-        assert!(sorted == unsorted && sorted.iter().filter(|bin| bin[3] > 0).count() > 100);
+        assert!(sorted.iter().filter(|bin| bin[3] > 0).count() > 100);
+        assert!(sorted == unsorted);
     }
 }

@@ -8,7 +8,7 @@ use crate::colour::Colour;
 use crate::error::{Error, Parsed, Result, ValueError, quoted};
 use crate::families::flame::filter::{FlameFilter, Smoothing};
 use crate::families::flame::params::{FlameParams, Genome, PaletteMode, Tone, range_of};
-use crate::families::flame::variations;
+use crate::families::flame::variations::named;
 use crate::families::flame::xform::{Attribute, MAX_NUMBER, MAX_XFORMS, Xform, numbers};
 use crate::io::values;
 use crate::raster::Size;
@@ -132,9 +132,7 @@ fn read_xform(element: &Element, mut xform: Xform, lacks: &mut Lacks) -> Parsed<
     let attributes = given.into_iter().map(modernised).collect::<Parsed<Vec<_>>>()?.concat();
     let unknown = xform.apply(&attributes)?;
     let others = Vec::from_iter(unknown.iter().map(|(name, _)| name.as_str()));
-    let known = Vec::from_iter(
-        attributes.iter().filter_map(|(name, _)| Some(variations::named(name)?.name)),
-    );
+    let known = Vec::from_iter(attributes.iter().filter_map(|(name, _)| Some(named(name)?.name)));
     for (name, text) in &unknown {
         lacks.note(name, effect_on_xform(name, text, &others, &known));
     }

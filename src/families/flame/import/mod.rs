@@ -22,9 +22,14 @@ pub fn recognises(text: &str) -> bool {
     text.trim_start().starts_with('<') && text.split('<').any(is_flame)
 }
 
+/// A flame that was copied from a web page has spaces that do not break, which XML takes for letters.
+fn with_plain_spaces(text: &str) -> String {
+    text.replace('\u{a0}', " ")
+}
+
 #[cfg(feature = "cli")]
 pub fn names(text: &str) -> Result<Vec<String>> {
-    Ok(entries(text, &ELEMENTS)?.into_iter().map(|entry| entry.name).collect())
+    Ok(entries(&with_plain_spaces(text), &ELEMENTS)?.into_iter().map(|entry| entry.name).collect())
 }
 
 /// The flame of that name or number, which counts from 1, or else all of them.
@@ -57,6 +62,7 @@ fn imported(text: &str, entry: &Entry) -> Result<Imported> {
 
 /// The flame that a name chooses, or else all, of which there may be so many.
 pub fn read_all(text: &str, name: Option<&str>, most: usize) -> Result<Vec<Imported>> {
+    let text = &with_plain_spaces(text);
     let all = chosen(text, name)?;
     if all.len() > most {
         return Err(Error::input(format!("it has more than the limit of {most} flames")));
@@ -66,6 +72,7 @@ pub fn read_all(text: &str, name: Option<&str>, most: usize) -> Result<Vec<Impor
 
 /// The flame that a name chooses, or else the first.
 pub fn read(text: &str, name: Option<&str>) -> Result<Imported> {
+    let text = &with_plain_spaces(text);
     let all = chosen(text, name)?;
     let mut first = imported(text, &all[0])?;
     if let count @ 2.. = all.len() {

@@ -1,6 +1,6 @@
 //! Variations that are functions of a complex number.
 
-use super::{cis, cosh_and_sinh, inverse, point, swapped, variations};
+use super::definition::{cis, cosh_and_sinh, inverse, point, swapped, variations};
 use crate::expr::Pair;
 
 variations! {

@@ -1,6 +1,6 @@
 //! Variations that are smooth formulas in x and y.
 
-use super::{EPSILON, cis, cosh_and_sinh, inverse, point, swapped, tan, variations};
+use super::definition::{EPSILON, cis, cosh_and_sinh, inverse, point, swapped, tan, variations};
 use std::f64::consts::{FRAC_PI_2, PI};
 
 variations! {

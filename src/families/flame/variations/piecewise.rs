@@ -1,6 +1,6 @@
 //! Variations that cut the plane along straight lines.
 
-use super::{either, if_negative, point, remainder, variations};
+use super::definition::{either, if_negative, point, remainder, variations};
 use crate::expr::Pair;
 use std::f64::consts::{PI, TAU};
 

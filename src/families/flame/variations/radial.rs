@@ -1,6 +1,6 @@
 //! Variations in polar and elliptic coordinates.
 
-use super::{
+use super::definition::{
     Argument, EPSILON, cis, cosh_and_sinh, either, if_negative, inverse, point, remainder, swapped,
     variations,
 };

@@ -1,7 +1,7 @@
 //! Variations that blur, or that choose a branch of a root.
 
+use super::definition::{Argument, EPSILON, cis, point, pow, swapped, tan, variations};
 use super::radial::wedged;
-use super::{Argument, EPSILON, cis, point, pow, swapped, tan, variations};
 use crate::expr::{Pair, Real};
 use std::f64::consts::{FRAC_PI_4, LOG10_E, PI, TAU};
 
