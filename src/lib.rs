@@ -131,7 +131,7 @@ pub use analysis::workloads;
 pub use cancel::CancelToken;
 pub use colour::{Background, Colour, Palette};
 pub use error::{Error, KeyError, KeyErrorKind, Result};
-pub use family::{IntoValue, Scene};
+pub use family::{IntoValue, Scene, Tiles};
 pub use io::orbit_cache::{CachedOrbit, OrbitCache};
 pub use numeric::noise::Noise;
 pub use numeric::{Decimal, Precision};

@@ -5,7 +5,7 @@ use super::settings::{self, FILM_FLAGS};
 use crate::families::escape::{EscapeParams, JuliaMethod};
 use crate::family::Scene;
 use crate::family::capabilities::Motion;
-use crate::io::output::{FilmFormat, Format};
+use crate::io::output::{FilmFormat, Format, MeshFormat};
 use crate::io::{canonical, read_text, toml_syntax};
 use crate::raster::Content;
 use clap::ArgMatches;
@@ -144,7 +144,10 @@ impl<'a> IdleFlags<'a> {
         let has = |wanted: &[Format]| formats.iter().any(|format| wanted.contains(format));
         self.check_storage(has(&[Format::Png, Format::TiledTiff]), has(&[Format::Jpeg]));
         if !has(&[Format::Exr]) {
-            self.warn(&["channels"], "as no output is a raw EXR");
+            self.warn(&["channels", "exr-channels"], "as no output is a raw EXR");
+        }
+        if !formats.iter().any(|format| matches!(format, Format::Mesh(_))) {
+            self.warn(&["max-error"], "as no output is a mesh");
         }
         if formats.iter().any(|format| format.holds_picture()) {
             return;
@@ -167,7 +170,14 @@ impl<'a> IdleFlags<'a> {
         // A camera that is placed automatically turns with the light.
         let is_view = matches!(scene.content(), Content::View { .. });
         let moves_camera = |key: &str| is_view && ["light-angle", "sun-height"].contains(&key);
-        let paint = PAINT_KEYS.iter().copied().filter(|key| !moves_camera(key));
+        let paints_mesh = |key: &str| key == "palette" && has(&[Format::Mesh(MeshFormat::Glb)]);
+        // The look of terrain is also its shape.
+        let is_land = matches!(scene.content(), Content::Heights(_))
+            || is_view && scene.params::<EscapeParams>().is_none();
+        let paint = PAINT_KEYS
+            .iter()
+            .copied()
+            .filter(|key| !(moves_camera(key) || paints_mesh(key) || is_land && *key == "look"));
         // A raw EXR keeps the channels that the colours use.
         let keeps_channels = has(&[Format::Exr])
             && matches!(scene.content(), Content::EscapeTimes { orbit, .. } if !orbit.is_empty());

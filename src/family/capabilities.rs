@@ -7,7 +7,7 @@ use super::tiling::TilingHints;
 use super::wants::Wants;
 use crate::error::Result;
 use crate::numeric::Decimal;
-use crate::raster::{Band, Drawing, Field, Forms, Image, Rect};
+use crate::raster::{Band, Drawing, Field, Forms, Image, MeshTextures, Rect};
 use std::any::Any;
 use std::ops::Range;
 use std::sync::Arc;
@@ -50,6 +50,14 @@ pub struct ExactCheck {
 /// A picture that is made of lines, and so can be an SVG.
 pub trait LineWork: Send + Sync {
     fn drawing(&self, context: Context) -> Result<Drawing>;
+}
+
+/// Heights that can be a mesh.
+pub trait Meshing: Send + Sync {
+    fn textures(&self, rect: Rect, context: Context) -> Result<MeshTextures>;
+
+    /// Why a mesh of it is unlikely to be of use.
+    fn warning(&self) -> Option<String>;
 }
 
 /// Colours that are fitted to a probe of the whole view, so that raw values can be painted later.

@@ -18,6 +18,7 @@ mod registration;
 mod scene;
 mod syntax;
 mod system_memory;
+mod tiles;
 mod tiling;
 mod wants;
 
@@ -39,6 +40,7 @@ pub use planned::{Planned, RawFile, Request};
 pub use registration::{Family, Importer, Reads};
 pub use scene::{Kind, Scene};
 pub use syntax::{Input, Syntax, ValueInfo};
+pub use tiles::Tiles;
 pub use tiling::{Pieces, TilingHints};
 pub use wants::Wants;
 

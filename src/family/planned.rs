@@ -1,7 +1,8 @@
 //! What planning is given, and what it gives.
 
 use super::capabilities::{
-    Animation, Comparison, Definition, FittedColours, LineWork, Mismatch, PointSum, Repainting,
+    Animation, Comparison, Definition, FittedColours, LineWork, Meshing, Mismatch, PointSum,
+    Repainting,
 };
 use super::context::Context;
 use super::frame::Frame;
@@ -58,6 +59,7 @@ pub struct Planned {
     pub comparison: Option<Arc<dyn Comparison>>,
     pub definition: Option<Arc<dyn Definition>>,
     pub line_work: Option<Arc<dyn LineWork>>,
+    pub meshing: Option<Arc<dyn Meshing>>,
     pub fitted_colours: Option<Arc<dyn FittedColours>>,
     pub repainting: Option<Arc<dyn Repainting>>,
     pub point_sum: Option<Arc<dyn PointSum>>,
@@ -78,6 +80,7 @@ impl Planned {
             comparison: None,
             definition: None,
             line_work: None,
+            meshing: None,
             fitted_colours: None,
             repainting: None,
             point_sum: None,

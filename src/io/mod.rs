@@ -3,10 +3,10 @@
 mod document;
 pub mod file_system;
 pub mod foreign_names;
+mod heightmap;
 pub mod journal;
 mod key_value;
 mod lock;
-#[cfg(feature = "cli")]
 mod npy_file;
 pub mod orbit_cache;
 pub mod output;
@@ -19,6 +19,7 @@ pub mod toml_syntax;
 pub mod values;
 
 pub use document::{Document, Entry};
+pub use heightmap::{Heightmap, Outline};
 pub use key_value::{has_location, parse_lines};
 pub use picture_file::{MAX_PICTURE_BYTES, over_white, read_image};
 pub use spelling::{canonical, suggestion};

@@ -65,6 +65,7 @@ impl<'a> Array<'a> {
     }
 
     /// Floats do, and 16-bit integers as in a height map.
+    #[cfg(feature = "cli")]
     pub fn suits_heights(&self) -> bool {
         self.kind == b'f' || self.item_bytes == 2
     }

@@ -23,6 +23,36 @@ pub fn round_to_int(value: f32) -> i32 {
     (value + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits()) as i32
 }
 
+/// A value below 2^22 as an integer, and a rest from 0 to 1. At a whole value the rest may be either.
+#[inline(always)]
+pub fn split(value: f32) -> (i32, f32) {
+    let whole = round_to_int(value - 0.5);
+    (whole, value - whole as f32)
+}
+
+/// Unlike `f32::min`, it is one instruction.
+#[inline(always)]
+pub fn min(a: f32, b: f32) -> f32 {
+    if a < b { a } else { b }
+}
+
+#[inline(always)]
+pub fn max(a: f32, b: f32) -> f32 {
+    if a > b { a } else { b }
+}
+
+#[inline(always)]
+pub fn mix(from: f32, to: f32, share: f32) -> f32 {
+    from + (to - from) * share
+}
+
+/// The lesser of two values, with the corner between them rounded over this width.
+#[inline(always)]
+pub fn smooth_min(a: f32, b: f32, width: f32) -> f32 {
+    let near = max(width - (a - b).abs(), 0.0);
+    min(a, b) - near * near / (4.0 * width)
+}
+
 /// 2^value for |value| below 126, to about 2e-7 of the result; the counterpart of [`log2`].
 #[inline(always)]
 pub fn exp2(value: f32) -> f32 {

@@ -7,6 +7,7 @@ mod complex;
 mod decimal;
 pub mod float;
 mod float_exp;
+mod gradient_noise;
 pub mod hash;
 #[cfg(any(test, feature = "cli"))]
 mod line_fit;
@@ -20,6 +21,7 @@ pub use big_float::BigFloat;
 pub use complex::{Complex, bounds};
 pub use decimal::Decimal;
 pub use float_exp::{ComplexExp, FloatExp, ZERO_EXPONENT, exponent_of, pow2};
+pub use gradient_noise::GradientNoise;
 #[cfg(any(test, feature = "cli"))]
 pub use line_fit::LineFit;
 pub use precision::Precision;

@@ -1,7 +1,10 @@
 //! What the bands of a render will hold, which decides the formats that can store them.
 
 use super::band::{PictureKind, ValueKind};
+use super::image::Image;
 use super::orbit_channels::OrbitChannels;
+use super::rect::Size;
+use crate::choice::choices;
 
 /// What the bands will hold.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,6 +33,30 @@ pub struct HeightScale {
     pub spacing: f32,
     pub rows: u32,
     pub picture: HeightPicture,
+    /// How far a mesh may lie from the heights, if it is to be simplified.
+    pub max_error: Option<f32>,
+    pub exr_channels: ExrChannels,
+}
+
+choices! {
+    /// The channels of an EXR that hold heights.
+    pub enum ExrChannels {
+        /// `Y`, as for any grey picture.
+        Y = "y",
+        /// `R` alone.
+        R = "r",
+        /// `R`, `G` and `B`, each with the same heights.
+        Rgb = "rgb",
+    }
+}
+
+/// What a mesh is drawn with. Slopes are tangents, to the right and down the picture.
+pub struct MeshTextures {
+    /// Its corner texels lie on the corners of the mesh.
+    pub colours: Image,
+    pub vertex_slopes: Vec<[f32; 2]>,
+    /// On a grid that has a whole number of steps to each cell.
+    pub texel_slopes: (Size, Vec<[f32; 2]>),
 }
 
 /// What a picture of heights holds.
@@ -41,6 +68,10 @@ pub enum HeightPicture {
     /// One number a pixel, such as its height.
     Grey,
     Normals,
+    /// Of one layer or of four, at the bit depth that was asked for.
+    Weights {
+        layers: u8,
+    },
 }
 
 impl Content {
@@ -67,6 +98,7 @@ impl Content {
                 PictureKind { channels: 4, bits }
             }
             (_, Some(HeightPicture::Grey)) => PictureKind { channels: 1, bits: 16 },
+            (_, Some(HeightPicture::Weights { layers })) => PictureKind { channels: layers, bits },
             _ => PictureKind { channels: 3, bits },
         }
     }

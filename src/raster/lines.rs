@@ -117,6 +117,8 @@ impl Rasteriser {
             let Some(path) = path.finish() else { continue };
             let (mut paint, [red, green, blue]) = (Paint::default(), shape.colour);
             paint.set_color_rgba8(red, green, blue, (255.0 * shape.opacity).round() as u8);
+            // The usual arithmetic rounds up, which many faint layers would add up.
+            paint.force_hq_pipeline = shape.opacity < 0.1;
             pixmap = pixmap.or_else(|| Pixmap::new(tile.width, tile.height));
             let (pixmap, unmoved) = (pixmap.as_mut()?, Transform::identity());
             match shape.ink {

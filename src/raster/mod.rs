@@ -15,7 +15,7 @@ pub mod srgb;
 mod window;
 
 pub use band::{Band, Forms, PictureKind, Plane, ValueKind};
-pub use content::{Content, HeightPicture, HeightScale};
+pub use content::{Content, ExrChannels, HeightPicture, HeightScale, MeshTextures};
 pub use drawing::{Drawing, Ink, Shape, dot};
 pub use field::{Channel, EscapeField, Field, LightField, Values};
 pub use histogram::Histogram;

@@ -6,8 +6,8 @@ use super::sources::Sources;
 use super::summary::Summary;
 use super::task::Task;
 use crate::error::{Error, Result};
-use crate::family::{Context, Scene, Wants};
-use crate::io::output::{Format, Header, Output, Writer};
+use crate::family::{Context, Planned, Request, Scene, Wants};
+use crate::io::output::{Format, Header, MeshFormat, Output, Writer};
 use crate::raster::Forms;
 use rayon::prelude::*;
 use std::path::Path;
@@ -21,6 +21,28 @@ pub struct ClaimedOutputs {
 impl ClaimedOutputs {
     pub fn need_lines(&self) -> bool {
         self.outputs.iter().any(|output| output.format.holds_lines())
+    }
+
+    pub fn need_textures(&self) -> bool {
+        self.outputs.iter().any(|output| output.format == Format::Mesh(MeshFormat::Glb))
+    }
+
+    /// Gives a header what any meshes among them need, and the summary their warning.
+    pub fn prepare_meshes(
+        &self,
+        planned: &Planned,
+        (summary, header): (&mut Summary, &mut Header),
+        context: Context,
+    ) -> Result<()> {
+        let has_mesh = self.outputs.iter().any(|output| matches!(output.format, Format::Mesh(_)));
+        let Some(meshing) = planned.meshing.as_ref().filter(|_| has_mesh) else { return Ok(()) };
+        let warning = meshing.warning().filter(|own| !summary.scene.warnings.contains(own));
+        summary.scene.warnings.extend(warning);
+        if self.need_textures() {
+            header.textures =
+                Some(meshing.textures(summary.scene.checked_rect()?, context)?.into());
+        }
+        Ok(())
     }
 
     pub fn wants(&self) -> Wants {
@@ -45,10 +67,32 @@ impl Renderer {
     }
 
     pub(crate) fn write_still(&self, task: &Task, paths: &[impl AsRef<Path>]) -> Result<Summary> {
-        self.for_job(Some(task.scene)).write_still_job(task, paths)
+        self.for_job(Some(task.scene)).write_still_job(task, paths, &mut None)
     }
 
-    fn write_still_job(&self, task: &Task, paths: &[impl AsRef<Path>]) -> Result<Summary> {
+    /// Renders several scenes, each into its own files, as [`write`](Self::write) does. A scene takes over what it
+    /// can from the one before it, so the [tiles](crate::Tiles) and the masks of one terrain are eroded once.
+    pub fn write_each<'a, P: AsRef<Path>>(
+        &self,
+        files: impl IntoIterator<Item = (&'a Scene, Vec<P>)>,
+    ) -> Result<Vec<Summary>> {
+        let (files, mut earlier) = (Vec::from_iter(files), None);
+        files.iter().try_for_each(|(scene, paths)| self.claim(scene, paths).map(drop))?;
+        files
+            .iter()
+            .map(|(scene, paths)| {
+                self.for_job(Some(scene)).write_still_job(&Task::new(scene), paths, &mut earlier)
+            })
+            .collect()
+    }
+
+    /// It takes the plan of the scene before, and leaves its own.
+    fn write_still_job(
+        &self,
+        task: &Task,
+        paths: &[impl AsRef<Path>],
+        earlier: &mut Option<Planned>,
+    ) -> Result<Summary> {
         let outputs = self.claim(task.scene, paths)?;
         let wants = outputs.wants();
         let label = self.label(task, wants, None);
@@ -56,7 +100,15 @@ impl Renderer {
             self.checkpoint(task, &label, &outputs.outputs[0].file, self.options.checkpoint)?;
         let outcome = self.pool.install(|| {
             let context = self.context_with(&checkpoint);
-            let (scene, planned) = self.with_fallback(context, |on| task.plan(wants, on))?;
+            let (scene, planned) = self.with_fallback(context, |on| match &*earlier {
+                None => task.plan(wants, on),
+                earlier => task.scene.plan(Request {
+                    wants,
+                    earlier: earlier.as_ref(),
+                    ..Request::new(on)
+                }),
+            })?;
+            *earlier = Some(planned.clone());
             let sources = Sources::of_job(self, &planned.job, wants);
             let held_bytes = outputs.held_bytes + sources.tiling(self.gpu().is_some()).held_bytes;
             context.memory.check(held_bytes, "this method")?;
@@ -67,6 +119,7 @@ impl Renderer {
                 let drawing = self.with_fallback(context, |on| line_work.drawing(on))?;
                 header.drawing = Some((drawing, task.scene.checked_rect()?));
             }
+            outputs.prepare_meshes(&planned, (&mut summary, &mut header), context)?;
             let context = Context { picture_bits: task.scene.frame.bit_depth, ..context };
             let sources = sources.prepared(self, context)?;
             let store =

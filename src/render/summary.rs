@@ -101,8 +101,11 @@ impl Summary {
         colour_fit: Option<String>,
         cancel: &CancelToken,
     ) -> Result<Header> {
+        let rect = self.scene.checked_rect()?;
         Ok(Header {
-            size: self.scene.checked_rect()?.size(),
+            size: rect.size(),
+            corner: [rect.x, rect.y],
+            textures: None,
             scene: Some(self.scene.to_toml()),
             colour_fit,
             drawing: None,

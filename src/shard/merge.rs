@@ -50,7 +50,12 @@ impl Renderer {
         })
     }
 
-    fn merge_still(&self, parts: &Parts, summary: Summary, paths: &[PathBuf]) -> Result<Summary> {
+    fn merge_still(
+        &self,
+        parts: &Parts,
+        mut summary: Summary,
+        paths: &[PathBuf],
+    ) -> Result<Summary> {
         let Part { label, planned, .. } = &parts.parts[0];
         let outputs = self.claim(&summary.scene, paths)?;
         let wants = outputs.wants();
@@ -65,7 +70,17 @@ impl Renderer {
             return Err(Error::input("parts hold no lines; render an SVG or CSV without shards"));
         }
         let (forms, context) = (summary.scene.forms(wants), self.context());
-        let header = summary.header(planned.colour_fit.clone(), context.cancel)?;
+        let mut header = summary.header(planned.colour_fit.clone(), context.cancel)?;
+        match outputs.need_textures().then(|| summary.scene.plan(Request::new(context))) {
+            Some(Ok((_, land))) => {
+                outputs.prepare_meshes(&land, (&mut summary, &mut header), context)?
+            }
+            // The parts hold the heights, but not the files that those were made from.
+            Some(Err(error)) => {
+                summary.scene.warnings.push(format!("the mesh has no textures: {error}"))
+            }
+            None => {}
+        }
         let game = is_sum.then(|| summary.scene.plan(Request::new(context))).transpose()?;
         let sum = game.and_then(|(_, game)| game.point_sum);
         let tiling = match &sum {

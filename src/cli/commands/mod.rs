@@ -7,6 +7,7 @@ mod codec;
 mod collage;
 mod devices;
 mod dimension;
+mod export;
 mod find;
 mod manual;
 mod merge;

@@ -1,5 +1,6 @@
 //! The commands that render a scene: one for each fractal, `render` for a file, and `zoom`.
 
+use super::export;
 use crate::cli::console::Console;
 use crate::cli::flags::{self, flag, path_flag, subcommand, switch};
 use crate::cli::idle_flags::IdleFlags;
@@ -52,7 +53,10 @@ pub fn commands() -> Vec<Command> {
     )
     .args([flags::scene_file(), flags::entry_flag()])
     .defer(|render| {
-        scene_flags::with_every_kind(render).args(render_flags()).args(cache_flags::all())
+        scene_flags::with_every_kind(render)
+            .args(render_flags())
+            .args(export::flags())
+            .args(cache_flags::all())
     });
     let zoom = subcommand(
         "zoom",
@@ -90,6 +94,7 @@ fn with_flags_of_its_kind(command: Command) -> Command {
     match kind.parent {
         Some(_) => command.mut_arg("output", |output| output.help(ABOUT_FIGURE_OUTPUT)),
         None if cache_flags::has_orbits(kind) => command.args(cache_flags::all()),
+        None if kind.name == TERRAIN.name => command.args(export::flags()),
         None => command,
     }
 }
@@ -160,6 +165,9 @@ pub fn run(command: &str, matches: &ArgMatches, console: &Console) -> Result<()>
         idle.warn(&["waypoint", "motion-blur"], "on a still; `romanesco zoom` makes a film");
     }
     idle.check_motion(&scene);
+    if export::is_asked(matches) {
+        return export::run(&scene, matches, console, started);
+    }
     let (plan, shard) = (settings::paths(matches, "save-plan"), settings::shard(matches)?);
     let mut named = Outputs::claim_for(&scene, matches)?;
     let mut outputs = [&plan[..], &named.others].concat();

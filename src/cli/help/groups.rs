@@ -18,10 +18,13 @@ pub enum Group {
 /// The keys that begin a run of related ones in some kind's table, between spaces.
 const LEADERS: [(Group, &str); 7] = [
     (Group::Film, "turn morph waypoint"),
-    (Group::Shape, "formula power c method columns preset map xform hurst guide levels count"),
+    (
+        Group::Shape,
+        "formula power c method columns preset map xform heightmap extent hurst guide levels count",
+    ),
     (Group::View, "place re im zoom corners centre rotate bounds camera"),
     (Group::Detail, "iterations escape-radius samples points density"),
-    (Group::Colours, "line-width"),
+    (Group::Colours, "line-width biome"),
     (Group::Landscape, "view grid"),
     (Group::Output, "size range spacing"),
 ];

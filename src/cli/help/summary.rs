@@ -19,7 +19,7 @@ const ESSENTIALS: &[(&str, &str)] = &[
     ("atlas", "columns c re im zoom palette size formula"),
     ("ifs", "list name map points palette background size method"),
     ("flame", "seed mutate name list size density palette brightness"),
-    ("terrain", "seed hurst island sea-level erode view size paint"),
+    ("terrain", "look seed extent relief view size paint engine"),
     ("clouds", "cover softness seed background size hurst"),
     ("render", "size palette iterations zoom window backend"),
     ("zoom", "re im zoom seconds fps size from place morph"),

@@ -58,6 +58,8 @@ options!(for (Figure, FigureBuilder) => {
     bounds: Option<[f64; 4]> = |params| params.geometry.bounds;
     /// For a line, lightning or a tree, from 0, which is straight and regular, to 1. The default is 0.5.
     randomness: f64 = |params| params.geometry.randomness;
+    /// Makes a tree one of this kind, with light and shade. With `None`, the default, it is a flat figure.
+    species: Option<crate::families::landscape::Species> = |params| params.geometry.species;
     /// The particles of a dendrite, up to 4 million. The default is 100,000.
     particles: u32 = |params| params.geometry.particles;
     /// The chance that a dendrite's particle sticks at a touch. The default is 1, and less gives thicker arms.

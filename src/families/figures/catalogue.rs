@@ -79,8 +79,8 @@ pub const FIGURES: [FigureInfo; 10] = [
     FigureInfo {
         figure: FigureName::Tree,
         about: "A tree, or a grove",
-        example: "--count 12 --seed 5 -o grove.png",
-        keys: &["seed", "levels", "count", "randomness", "bark"],
+        example: "--species oak --count 5 -o grove.png",
+        keys: &["seed", "levels", "count", "randomness", "species", "bark"],
         size: WIDE,
         colours: &[0xf3f1e4, 0x1d4426, 0x3a7430, 0x74a83a, 0xc2d65c],
     },

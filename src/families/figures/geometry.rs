@@ -1,6 +1,7 @@
 //! The settings that decide the shape of a figure.
 
 use crate::choice::choices;
+use crate::families::landscape::Species;
 use crate::numeric::Complex;
 use crate::numeric::noise::Noise;
 
@@ -78,4 +79,6 @@ pub struct Geometry {
     pub particles: u32,
     pub stickiness: f64,
     pub base: DendriteBase,
+    /// Without one, a tree is flat.
+    pub species: Option<Species>,
 }

@@ -3,7 +3,7 @@
 use super::geometry::{FigureName, Geometry, MAX_POINTS};
 use super::params::FigureParams;
 use super::sketch::Sketch;
-use super::{dendrite, lightning, line, paint, substitution, traces, tree};
+use super::{dendrite, lightning, line, paint, substitution, traces, tree, woodland};
 use crate::error::Result;
 use crate::family::capabilities::LineWork;
 use crate::family::{Context, Job, Pieces, Source, TilingHints, Wants};
@@ -50,7 +50,9 @@ pub fn make_sketch(geometry: &Geometry, size: Size, context: Context) -> Result<
         FigureName::Gasket => substitution::gasket(levels),
         FigureName::Carpet => substitution::carpet(levels),
         FigureName::Lightning => lightning::lightning(geometry, levels),
-        FigureName::Tree => tree::grove(geometry, levels),
+        FigureName::Tree => geometry
+            .species
+            .map_or_else(|| tree::grove(geometry, levels), |own| woodland::woodland(geometry, own)),
         FigureName::Dendrite => dendrite::dendrite(geometry, context)?,
         FigureName::Line => line::line(geometry, levels),
     })

@@ -32,6 +32,9 @@ fn with_idle_keys(kind: Kind) -> Kind {
     .idle_if(&["hurst"], "with fewer than 2 `levels`", |params: &P| {
         params.geometry.levels.is_some_and(|levels| levels < 2)
     })
+    .idle_if(&["levels", "randomness"], "with a `species`", |params: &P| {
+        params.geometry.species.is_some()
+    })
     .idle_if(&["generator"], "with no `levels`", |params: &P| params.geometry.levels == Some(0))
     .idle_if(
         &["seed", "noise", "randomness"],
@@ -167,6 +170,12 @@ impl FigureParams {
                 lens!(geometry.randomness),
                 Syntax::number("0..1", 0.0..=1.0),
                 "From straight and regular to wild [default: 0.5]",
+            ),
+            Key::new(
+                "species",
+                lens!(geometry.species),
+                Syntax::choice().or_none(),
+                "Grow it in three dimensions, with light and shade, in place of a flat figure",
             ),
             Key::new(
                 "particles",

@@ -8,16 +8,9 @@ use crate::numeric::hash::Random;
 /// A bolt is drawn in this many strengths, and forks no further below the first of them.
 const STRENGTHS: usize = 16;
 
-/// The width and opacity of each layer of a bolt, from the widest of its glow to its core.
-const GLOW: [(f64, f32); 7] = [
-    (44.0, 0.025),
-    (30.0, 0.035),
-    (19.0, 0.05),
-    (11.0, 0.08),
-    (6.0, 0.14),
-    (3.0, 0.35),
-    (1.0, 1.0),
-];
+/// The glow is so many layers, each of which is too faint for its edge to show. Widths are in those of a line.
+const GLOW_LAYERS: usize = 56;
+const GLOW_WIDTHS: [f64; 2] = [110.0, 1.6];
 
 struct Storm {
     random: Random,
@@ -75,18 +68,34 @@ pub fn lightning(params: &Geometry, levels: u32) -> Sketch {
     };
     storm.strike(Complex::I, span, [1.0, 0.55]);
     let mut sketch = Sketch { traces: storm.traces, ..Sketch::new(Framing::Fitted) };
-    for (layer, (width, opacity)) in GLOW.into_iter().enumerate() {
-        let tone = (layer as f32 / (GLOW.len() - 1) as f32).powi(2);
-        // One path for a whole layer of glow has no brighter joints.
-        let group = if opacity < 1.0 { STRENGTHS / 2 } else { 1 };
-        for (index, lines) in storm.lines.chunks(group).enumerate() {
-            let strength = ((index * group) as f64 + group as f64 / 2.0) / STRENGTHS as f64;
-            let (pen, opacity) = (
-                Pen::Line(width * (0.3 + 2.6 * strength)),
-                opacity * (0.4 + 1.5 * strength as f32).min(1.0),
+    let width_of = |strength: f64| 0.3 + 2.6 * strength;
+    for layer in 0..GLOW_LAYERS {
+        let inwards = layer as f64 / GLOW_LAYERS as f64;
+        let width =
+            GLOW_WIDTHS[0] * libm::pow(GLOW_WIDTHS[1] / GLOW_WIDTHS[0], libm::pow(inwards, 0.85));
+        // One path for many strengths has no brighter joints, and a wide one needs few of the points.
+        for (lines, strength) in storm.lines.chunks(STRENGTHS / 2).zip([0.25, 0.75]) {
+            let stride = (width * f64::from(1 << levels) / 6000.0) as usize + 1;
+            let thinned = |line: &Vec<Complex>| {
+                line.iter().step_by(stride).chain(line.last()).copied().collect()
+            };
+            let mark = Mark::new(
+                lines.iter().flatten().map(thinned).collect(),
+                Pen::Line(width * width_of(strength)),
+                (inwards * inwards * inwards) as f32 * 0.7,
             );
-            sketch.marks.push(Mark { opacity, ..Mark::new(lines.concat(), pen, tone) });
+            sketch.marks.push(Mark {
+                opacity: ((0.008 + 0.06 * inwards.powi(3)) * (0.3 + strength)) as f32,
+                ..mark
+            });
         }
+    }
+    for (index, lines) in storm.lines.into_iter().enumerate() {
+        let strength = (index as f64 + 0.5) / STRENGTHS as f64;
+        sketch.marks.push(Mark {
+            opacity: (0.4 + 1.5 * strength as f32).min(1.0),
+            ..Mark::new(lines, Pen::Line(width_of(strength)), 1.0)
+        });
     }
     sketch
 }

@@ -23,6 +23,7 @@ mod sketch;
 mod substitution;
 mod traces;
 mod tree;
+mod woodland;
 
 pub use builder::{Figure, FigureBuilder};
 pub use geometry::{DendriteBase, FigureName, WalkStep};
@@ -93,6 +94,7 @@ impl Params for FigureParams {
             FigureName::Gasket => 1.5 * 3_f64.powi(levels),
             FigureName::Carpet => 4.0 / 7.0 * 8_f64.powi(levels),
             FigureName::Lightning => 16.0 * 2_f64.powi(levels),
+            FigureName::Tree if self.geometry.species.is_some() => woodland::POINTS_A_TREE * count,
             FigureName::Tree => 40.0 * 2_f64.powi(levels) * count,
             FigureName::Dendrite => particles.into(),
             FigureName::Line => {

@@ -46,15 +46,16 @@ pub fn drawing(sketch: Sketch, style: &FigureStyle, size: Size) -> Drawing {
 
     let ramp = Ramp::new(&style.palette.standing_out_from(style.background));
     let line = style.line_width.unwrap_or((width.min(height) / PIXELS_A_LINE).max(1.0));
-    let shape = |Mark { lines, pen, material, tone, fade, opacity }| {
-        let own = if material == Material::Bark {
-            style.bark.0
-        } else {
-            ramp.at(tone).map(|light| to_byte(srgb::encode(light)))
+    let shape = |Mark { lines, pen, material, tone, brightness, fade, opacity }| {
+        let own = match material {
+            Material::Bark => style.bark.0,
+            Material::PaleBark => style.bark.0.map(|level| 190 + level / 4),
+            Material::Palette => ramp.at(tone).map(|light| to_byte(srgb::encode(light))),
         };
         let behind = style.background.map_or(own, |colour| colour.0);
         let colour = [0, 1, 2].map(|k| {
-            (f32::from(own[k]) * (1.0 - fade) + f32::from(behind[k]) * fade).round() as u8
+            (f32::from(own[k]) * brightness * (1.0 - fade) + f32::from(behind[k]) * fade).round()
+                as u8
         });
         let ink = match pen {
             Pen::Fill => Ink::Fill,

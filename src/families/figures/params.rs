@@ -33,6 +33,7 @@ impl FigureParams {
             particles: 100_000,
             stickiness: 1.0,
             base: DendriteBase::Point,
+            species: None,
         };
         let mut colours = FIGURES[figure as usize].colours.iter().copied().map(Colour::hex);
         let background = colours.next();

@@ -31,6 +31,8 @@ pub struct Mark {
     pub material: Material,
     /// Its place in the palette, from 0 to 1.
     pub tone: f32,
+    /// What the levels of its colour are multiplied by.
+    pub brightness: f32,
     /// How far its colour is mixed with the background.
     pub fade: f32,
     pub opacity: f32,
@@ -49,6 +51,8 @@ pub enum Pen {
 pub enum Material {
     Palette,
     Bark,
+    /// The same, mixed with much white.
+    PaleBark,
 }
 
 impl Sketch {
@@ -59,6 +63,14 @@ impl Sketch {
 
 impl Mark {
     pub fn new(lines: Vec<Vec<Complex>>, pen: Pen, tone: f32) -> Self {
-        Self { lines, pen, material: Material::Palette, tone, fade: 0.0, opacity: 1.0 }
+        Self {
+            lines,
+            pen,
+            material: Material::Palette,
+            tone,
+            brightness: 1.0,
+            fade: 0.0,
+            opacity: 1.0,
+        }
     }
 }

@@ -74,17 +74,22 @@ impl Tree {
     }
 }
 
+/// The root and the height of one tree of a grove, and how far off it is from 0 to 1.
+pub fn stand(count: u32, number: u32, random: &mut Random) -> (Complex, f64, f64) {
+    let far = f64::from(count - 1 - number) / f64::from(count);
+    // Steps of the golden ratio spread the trees of every distance evenly.
+    let across = (f64::from(number) * 0.618_034 + 0.1 * random.uniform()).fract();
+    let root = Complex::new(across * (0.6 * f64::from(count).sqrt()).min(1.7), 0.3 * far);
+    let height = (1.0 - 0.4 * far) * (0.9 + 0.2 * random.uniform());
+    (root, height, far)
+}
+
 /// Trees from the farthest, which are smaller and fade into the background.
 pub fn grove(params: &Geometry, levels: u32) -> Sketch {
     let mut sketch = Sketch::new(Framing::Fitted);
     for number in 0..params.count {
         let mut random = Random::new(params.seed, number.into());
-        let far = f64::from(params.count - 1 - number) / f64::from(params.count);
-        // Steps of the golden ratio spread the trees of every distance evenly.
-        let across = (f64::from(number) * 0.618_034 + 0.1 * random.uniform()).fract();
-        let root =
-            Complex::new(across * (0.6 * f64::from(params.count).sqrt()).min(1.7), 0.3 * far);
-        let height = (1.0 - 0.4 * far) * (0.9 + 0.2 * random.uniform());
+        let (root, height, far) = stand(params.count, number, &mut random);
         let (wood, leaves) = Default::default();
         let mut tree = Tree {
             random,

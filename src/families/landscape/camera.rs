@@ -46,6 +46,11 @@ impl Camera {
     pub fn new(scenery: &Scenery, pose: Pose, field_of_view: f64, size: Size) -> Self {
         let mut eye = Vec3::from(pose.position.map(|part| part as f32)) * scenery.side();
         eye.z = eye.z.max(scenery.floor_under(eye) + CLEARANCE * scenery.side());
+        Self::at(eye, pose, field_of_view, size)
+    }
+
+    /// With the angles of a pose.
+    pub(super) fn at(eye: Vec3, pose: Pose, field_of_view: f64, size: Size) -> Self {
         let [turn, rise, half] =
             [pose.heading, pose.pitch, field_of_view / 2.0].map(Complex::from_degrees);
         let narrow = |x: f64, y: f64, z: f64| vec3(x as f32, y as f32, z as f32);

@@ -1,7 +1,6 @@
 //! The camera's path through a flight.
 
 use super::camera::Pose;
-use super::scenery::Scenery;
 use crate::numeric::Complex;
 
 impl Pose {
@@ -26,17 +25,14 @@ impl Pose {
         });
         Self { position: [x, y, z], heading, pitch }
     }
-}
 
-impl Scenery {
-    /// Waypoints from a pose over half of the land ahead, clear of all its ground.
-    pub fn way_ahead(&self, start: Pose) -> [Pose; 3] {
-        let (turn, [x, y, z]) = (Complex::from_degrees(start.heading), start.position);
-        let clear = 1.25 * f64::from(self.setting.top / self.side());
-        let ahead = |sides: f64, z: f64| Pose {
-            position: [x + turn.im * sides, y - turn.re * sides, z],
-            ..start
+    /// Waypoints over this share of half of the land ahead, clear of ground that is up to `top` high.
+    pub(super) fn way_ahead(self, top: f64, share: f64) -> [Self; 3] {
+        let (turn, [x, y, z]) = (Complex::from_degrees(self.heading), self.position);
+        let ahead = |sides: f64| Self {
+            position: [x + turn.im * sides * share, y - turn.re * sides * share, z.max(1.25 * top)],
+            ..self
         };
-        [start, ahead(0.15, z.max(clear)), ahead(0.4, z.max(clear))]
+        [self, ahead(0.15), ahead(0.4)]
     }
 }

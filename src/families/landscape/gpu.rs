@@ -70,7 +70,7 @@ fn view_source(wireframe: bool) -> String {
     source(&files, wireframe)
 }
 
-fn table(gpu: &Gpu, label: &str, bytes: &[u8]) -> Result<TextureTable> {
+pub(super) fn table(gpu: &Gpu, label: &str, bytes: &[u8]) -> Result<TextureTable> {
     let mut entries = vec![[0; 4]; bytes.len().div_ceil(16)];
     bytemuck::cast_slice_mut(&mut entries)[..bytes.len()].copy_from_slice(bytes);
     gpu.table(label, entries)

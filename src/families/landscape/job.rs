@@ -131,7 +131,7 @@ pub fn plan_view(
     let job = Arc::new(LandscapeJob { view: view.clone(), size, scenery, pose });
     Ok(Planned {
         picture_tolerance: Some((COLOUR_TOLERANCE, GRAZING_SHARE)),
-        comparison: Some(job.clone()),
+        comparison: Some(Arc::new(Distances)),
         line_work: Some(job.clone()),
         animation: Some(job.clone()),
         ..Planned::new(job)
@@ -173,23 +173,32 @@ impl LandscapeJob {
             Some(viewer) => viewer.view(&camera, rect, &samples, context.cancel)?,
             None => lit.scenery.view_on_cpu(&camera, rect, &samples, context)?,
         };
-        let distance =
-            |&[.., cells]: &Seen| if cells < 1e29 { cells / lit.scenery.side() } else { 0.0 };
-        let picture = || {
-            let light = seen.iter().map(|&[red, green, blue, _]| [red, green, blue]).collect();
-            Canvas::of(rect.size(), context.level, light).finish()
-        };
-        let values = wants.field.then(|| Values::Heights(seen.iter().map(distance).collect()));
-        Ok(Band::new(rect, values, wants.image.then(picture)))
+        Ok(band_of(rect, &seen, lit.scenery.side(), wants, context))
     }
 
     /// The camera `share` of the way through a flight. Without a path, it rises and moves ahead.
     fn pose_in_flight(&self, share: f64) -> Pose {
         match self.view.path.as_slice() {
-            [] => Pose::along(&self.scenery.way_ahead(self.pose), share),
+            [] => Pose::along(
+                &self
+                    .pose
+                    .way_ahead(f64::from(self.scenery.setting.top / self.scenery.side()), 1.0),
+                share,
+            ),
             path => Pose::along(path, share),
         }
     }
+}
+
+/// Its distances are in sides of the land.
+pub fn band_of(rect: Rect, seen: &[Seen], side: f32, wants: Wants, context: Context) -> Band {
+    let distance = |&[.., distance]: &Seen| if distance < 1e29 { distance / side } else { 0.0 };
+    let picture = || {
+        let light = seen.iter().map(|&[red, green, blue, _]| [red, green, blue]).collect();
+        Canvas::of(rect.size(), context.level, light).finish()
+    };
+    let values = wants.field.then(|| Values::Heights(seen.iter().map(distance).collect()));
+    Band::new(rect, values, wants.image.then(picture))
 }
 
 fn texture(path: &Path) -> Result<image::RgbImage> {
@@ -259,7 +268,9 @@ impl LineWork for LandscapeJob {
     }
 }
 
-impl Comparison for LandscapeJob {
+pub struct Distances;
+
+impl Comparison for Distances {
     fn mismatch(&self, fields: [&Field; 2], index: usize, _: Context) -> Option<Mismatch> {
         let [cpu, gpu] = fields.map(|field| field.value(index));
         ((cpu - gpu).abs() > DISTANCE_TOLERANCE * cpu.max(gpu) || gpu.is_nan())

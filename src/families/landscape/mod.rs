@@ -13,8 +13,10 @@ mod job;
 mod keys;
 mod land;
 mod light;
+pub(crate) mod nature;
 mod params;
 mod placement;
+pub(crate) mod plants;
 mod scenery;
 mod shade;
 #[cfg(test)]
@@ -26,9 +28,11 @@ mod wires;
 pub use camera::Pose;
 pub use floor_plan::FloorPlan;
 pub use params::Projection;
+pub use plants::Species;
 
 pub(crate) use builder::camera_options;
 pub(crate) use idle::with_idle_view_keys;
 pub(crate) use job::{LandSubject, coarser, plan_view};
 pub(crate) use land::Land;
 pub(crate) use params::ViewParams;
+pub(crate) use scenery::MAX_SIDE;

@@ -3,23 +3,13 @@
 
 use super::land::surface;
 use super::scenery::Scenery;
-use crate::numeric::float::clamp;
+use crate::numeric::float::{clamp, max, min};
 use crate::numeric::{Vec3, vec3};
 
 pub const MISS: f32 = 1e30;
 
 /// A ray that skims the ground for longer counts as a miss. Two must fit in lavapipe's loops.
 pub const MAX_TURNS: i32 = 20_000;
-
-#[inline(always)]
-fn min(a: f32, b: f32) -> f32 {
-    if a < b { a } else { b }
-}
-
-#[inline(always)]
-fn max(a: f32, b: f32) -> f32 {
-    if a > b { a } else { b }
-}
 
 impl Scenery {
     #[inline(always)]

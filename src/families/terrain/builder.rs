@@ -1,7 +1,10 @@
 //! The typed builders of terrain and clouds.
 
+use super::biome::Biome;
 use super::clouds::CloudStyle;
 use super::keys::{CLOUDS, TERRAIN};
+use super::layers::Landform;
+use super::look::TerrainLook;
 use super::method::{Interpolation, TerrainMethod};
 use super::paint::Paint;
 use super::params::{Contours, TerrainParams};
@@ -10,6 +13,7 @@ use crate::colour::{Background, Palette};
 use crate::families::landscape::camera_options;
 use crate::family::{options, typed_scene, with_text};
 use crate::numeric::noise::Noise;
+use crate::raster::ExrChannels;
 use std::path::PathBuf;
 
 typed_scene! {
@@ -59,6 +63,38 @@ options!(for (Terrain, TerrainBuilder), (Clouds, CloudsBuilder) => {
 });
 
 options!(for (Terrain, TerrainBuilder) => {
+    /// A file of heights to start from, in place of noise. Its size becomes the default one.
+    heightmap: Option<PathBuf> = |params| params.heightmap.as_ref().map(|file| file.path.clone());
+    /// Sets the options of a whole land at its real size. Any that is given as well overrides it.
+    look: TerrainLook;
+    /// The metres along the longer side. With this it is the same land at any size.
+    extent: Option<f64> = |params| params.extent;
+    /// The metres from the lowest ground to the highest. With an extent, `None` is an eighth of that.
+    relief: Option<f64> = |params| params.relief;
+    /// The broad plan that the noise is shaped into.
+    landform: Option<Landform> = |params| params.landform;
+    /// How far noise bends the land sideways, from 0, which is the default, to 1.
+    warp: f64 = |params| params.generator.warp;
+    /// The steps for which cliffs crumble into scree. The default is 0, and 40 are plenty.
+    thermal: u32 = |params| params.thermal;
+    /// The even steps that the land is cut into. The default is none.
+    terraces: u32 = |params| params.beds.terraces;
+    /// The beds of harder and softer rock that make cliffs and benches. The default is none.
+    strata: u32 = |params| params.beds.strata;
+    /// The points a side, 2^n + 1, on which a land in metres is eroded. The default is 1025.
+    base_grid: u32 = |params| params.base_grid;
+    /// The strength of the detail that is finer than that grid or than a heightmap, from 0 to 3. The default is 1.
+    detail: f64 = |params| params.detail;
+    /// What covers the land. With one, a camera also sees plants, air and clouds.
+    biome: Option<Biome> = |params| params.biome;
+    /// With a biome, the metres at which a camera stays above the ground.
+    eye_height: Option<f64> = |params| params.eye_height;
+    /// With a biome, the hour that places the sun, from 5.7 to 18.3.
+    time: Option<f64> = |params| params.time;
+    /// How far a mesh may lie from the heights. With `None`, the default, it has every point.
+    max_error: Option<f64> = |params| params.max_error;
+    /// The channels of an EXR that hold the heights. The default is `Y`.
+    exr_channels: ExrChannels = |params| params.exr_channels;
     /// Another way to give the Hurst exponent H, as 2^-H. It may not be given with `hurst`.
     roughness: f64;
     /// The first level's displacement, in the units of the heights. The default is 100.

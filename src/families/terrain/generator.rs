@@ -6,10 +6,12 @@ use super::guide::Guide;
 use super::lattice::gpu::Refiner;
 use super::lattice::{self, Lattice};
 use super::method::{GeneratorParams, TerrainMethod};
+use super::octaves::{DeviceOctaves, Octaves};
 use super::patches::{DevicePatches, Patches};
 use super::resample::{Resampler, Sampling};
 use super::shape::HeightProbe;
 use super::takagi::Mountain;
+use super::warp::Warp;
 use super::world::{Area, Grid, Spares, World};
 use crate::cancel::CancelToken;
 use crate::error::Result;
@@ -30,6 +32,10 @@ const CPU_TILE: Size = Size::new(4100, 32);
 const GPU_TILE_POINTS: usize = 9 << 20;
 const GPU_TILE_WIDTH: usize = 4100;
 
+/// Warped land is made in squares of this side, as a thin strip would bend across many rows.
+const CPU_WARP_SIDE: u32 = 128;
+const GPU_WARP_SIDE: u32 = 1024;
+
 /// A world of up to this many points is probed whole, so that its range is exact.
 const PROBE_POINTS: usize = 1025 * 1025;
 
@@ -43,6 +49,8 @@ pub struct GeneratorPlan {
     world: World,
     guide: Option<Guide>,
     level: Level,
+    /// The world's points from one pixel to the next.
+    stretch: f64,
 }
 
 impl GeneratorPlan {
@@ -59,17 +67,16 @@ impl GeneratorPlan {
         }
         let guide =
             guide.map(|(picture, levels)| Guide::new(picture, levels, &world, sign(params)));
-        Ok(Self { params: params.clone(), world, guide, level })
+        Ok(Self { params: params.clone(), world, guide, level, stretch: 1.0 })
+    }
+
+    pub fn stretched(self, stretch: f64) -> Self {
+        Self { stretch, ..self }
     }
 
     /// The bytes that a generator takes however small the areas that it is asked for.
     pub fn memory(&self) -> usize {
         if self.params.method == TerrainMethod::Fourier { fourier::memory(&self.world) } else { 0 }
-    }
-
-    /// If it wraps, the pixels after which it repeats.
-    pub fn period(&self) -> Option<Size> {
-        self.world.image_period.map(|[width, height]| Size::new(width, height))
     }
 
     /// The landscape on a coarse grid, made on the CPU whatever the backend, so that all windows
@@ -78,8 +85,9 @@ impl GeneratorPlan {
         let fits = |&levels: &u32| self.world.coarser(levels).size.rect().area() <= PROBE_POINTS;
         let dropped = (0..self.world.levels).find(fits).unwrap_or(self.world.levels - 1);
         let world = self.world.coarser(dropped);
-        let heights = Generator::new(&Self { world, ..self.clone() }, context.on_cpu())?
-            .heights(world.size.rect().into(), context.cancel)?;
+        let heights =
+            Generator::new(&Self { world, stretch: 1.0, ..self.clone() }, context.on_cpu())?
+                .heights(world.size.rect().into(), context.cancel)?;
 
         let amplitudes = (world.levels..self.world.levels)
             .map(|level| libm::exp2(-self.params.hurst * f64::from(level)));
@@ -108,6 +116,7 @@ enum HostMethod {
     Lattice(Lattice),
     Fault(Faults),
     Patches(Patches),
+    Octaves(Octaves),
     Fourier(Torus),
     Takagi(Mountain),
 }
@@ -116,6 +125,7 @@ enum DeviceMethod {
     Lattice(Refiner),
     Fault(DeviceFaults),
     Patches(DevicePatches),
+    Octaves(DeviceOctaves),
 }
 
 struct Device {
@@ -130,6 +140,7 @@ pub struct Generator {
     /// The height of 1 in the integers.
     unit: f32,
     method: HostMethod,
+    warp: Option<Warp>,
     device: Option<Mutex<Device>>,
 }
 
@@ -142,6 +153,7 @@ impl Generator {
             TerrainMethod::Patches => HostMethod::Patches(Patches::new(params, *world)),
             TerrainMethod::Fourier => HostMethod::Fourier(Torus::new(params, world, context)?),
             TerrainMethod::Takagi => HostMethod::Takagi(Mountain::new(params, *world)),
+            method if method.is_folded() => HostMethod::Octaves(Octaves::new(params, *world)),
             _ => HostMethod::Lattice(Lattice::new(params, *world, plan.guide.clone())),
         };
         let device_method = match (gpu, &method) {
@@ -151,6 +163,9 @@ impl Generator {
             (Some(gpu), HostMethod::Fault(_)) => Some(DeviceMethod::Fault(DeviceFaults::new(gpu)?)),
             (Some(gpu), HostMethod::Patches(patches)) => {
                 Some(DeviceMethod::Patches(DevicePatches::new(gpu, patches)?))
+            }
+            (Some(gpu), HostMethod::Octaves(octaves)) => {
+                Some(DeviceMethod::Octaves(DeviceOctaves::new(gpu, octaves)?))
             }
             // A torus is whole already, and tiles are only cut from it. Mount Takagi has no kernel.
             _ => None,
@@ -165,6 +180,7 @@ impl Generator {
             level: *level,
             unit,
             method,
+            warp: Warp::new(params, world, plan.stretch),
             device: device.transpose()?.map(Mutex::new),
         })
     }
@@ -176,6 +192,36 @@ impl Generator {
     }
 
     pub fn fill(&self, area: Area, heights: &mut [f32], cancel: &CancelToken) -> Result<()> {
+        let Some(warp) = &self.warp else { return self.fill_points(area, heights, cancel) };
+        let made = |area: Area| {
+            let mut heights = vec![0.0; area.points()];
+            self.fill_points(area, &mut heights, cancel).map(|()| heights)
+        };
+        let side = if self.device.is_some() { GPU_WARP_SIDE } else { CPU_WARP_SIDE };
+        let strip = |(number, heights): (usize, &mut [f32])| {
+            let strip = Area {
+                y: area.y + number as i32 * side as i32,
+                height: heights.len() as i32 / area.width,
+                ..area
+            };
+            strip.tiles(Size::new(side, side)).try_for_each(|tile| {
+                for (y, row) in
+                    tile.rows().zip(warp.heights(tile, made)?.chunks(tile.width as usize))
+                {
+                    heights[strip.index_of(tile.x, y)..][..row.len()].copy_from_slice(row);
+                }
+                Ok(())
+            })
+        };
+        match area.width as usize * side as usize {
+            points if self.device.is_some() => {
+                heights.chunks_mut(points).enumerate().try_for_each(strip)
+            }
+            points => heights.par_chunks_mut(points).enumerate().try_for_each(strip),
+        }
+    }
+
+    fn fill_points(&self, area: Area, heights: &mut [f32], cancel: &CancelToken) -> Result<()> {
         let Some(device) = &self.device else {
             self.fill_on_cpu(area, heights, cancel);
             return cancel.check();
@@ -205,9 +251,20 @@ impl Generator {
             let strip = Area { y, height, ..area };
             for tile in strip.tiles(CPU_TILE).take_while(|_| !cancel.is_cancelled()) {
                 fearless_simd::dispatch!(self.level, _ => {
-                    let grid = self.tile_on_cpu(tile, spares);
-                    convert((&grid.heights, grid.area), (heights, strip), tile, self.unit);
-                    spares.keep(grid);
+                    let is_done = match &self.method {
+                        HostMethod::Lattice(lattice) if !self.world.is_resampled() => {
+                            lattice::cpu::refine_by_rows(lattice, tile, spares, #[inline(always)] |y, row| {
+                                let line = Area { y, height: 1, ..tile };
+                                convert((row, line), (heights, strip), line, self.unit);
+                            })
+                        }
+                        _ => false,
+                    };
+                    if !is_done {
+                        let grid = self.tile_on_cpu(tile, spares);
+                        convert((&grid.heights, grid.area), (heights, strip), tile, self.unit);
+                        spares.keep(grid);
+                    }
                 });
             }
         });
@@ -221,6 +278,7 @@ impl Generator {
             HostMethod::Lattice(lattice) => lattice::cpu::refine(lattice, area, spares),
             HostMethod::Fault(faults) => faults.heights(area),
             HostMethod::Patches(patches) => patches.heights(area),
+            HostMethod::Octaves(octaves) => octaves.heights(area),
             HostMethod::Fourier(torus) => torus.heights(area),
             HostMethod::Takagi(mountain) => mountain.heights(area),
         };
@@ -254,6 +312,7 @@ impl Generator {
                     kernels.heights(&mut commands, faults, source)?
                 }
                 (DeviceMethod::Patches(kernel), _) => kernel.heights(&mut commands, source)?,
+                (DeviceMethod::Octaves(kernel), _) => kernel.heights(&mut commands, source)?,
                 _ => unreachable!("a device's method is made from the host's"),
             };
             if let Some((sampling, resampler)) = sampling.zip(device.resampler.as_ref()) {

@@ -1,11 +1,13 @@
 //! When the keys of terrain and clouds have no effect.
 
+use super::layers::Landform;
 use super::method::TerrainMethod;
 use super::paint::Paint;
 use super::params::TerrainParams;
 use super::shape::SeaLevel;
 use crate::families::landscape::{Projection, with_idle_view_keys};
 use crate::family::{Kind, Wants};
+use crate::raster::HeightPicture;
 
 type P = TerrainParams;
 
@@ -15,7 +17,9 @@ fn with_idle_generator_keys(kind: Kind) -> Kind {
         let method = params.generator.method;
         let is_regular = method == TerrainMethod::Takagi
             || method.subdivides() && params.generator.noise.is_constant();
-        is_regular && params.view.projection != Projection::Perspective
+        let is_varied =
+            params.generator.warp > 0.0 || params.beds.strata > 0 || params.is_layered();
+        is_regular && !is_varied && params.view.projection != Projection::Perspective
     })
     .idle_if(
         &["angle"],
@@ -25,7 +29,36 @@ fn with_idle_generator_keys(kind: Kind) -> Kind {
 }
 
 pub fn with_idle_terrain_keys(kind: Kind) -> Kind {
+    const OF_THE_NOISE: &[&str] = &[
+        "landform",
+        "method",
+        "hurst",
+        "roughness",
+        "noise",
+        "interpolation",
+        "warp",
+        "guide",
+        "guide-levels",
+        "faults",
+        "anisotropy",
+        "angle",
+        "multiply",
+        "ruggedness",
+        "valleys",
+        "island",
+        "base-grid",
+    ];
+    let kind =
+        kind.idle_if(OF_THE_NOISE, "with a `heightmap`", |params: &P| params.heightmap.is_some());
     let kind = with_idle_generator_keys(kind)
+        .idle_if(&["scale"], "on a land in metres; use `relief`", P::is_sized)
+        .idle_if(&["spacing"], "with an `extent`", |params: &P| params.extent.is_some())
+        .idle_if(&["island"], "with a `landform`", |params: &P| params.landform.is_some())
+        .idle_if(&["base-grid", "detail"], "without a `heightmap`, a `landform`, a `biome`, or erosion in metres", |params: &P| !params.is_layered())
+        .idle_if(&["detail"], "on dunes", |params: &P| params.effective_landform() == Some(Landform::Dunes))
+        .idle_if(&["eye-height", "time"], "without a `biome` and `view = perspective`", |params: &P| !params.shows_nature())
+        .idle_if(&["light-angle", "sun-height"], "with a `time`", |params: &P| params.shows_nature() && params.time.is_some())
+        .idle_if(&["levels", "tile", "texture", "palette"], "in a view with a `biome`", P::shows_nature)
         .idle_if(&["hurst", "roughness"], "with faults, which always give 0.5", |params: &P| {
             params.generator.method == TerrainMethod::Fault
         })
@@ -44,12 +77,13 @@ pub fn with_idle_terrain_keys(kind: Kind) -> Kind {
                 !params.view.is_flat() && !is_absolute
             },
         )
-        .idle_if(&["range", "spacing"], "in three dimensions", |params: &P| !params.view.is_flat())
+        .idle_if(&["range", "max-error", "exr-channels"], "in three dimensions", |params: &P| !params.view.is_flat())
+        .idle_if(&["spacing"], "in three dimensions", |params: &P| !params.view.is_flat() && !params.is_sized())
         .idle_if(&["contours", "palette", "light-angle"], "unless `paint` is map", |params: &P| {
             params.paint != Paint::Map
         })
         .idle_if(&["bit-depth"], "on a grey picture, which always has 16 bits", |params: &P| {
-            params.paint.is_grey()
+            params.paint.picture() == HeightPicture::Grey
         });
     with_idle_view_keys::<P>(kind)
 }
@@ -72,7 +106,12 @@ impl TerrainParams {
     pub fn unused_by(&self, wants: Wants) -> Vec<String> {
         let unused = [
             (self.range.is_some(), Paint::Height, "range", "16-bit heights"),
-            (self.spacing != 1.0, Paint::Normal, "spacing", "normals and meshes"),
+            (
+                self.spacing != 1.0 && !self.is_sized() && self.paint != Paint::Slope,
+                Paint::Normal,
+                "spacing",
+                "normals and meshes",
+            ),
         ];
         let warning = |(is_set, paint, key, users)| {
             (is_set && !wants.field && self.paint != paint)

@@ -2,14 +2,21 @@
 
 use super::clouds::CloudStyle;
 use super::idle::{with_idle_cloud_keys, with_idle_terrain_keys};
+use super::look::TerrainLook;
 use super::method::{GeneratorParams, Interpolation, TerrainMethod};
-use super::params::{Contours, DEFAULT_CONCAVITY, DEFAULT_FAULTS, DEFAULT_LIGHT, TerrainParams};
+use super::paint::Paint;
+use super::params::{
+    Contours, DEFAULT_CONCAVITY, DEFAULT_FAULTS, DEFAULT_LIGHT, DEFAULT_SIDE, HeightmapFile,
+    TerrainParams,
+};
 use super::shape::SeaLevel;
+use crate::choice::Choice;
 use crate::error::{Parsed, ValueError, quoted};
 use crate::families::landscape::ViewParams;
 use crate::family::{Key, Kind, Lens, Syntax, joined, lens, nested, only};
-use crate::io::values;
+use crate::io::{Outline, values};
 use crate::numeric::noise::Noise;
+use crate::raster::ExrChannels;
 use std::sync::LazyLock;
 
 const MAX_HEIGHT: f64 = 1e12;
@@ -74,6 +81,15 @@ fn read_range(text: &str) -> Parsed<[f64; 2]> {
     }
 }
 
+fn read_base_grid(text: &str) -> Parsed<u32> {
+    match values::whole(text, 65..=8193_u32)? {
+        points if (points - 1).is_power_of_two() => Ok(points),
+        points => {
+            Err(ValueError::out_of_range(format!("{points} is not 2^n + 1, as 257 and 1025 are")))
+        }
+    }
+}
+
 impl CloudStyle {
     fn keys() -> Vec<Key<Self>> {
         vec![
@@ -107,7 +123,7 @@ impl GeneratorParams {
 
     fn keys() -> Vec<Key<Self>> {
         vec![
-            Key::new("method", lens!(method), Syntax::choice().shaped("NAME"), "diamond-square, triangle, square-square, hexagon, additions, fourier, fault, patches or takagi [default: diamond-square]"),
+            Key::new("method", lens!(method), Syntax::choice().shaped("NAME"), "diamond-square, triangle, square-square, hexagon, additions, fourier, fault, patches, takagi, ridged or billowed [default: diamond-square]"),
             Key::computed("hurst", Syntax::number("H", 0.0..=2.0), "Displacement shrinks by 2^-H a level; higher is smoother [default: 0.8; clouds 0.55]", |params: &Self| (params.method != TerrainMethod::Fault).then_some(params.hurst), Self::set_hurst).rival_of(&["roughness"]),
             Key::computed("roughness", Syntax::number("R", 0.25..=1.0), "Another way to give the Hurst exponent: R = 2^-H", |_| None, |params, ratio| params.set_hurst(libm::log2(1.0 / ratio))),
             Key::new("scale", lens!(scale), Syntax::number("HEIGHT", 1e-9..=1e9), "The first level's displacement [default: 100]"),
@@ -122,7 +138,55 @@ impl GeneratorParams {
 impl TerrainParams {
     fn keys() -> Vec<Key<Self>> {
         let hurst = Syntax::number("H", 0.0..=2.0);
+        let metres = || Syntax::number("METRES", 0.01..=1e7);
+        let first = vec![
+            Key::computed(
+                "heightmap",
+                Syntax::image().shaped("FILE").or_none(),
+                "Start from your own heights: a PNG, TIFF, EXR, .npy, .r16, .raw, .r32 or .hgt file",
+                |params: &Self| Some(params.heightmap.as_ref().map(|file| file.path.clone())),
+                |params, path| {
+                    params.heightmap =
+                        path.map(|path| HeightmapFile { outline: Outline::read(&path).ok(), path });
+                    Ok(())
+                },
+            ),
+            Key::computed(
+                "look",
+                Syntax::choice(),
+                "A whole land at its real size, with its erosion and its biome; other flags change it",
+                |_| None,
+                |params, look: TerrainLook| {
+                    look.apply(params);
+                    Ok(())
+                },
+            ),
+            Key::new(
+                "extent",
+                lens!(extent),
+                metres().or_none(),
+                "The longer side, which makes it the same land at any --size [default: none; 8000 if another flag needs metres]",
+            ),
+            Key::new(
+                "relief",
+                lens!(relief),
+                metres().or_none(),
+                "From the lowest ground to the highest [default: none; an eighth of any extent]",
+            ),
+            Key::new(
+                "landform",
+                lens!(landform),
+                Syntax::choice().or_none(),
+                "The broad plan that the noise is shaped into",
+            ),
+        ];
         let own = vec![
+            Key::new(
+                "warp",
+                lens!(generator.warp),
+                Syntax::number("0..1", 0.0..=1.0).unless(0.0),
+                "Bend the land sideways by noise, which makes ridges and coasts wind",
+            ),
             Key::new(
                 "guide",
                 lens!(guide),
@@ -196,6 +260,42 @@ impl TerrainParams {
                 "An eroded river's slope falls as its drainage area to this power [default: 0.45]",
             ),
             Key::new(
+                "thermal",
+                lens!(thermal),
+                Syntax::whole("STEPS", 0..=10_000).unless(0),
+                "Let cliffs crumble into scree, and streams spread fans; 40 steps are plenty",
+            ),
+            Key::new(
+                "terraces",
+                lens!(beds.terraces),
+                Syntax::whole("N", 0..=1000).unless(0),
+                "Cut the land into so many even steps",
+            ),
+            Key::new(
+                "strata",
+                lens!(beds.strata),
+                Syntax::whole("N", 0..=1000).unless(0),
+                "Make cliffs and benches from so many beds of harder and softer rock",
+            ),
+            Key::new(
+                "base-grid",
+                lens!(base_grid),
+                Syntax::new("N", read_base_grid, |&points| points).unless(DEFAULT_SIDE),
+                "Points a side on which a land in metres is eroded, whatever --size is [default: 1025]",
+            ),
+            Key::new(
+                "detail",
+                lens!(detail),
+                Syntax::number("FACTOR", 0.0..=3.0).unless(1.0),
+                "The strength of the crags and gullies that are finer than that grid, or than a heightmap [default: 1]",
+            ),
+            Key::new(
+                "biome",
+                lens!(biome),
+                Syntax::choice().or_none(),
+                "What covers the land in maps, views and weights",
+            ),
+            Key::new(
                 "contours",
                 lens!(contours),
                 contours().or_none(),
@@ -204,8 +304,10 @@ impl TerrainParams {
             Key::new(
                 "paint",
                 lens!(paint),
-                Syntax::choice(),
-                "What a picture shows: a shaded map, normals, or in 16-bit grey the heights, the drainage or the rivers [default: map]",
+                Syntax::choice()
+                    .shaped("NAME")
+                    .completing(Paint::NAMES.iter().map(|&(name, _)| name)),
+                "What a picture shows: map, height, normal; the weights splat, soil, grass, rock, snow; or the masks slope, curvature, occlusion, flow, rivers, water, sediment, forest [default: map]",
             ),
             Key::new(
                 "range",
@@ -220,6 +322,18 @@ impl TerrainParams {
                 "Between points, in the units of the heights, for normals and meshes [default: 1]",
             ),
             Key::new(
+                "max-error",
+                lens!(max_error),
+                Syntax::number("METRES", 0.0..=1e9).or_none(),
+                "Give a mesh only the triangles that keep it this near to the heights",
+            ),
+            Key::new(
+                "exr-channels",
+                lens!(exr_channels),
+                Syntax::choice().unless(ExrChannels::Y),
+                "The channels of an EXR that hold the heights [default: y]",
+            ),
+            Key::new(
                 "palette",
                 lens!(palette),
                 Syntax::palette().or_none(),
@@ -232,10 +346,26 @@ impl TerrainParams {
                 "Where the light comes from, anticlockwise from the right [default: 135]",
             ),
         ];
+        let of_nature = vec![
+            Key::new(
+                "eye-height",
+                lens!(eye_height),
+                Syntax::number("METRES", 0.3..=1e5).or_none(),
+                "With a biome, keep the camera this high above the ground; 1.7 is standing",
+            ),
+            Key::new(
+                "time",
+                lens!(time),
+                Syntax::number("HOURS", 5.7..=18.3).or_none(),
+                "With a biome, the time of day, which places the sun; it sets at 18",
+            ),
+        ];
         joined([
+            first,
             nested(lens!(generator), GeneratorParams::keys()),
             own,
             nested(lens!(view), ViewParams::keys()),
+            of_nature,
         ])
     }
 }

@@ -24,6 +24,10 @@ choices! {
         Patches = "patches",
         /// Mount Takagi: a triangle whose midpoints are all raised, with nothing left to chance.
         Takagi = "takagi",
+        /// Octaves of smooth noise that are folded into sharp crests.
+        Ridged = "ridged",
+        /// Octaves of smooth noise that are folded into round swells with creases between them.
+        Billowed = "billowed",
     }
 
     /// How a new point of a lattice is placed among the old, before it is displaced.
@@ -39,6 +43,11 @@ impl TerrainMethod {
     /// Whether it refines a lattice level by level, so that a guide can stand in for the first.
     pub(crate) fn subdivides(self) -> bool {
         !matches!(self, Self::Fourier | Self::Fault | Self::Patches | Self::Takagi)
+            && !self.is_folded()
+    }
+
+    pub(crate) fn is_folded(self) -> bool {
+        matches!(self, Self::Ridged | Self::Billowed)
     }
 }
 
@@ -58,4 +67,6 @@ pub struct GeneratorParams {
     /// How many times longer Fourier features are along `angle`, in degrees, than across it.
     pub anisotropy: f64,
     pub angle: f64,
+    /// How far the land is bent sideways, from 0 to 1.
+    pub warp: f64,
 }

@@ -13,31 +13,53 @@
 //! # Ok::<(), romanesco::Error>(())
 //! ```
 
+mod biome;
 mod builder;
+mod cartography;
 mod clouds;
+mod country;
+mod cover;
 mod device;
+mod engine;
 pub(crate) mod erosion;
 mod fault;
+mod field;
 mod fourier;
 mod generator;
-mod ground;
 mod guide;
 mod idle;
 mod job;
 mod keys;
 mod lattice;
+mod layers;
+mod look;
+mod masks;
+mod meshing;
 mod method;
 mod noise;
+mod octaves;
 mod paint;
 mod params;
 mod patches;
+mod raster;
+mod recipe;
 mod resample;
+mod scale;
 mod shape;
+mod survey;
+mod surveyed;
 mod takagi;
+mod terraces;
 mod view;
+mod warp;
 mod world;
 
+pub use crate::raster::ExrChannels;
+pub use biome::Biome;
 pub use builder::{Clouds, CloudsBuilder, Terrain, TerrainBuilder};
+pub use engine::{Engine, EngineFiles};
+pub use layers::Landform;
+pub use look::TerrainLook;
 pub use method::{Interpolation, TerrainMethod};
 pub use paint::Paint;
 pub use params::Contours;
@@ -50,7 +72,7 @@ pub(crate) use keys::{CLOUDS, TERRAIN};
 pub(crate) use params::TerrainParams;
 
 use crate::error::{KeyError, Result};
-use crate::family::capabilities::Motion;
+use crate::family::capabilities::{Meshing, Motion};
 use crate::family::{Family, Frame, Params, Planned, Request, too_few_samples};
 use crate::raster::{Content, HeightPicture, HeightScale, Size};
 use job::TerrainJob;
@@ -63,7 +85,7 @@ impl Params for TerrainParams {
     fn default_size(&self) -> Size {
         match (&self.clouds, self.view.is_flat()) {
             (Some(_), _) => Size::new(1024, 1024),
-            (None, true) => Size::new(1025, 1025),
+            (None, true) => self.default_grid(),
             (None, false) => Size::new(1920, 1080),
         }
     }
@@ -71,13 +93,13 @@ impl Params for TerrainParams {
     fn content(&self, size: Size) -> Content {
         let picture = match (&self.clouds, self.paint) {
             (Some(style), _) => HeightPicture::Colours { transparent: style.background.is_none() },
-            (None, Paint::Map) => HeightPicture::Colours { transparent: false },
-            (None, Paint::Normal) => HeightPicture::Normals,
-            (None, Paint::Height | Paint::Flow | Paint::Rivers) => HeightPicture::Grey,
+            (None, paint) => paint.picture(),
         };
         let scale = HeightScale {
             range: [0.0; 2],
-            spacing: self.spacing as f32,
+            spacing: self.spacing_at(size) as f32,
+            max_error: self.max_error.map(|error| error as f32),
+            exr_channels: self.exr_channels,
             rows: size.height,
             picture,
         };
@@ -86,10 +108,15 @@ impl Params for TerrainParams {
 
     fn plan(&mut self, frame: &Frame, request: Request) -> Result<Planned> {
         if self.view.is_flat() {
-            let planned = TerrainJob::new(self, frame.size, request.context)?.planned();
-            Ok(Planned { warnings: self.unused_by(request.wants), ..planned })
+            let job = TerrainJob::new(self, frame.size, request.earlier, request.context)?;
+            let steepness =
+                job.warning().filter(|_| self.paint == Paint::Normal && request.wants.image);
+            Ok(Planned {
+                warnings: self.unused_by(request.wants).into_iter().chain(steepness).collect(),
+                ..job.planned()
+            })
         } else {
-            plan_terrain_view(self, frame.size, request.context)
+            plan_terrain_view(self, frame.size, request)
         }
     }
 
@@ -100,7 +127,9 @@ impl Params for TerrainParams {
 
     fn prefers_cpu(&self, size: Size) -> Option<&'static str> {
         // Only a camera's rays and the faults cost much for each value that comes back.
-        if self.view.is_flat() && self.generator.method != TerrainMethod::Fault {
+        if self.view.is_flat()
+            && (self.generator.method != TerrainMethod::Fault || self.is_layered())
+        {
             return Some("the CPU makes these heights about as fast as it could read them back");
         }
         let is_coloured = self.palette.is_some() || self.view.texture.is_some();
@@ -111,7 +140,8 @@ impl Params for TerrainParams {
     }
 
     fn input_images(&self) -> Vec<&Path> {
-        self.guide.as_deref().into_iter().chain(self.view.input_image()).collect()
+        let heightmap = self.heightmap.as_ref().map(|file| &*file.path);
+        self.guide.as_deref().into_iter().chain(heightmap).chain(self.view.input_image()).collect()
     }
 
     fn motion(&self) -> Option<Motion> {

@@ -5,7 +5,7 @@ use crate::colour::{Colour, Palette, Ramp};
 use crate::numeric::Complex;
 use crate::numeric::float::clamp;
 use crate::raster::srgb::encode;
-use crate::raster::{Image, Size, quantise};
+use crate::raster::{HeightPicture, Image, Size, quantise};
 use rayon::prelude::*;
 
 /// Sand, grass, earth, rock and snow, evenly spaced from the shore to the peaks.
@@ -15,7 +15,7 @@ const LAND: [u32; 13] = [
 ];
 const SAND: Colour = Colour::hex(0xdccb9a);
 const ROCK: Colour = Colour::hex(0x7a7068);
-const CONTOUR: Colour = Colour::hex(0x2e1c0c);
+pub const CONTOUR: Colour = Colour::hex(0x2e1c0c);
 /// From the shore to the deep.
 const WATER: [u32; 5] = [0x62b7c4, 0x3588ae, 0x225f92, 0x194676, 0x14355e];
 
@@ -31,17 +31,46 @@ choices! {
         Height = "height",
         /// The normals, as red, green and blue.
         Normal = "normal",
-        /// After erosion, the logarithm of the area that drains through each point, in 16-bit grey.
+        /// The logarithm of the area that drains through each point, in 16-bit grey.
         Flow = "flow",
         /// After erosion, the rivers and lakes, in 16-bit grey.
         Rivers = "rivers",
+        /// The weights of soil, grass, rock and snow as red, green, blue and alpha, which add up to 255.
+        Splat = "splat",
+        /// The first of those weights alone, in grey.
+        Soil = "soil",
+        /// The second.
+        Grass = "grass",
+        /// The third.
+        Rock = "rock",
+        /// The fourth.
+        Snow = "snow",
+        /// How densely trees grow, in 16-bit grey.
+        Forest = "forest",
+        /// The slope in 16-bit grey, with white for 90 degrees.
+        Slope = "slope",
+        /// Ridges as pale and hollows as dark, in 16-bit grey.
+        Curvature = "curvature",
+        /// The share of the sky that each point sees, in 16-bit grey.
+        Occlusion = "occlusion",
+        /// The sea, the lakes and the rivers, in 16-bit grey.
+        Water = "water",
+        /// After erosion, the silt and the scree, in 16-bit grey.
+        Sediment = "sediment",
     }
 }
 
 impl Paint {
-    /// Whether it gives one number a pixel, in 16 bits.
-    pub(crate) fn is_grey(self) -> bool {
-        matches!(self, Self::Height | Self::Flow | Self::Rivers)
+    pub(crate) fn picture(self) -> HeightPicture {
+        match self {
+            Self::Map => HeightPicture::Colours { transparent: false },
+            Self::Normal => HeightPicture::Normals,
+            Self::Splat => HeightPicture::Weights { layers: 4 },
+            Self::Soil | Self::Grass | Self::Rock | Self::Snow => {
+                HeightPicture::Weights { layers: 1 }
+            }
+            _ => HeightPicture::Grey,
+        }
     }
 }
 
@@ -70,7 +99,7 @@ pub struct Painter {
     water: Ramp,
     /// Sand and rock, unless the land has a palette of its own.
     materials: Option<[[f32; 3]; 2]>,
-    /// Towards the sun: right, down and up.
+    /// Towards the sun: right, down and up. It is 0 if there is none.
     sun: [f32; 3],
 }
 
@@ -80,7 +109,7 @@ fn blend(from: [f32; 3], to: [f32; 3], share: f32) -> [f32; 3] {
 }
 
 /// How much of a pixel a line covers, given its height and rise in intervals. Every fifth is bolder.
-fn contour(height: f32, [right, down]: [f32; 2]) -> f32 {
+pub fn contour(height: f32, [right, down]: [f32; 2]) -> f32 {
     let pixels = (height - height.round()).abs() / (right * right + down * down).sqrt().max(1e-20);
     let (half_width, strength) = if height.round() % 5.0 == 0.0 { (0.7, 0.9) } else { (0.35, 0.7) };
     clamp(half_width + 0.5 - pixels, 0.0, 1.0) * strength
@@ -98,6 +127,11 @@ impl Painter {
             materials: palette.is_none().then(|| [SAND.linear(), ROCK.linear()]),
             sun: [light.re as f32, -light.im as f32, 0.66],
         }
+    }
+
+    /// For a texture, which an engine lights itself.
+    pub fn unlit(self) -> Self {
+        Self { sun: [0.0; 3], levels: Levels { contours: None, ..self.levels }, ..self }
     }
 
     /// `heights` has one more pixel on every side than the picture. `water` is how much of each
@@ -150,7 +184,7 @@ impl Painter {
         let slope = (right * right + down * down).sqrt();
         let facing =
             (self.sun[2] - right * self.sun[0] - down * self.sun[1]) / (1.0 + slope * slope).sqrt();
-        let sunlight = clamp(facing, 0.0, 1.0) / self.sun[2];
+        let sunlight = if self.sun[2] > 0.0 { clamp(facing, 0.0, 1.0) / self.sun[2] } else { 1.0 };
         if height < shore {
             let depth = clamp((shore - height) / (shore - deep), 0.0, 1.0).sqrt();
             return self

@@ -1,15 +1,19 @@
 //! The settings of terrain and clouds, and which of them go together.
 
+use super::biome::Biome;
 use super::clouds::CloudStyle;
 use super::erosion::{self, Erosion};
+use super::layers::Landform;
 use super::method::{GeneratorParams, Interpolation, TerrainMethod};
 use super::paint::Paint;
 use super::shape::Shaping;
+use super::terraces::Beds;
 use crate::colour::Palette;
 use crate::error::{KeyError, Result};
-use crate::families::landscape::ViewParams;
+use crate::families::landscape::{MAX_SIDE, Projection, ViewParams};
+use crate::io::Outline;
 use crate::numeric::noise::Noise;
-use crate::raster::Size;
+use crate::raster::{ExrChannels, Size};
 use std::path::PathBuf;
 
 const DEFAULT_HURST: f64 = 0.8;
@@ -17,8 +21,8 @@ pub const DEFAULT_FAULTS: u32 = 20_000;
 pub const DEFAULT_LIGHT: f64 = 135.0;
 pub const DEFAULT_CONCAVITY: f64 = 0.45;
 
-/// The points of the land that a camera sees, unless `grid` is given.
-const DEFAULT_GRID: Size = Size::new(1025, 1025);
+/// The points along a side of a map, of the land that a camera sees, and of the grid that a layered land is made on.
+pub const DEFAULT_SIDE: u32 = 1025;
 
 /// How far apart the contour lines of a map are.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,7 +35,31 @@ pub enum Contours {
 }
 
 #[derive(Clone, Debug, PartialEq)]
+pub struct HeightmapFile {
+    pub path: PathBuf,
+    /// `None` if the file could not be read, which planning then reports.
+    pub outline: Option<Outline>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
 pub struct TerrainParams {
+    pub heightmap: Option<HeightmapFile>,
+    /// In metres: the longer side, and the lowest ground to the highest.
+    pub extent: Option<f64>,
+    pub relief: Option<f64>,
+    pub landform: Option<Landform>,
+    pub beds: Beds,
+    /// The steps of thermal erosion.
+    pub thermal: u32,
+    /// The points along the longer side of a layered land's own grid, and the strength of the levels beyond it.
+    pub base_grid: u32,
+    pub detail: f64,
+    pub biome: Option<Biome>,
+    /// In metres above the ground, and in hours.
+    pub eye_height: Option<f64>,
+    pub time: Option<f64>,
+    pub max_error: Option<f64>,
+    pub exr_channels: ExrChannels,
     pub generator: GeneratorParams,
     pub guide: Option<PathBuf>,
     pub guide_levels: Option<u32>,
@@ -63,8 +91,22 @@ impl Default for TerrainParams {
             faults: DEFAULT_FAULTS,
             anisotropy: 1.0,
             angle: 0.0,
+            warp: 0.0,
         };
         Self {
+            heightmap: None,
+            extent: None,
+            relief: None,
+            landform: None,
+            beds: Beds::default(),
+            thermal: 0,
+            base_grid: DEFAULT_SIDE,
+            detail: 1.0,
+            biome: None,
+            eye_height: None,
+            time: None,
+            max_error: None,
+            exr_channels: ExrChannels::Y,
             generator,
             guide: None,
             guide_levels: None,
@@ -100,7 +142,45 @@ impl TerrainParams {
     /// If a camera looks at it, the settings and size of the map that it sees.
     pub fn seen_from_above(&self) -> Option<(Self, Size)> {
         let flat = || Self { view: ViewParams::default(), ..self.clone() };
-        (!self.view.is_flat()).then(|| (flat(), self.view.grid.unwrap_or(DEFAULT_GRID)))
+        let Size { width, height } = self.default_grid();
+        let steps = (width.max(height) - 1).div_ceil(MAX_SIDE - 1);
+        let grid = Size::new((width - 1) / steps + 1, (height - 1) / steps + 1);
+        (!self.view.is_flat()).then(|| (flat(), self.view.grid.unwrap_or(grid)))
+    }
+
+    /// That of a heightmap is its own.
+    pub fn default_grid(&self) -> Size {
+        self.heightmap
+            .as_ref()
+            .and_then(|file| file.outline)
+            .map_or(Size::new(DEFAULT_SIDE, DEFAULT_SIDE), |outline| outline.size)
+    }
+
+    /// Whether a camera sees plants, air and clouds, which a biome brings.
+    pub fn shows_nature(&self) -> bool {
+        self.biome.is_some() && self.view.projection == Projection::Perspective
+    }
+
+    /// The same, with the defaults for all that leaves the heights of an image of this size alone.
+    pub fn of_the_heights(&self, size: Size) -> Self {
+        Self {
+            heightmap: self.heightmap.clone(),
+            extent: self.is_sized().then(|| self.extent_at(size)),
+            generator: self.generator.clone(),
+            guide: self.guide.clone(),
+            shaping: self.shaping.clone(),
+            // Any biome makes it layered.
+            biome: self.biome.and(Some(Biome::Alpine)),
+            relief: self.relief,
+            landform: self.landform,
+            beds: self.beds,
+            thermal: self.thermal,
+            base_grid: self.base_grid,
+            detail: self.detail,
+            guide_levels: self.guide_levels,
+            erosion: self.erosion,
+            ..Self::default()
+        }
     }
 
     /// The Hurst exponent of faults is not a setting.
@@ -116,7 +196,7 @@ impl TerrainParams {
             method, hurst, wrap, noise, interpolation, faults, anisotropy, ..
         } = self.generator;
         let is = |methods: &[TerrainMethod]| methods.contains(&method);
-        let (erodes, is_flat) = (self.erosion.steps > 0, self.view.is_flat());
+        let (erodes, is_flat) = (self.erosion.steps > 0 && !self.is_sized(), self.view.is_flat());
 
         let misfits = [
             (
@@ -131,9 +211,28 @@ impl TerrainParams {
                 "the land must have at least 4 points a side",
             ),
             (
-                !erodes && matches!(self.paint, Paint::Flow | Paint::Rivers),
+                self.erosion.steps == 0 && self.paint == Paint::Rivers,
                 "paint",
-                "flow and rivers come from `erode`",
+                "rivers come from `erode`",
+            ),
+            (
+                self.erosion.steps == 0
+                    && self.thermal == 0
+                    && self.landform != Some(Landform::Dunes)
+                    && self.paint == Paint::Sediment,
+                "paint",
+                "sediment comes from `erode` or `thermal`",
+            ),
+            (
+                self.beds.terraces > 0 && self.beds.strata > 0,
+                "terraces",
+                "they cannot be combined with `strata`; set one to 0",
+            ),
+            (self.heightmap.is_some() && wrap, "wrap", "a `heightmap` has edges"),
+            (
+                noise != Noise::Gaussian && method.is_folded(),
+                "noise",
+                "ridged and billowed have their own",
             ),
             (!is_flat && self.paint != Paint::Map, "paint", "it is for `view = map`"),
             (!is_flat && self.contours.is_some(), "contours", "they are for `view = map`"),

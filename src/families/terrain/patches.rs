@@ -3,7 +3,7 @@
 //! A layer has one disc in each cell of a lattice, at most a cell across, so only four can reach a
 //! point. Their rims are soft, because a cliff would hold the Hurst exponent at 0.5 or below.
 
-use super::device::{DeviceGrid, groups, terrain_shader};
+use super::device::{DeviceGrid, terrain_shader};
 use super::method::GeneratorParams;
 use super::noise::Displacement;
 use super::world::{Area, Grid, World};
@@ -102,14 +102,7 @@ impl DevicePatches {
     }
 
     pub fn heights(&self, commands: &mut Commands, area: Area) -> Result<DeviceGrid> {
-        let uniform = commands.gpu.uniform("area", bytemuck::cast_slice(&area.to_words()))?;
-        let buffer = commands.gpu.storage("heights", 4 * area.points())?;
-        commands.dispatch(
-            &self.kernel,
-            &[(0, &uniform), (1, &self.layers), (2, &buffer)],
-            groups(area),
-        );
-        Ok(DeviceGrid { buffer, area })
+        DeviceGrid::filled(commands, (&self.kernel, &self.layers), area)
     }
 }
 

@@ -3,6 +3,7 @@
 //! It is plain f32 arithmetic on the host, by the same code for either backend. Its constants come
 //! from a probe of the whole world, so a window is shaped as the whole would be.
 
+use super::raster::range_of;
 use super::world::Area;
 use crate::numeric::float::{clamp, exp2};
 use crate::numeric::hash;
@@ -14,6 +15,11 @@ const QUANTILE_SAMPLES: usize = 1 << 14;
 
 /// One part in this many of an island's middle is left below 0.
 const ISLAND_BAYS: usize = 8;
+
+/// The share of the land that is water when no sea level is given.
+pub fn default_water(is_eroded: bool) -> f32 {
+    if is_eroded { 0.08 } else { 0.25 }
+}
 
 /// Where the sea stands.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -63,6 +69,11 @@ impl HeightProbe {
         Self { size, heights, detail, refinement }
     }
 
+    /// For an image that has so many pixels to a step of this grid.
+    pub fn refined(self, pixels: f64, hurst: f64) -> Self {
+        Self { refinement: libm::pow(pixels, hurst.min(1.0)) as f32, ..self }
+    }
+
     fn range(&self) -> [f32; 2] {
         let [low, high] = range_of(self.heights.iter().copied());
         [low - self.detail, high + self.detail]
@@ -75,12 +86,6 @@ fn sorted_sample(count: usize, value: impl Fn(usize) -> f32) -> Vec<f32> {
     let mut sample: Vec<f32> = picks.map(value).collect();
     sample.sort_unstable_by(f32::total_cmp);
     sample
-}
-
-fn range_of(heights: impl Iterator<Item = f32>) -> [f32; 2] {
-    heights.fold([f32::MAX, f32::MIN], |[low, high], height| {
-        [if height < low { height } else { low }, if height > high { height } else { high }]
-    })
 }
 
 /// From 0 at one end of a range to 1 at the other.
@@ -104,6 +109,10 @@ enum Step {
         middle: f32,
         edge: f32,
     },
+    Stretch {
+        range: [f32; 2],
+        relief: f32,
+    },
 }
 
 impl Step {
@@ -124,10 +133,12 @@ impl Step {
                 let t = clamp(outward, 0.0, 1.0);
                 height + middle + (edge - middle) * t * t * t.sqrt()
             }
+            Self::Stretch { range, relief } => share_of(range, height) * relief,
         }
     }
 }
 
+#[derive(Clone)]
 pub struct Shaper {
     steps: Vec<Step>,
     size: Size,
@@ -141,12 +152,18 @@ pub struct Shaper {
 }
 
 impl Shaper {
-    /// For an image of `size`, with the probe of a second landscape if it multiplies.
+    /// One that changes nothing, and only knows the statistics of some heights.
+    pub fn survey(probe: HeightProbe) -> Self {
+        Self::new(&Shaping::default(), probe.size, (probe, None), None)
+    }
+
+    /// For an image of `size`, with the probe of a second landscape if it multiplies. With a `top`, the heights end
+    /// up from 0 to that.
     pub fn new(
         shaping: &Shaping,
         size: Size,
-        relief: HeightProbe,
-        second: Option<HeightProbe>,
+        (relief, second): (HeightProbe, Option<HeightProbe>),
+        top: Option<f32>,
     ) -> Self {
         // Every step rises with the height, so the probe's bounds can be shaped along with it.
         let shifted = |relief: &HeightProbe, by: f32| -> Vec<f32> {
@@ -196,6 +213,9 @@ impl Shaper {
                     edge: -(high + 0.05 * (high - low)),
                 }
             });
+        }
+        if let Some(relief) = top {
+            add(&|range, _| Step::Stretch { range, relief });
         }
 
         let heights = &bounds[0].0;

@@ -1,9 +1,10 @@
 //! What every encoder is given, and what it must do.
 
 use crate::cancel::CancelToken;
-use crate::raster::{Band, Content, Drawing, Field, Image, PictureKind, Rect, Size};
+use crate::raster::{Band, Content, Drawing, Field, Image, MeshTextures, PictureKind, Rect, Size};
 use std::fs::File;
 use std::io;
+use std::sync::Arc;
 
 /// Of JPEG and video, from 1 to 100.
 pub const DEFAULT_QUALITY: u8 = 92;
@@ -11,6 +12,9 @@ pub const DEFAULT_QUALITY: u8 = 92;
 /// What a file needs to know before its first band.
 pub struct Header {
     pub size: Size,
+    /// Its first pixel in the whole image.
+    pub corner: [u32; 2],
+    pub textures: Option<Arc<MeshTextures>>,
     pub content: Content,
     /// The scene as TOML, for formats that embed it.
     pub scene: Option<String>,
@@ -31,6 +35,8 @@ impl Header {
     pub fn bare(size: Size, content: Content) -> Self {
         Self {
             size,
+            corner: [0; 2],
+            textures: None,
             content,
             scene: None,
             colour_fit: None,

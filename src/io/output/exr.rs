@@ -1,7 +1,7 @@
 //! OpenEXR: float heights, linear light, or escape times in the layout of Fraktaler 3, which zoomasm reads.
 
 use super::encoder::{Encoder, Header, SCENE_TAG, field_of, heights_of};
-use crate::raster::{Band, Content, EscapeField, OrbitChannel};
+use crate::raster::{Band, Content, EscapeField, ExrChannels, HeightScale, OrbitChannel};
 use exr::block::writer::ChunksWriter;
 use exr::block::{BlockIndex, UncompressedBlock};
 use exr::meta::BlockDescription;
@@ -63,6 +63,12 @@ fn channels(content: Content) -> Vec<Channel> {
             let all = [("A", 3), ("B", 2), ("G", 1), ("R", 0)]
                 .map(|(name, part)| (name, Source::Light(part)));
             return all[usize::from(!transparent)..].to_vec();
+        }
+        Content::Heights(HeightScale { exr_channels: ExrChannels::R, .. }) => {
+            return vec![("R", Source::Height)];
+        }
+        Content::Heights(HeightScale { exr_channels: ExrChannels::Rgb, .. }) => {
+            return ["B", "G", "R"].map(|name| (name, Source::Height)).to_vec();
         }
         _ => return vec![("Y", Source::Height)],
     };

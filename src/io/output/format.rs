@@ -93,6 +93,7 @@ impl Format {
         let (width, pixels) = (size.width as usize, size.rect().area());
         match self {
             Self::Jpeg => 3 * pixels,
+            Self::Mesh(MeshFormat::Glb) => 48 * pixels,
             Self::Mesh(_) => 4 * pixels,
             Self::TiledTiff => Strip::memory(size, picture.bytes()),
             Self::Pyramid => pyramid::memory(size, picture.channels.into()),

@@ -1,8 +1,8 @@
 //! Height fields as bare rows: `.r16`, `.r32`, and float TIFF.
 
-use super::encoder::{Encoder, heights_of};
+use super::encoder::{Encoder, Header, heights_of};
 use super::tiff;
-use crate::raster::{Band, Size, quantise};
+use crate::raster::{Band, HeightScale, quantise};
 use std::fs::File;
 use std::io::{self, Write};
 
@@ -18,8 +18,8 @@ impl Rows {
         Self { file, range }
     }
 
-    pub fn tiff(mut file: File, size: Size, description: &str) -> io::Result<Self> {
-        tiff::start_heights(&mut file, size, description)?;
+    pub fn tiff(mut file: File, header: &Header, meaning: HeightScale) -> io::Result<Self> {
+        tiff::start_heights(&mut file, header, meaning)?;
         Ok(Self::new(file, None))
     }
 }

@@ -32,6 +32,7 @@ pub use encoder::{DEFAULT_QUALITY, Header, SCENE_TAG};
 pub use exr_reader::ExrReader;
 pub use film::{FilmFormat, FilmWriter};
 pub use format::Format;
+pub use mesh::MeshFormat;
 pub use pending::PendingFile;
 #[cfg(feature = "cli")]
 pub use whole::WholePicture;

@@ -2,7 +2,7 @@
 
 use super::encoder::{Encoder, Header, picture_of};
 use super::strip::{Strip, TILE};
-use crate::raster::{Band, PictureKind, Rect, Size};
+use crate::raster::{Band, HeightScale, PictureKind, Rect, Size};
 use rayon::prelude::*;
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
@@ -10,6 +10,7 @@ use std::io::{self, Seek, SeekFrom, Write};
 const ASCII: u16 = 2;
 const SHORT: u16 = 3;
 const LONG: u16 = 4;
+const DOUBLE: u16 = 12;
 const LONG8: u16 = 16;
 
 const TILE_OFFSETS: u16 = 324;
@@ -91,13 +92,17 @@ fn write_at(file: &mut File, offset: u64, bytes: &[u8]) -> io::Result<()> {
 
 /// Writes all that comes before the floats of an uncompressed TIFF with one strip a row. It is
 /// BigTIFF only past 4 GiB, as fewer game tools read that.
-pub fn start_heights(file: &mut File, size: Size, description: &str) -> io::Result<()> {
+pub fn start_heights(file: &mut File, header: &Header, meaning: HeightScale) -> io::Result<()> {
+    let (size, description) = (header.size, header.scene.as_deref().unwrap_or_default());
     let (rows, row_bytes) = (u64::from(size.height), 4 * u64::from(size.width));
     let big = rows * (row_bytes + 8) + description.len() as u64 > (1 << 32) - 8192;
     let offsets = if big { LONG8 } else { LONG };
     // The pixels start on a page boundary beyond anything that the header can need.
     let pixels =
-        (512 + description.len() as u64 + 2 * rows * width_of(offsets)).next_multiple_of(4096);
+        (1024 + description.len() as u64 + 2 * rows * width_of(offsets)).next_multiple_of(4096);
+    let spacing = f64::from(meaning.spacing);
+    let [east, north] = [header.corner[0], meaning.rows - 1 - header.corner[1]]
+        .map(|steps| f64::from(steps) * spacing);
     let own = [
         entry(258, SHORT, [32]), // bits a sample
         entry(259, SHORT, [1]),  // not compressed
@@ -107,6 +112,11 @@ pub fn start_heights(file: &mut File, size: Size, description: &str) -> io::Resu
         entry(278, LONG, [1]),  // rows a strip
         entry(279, offsets, (0..rows).map(|_| row_bytes)),
         entry(339, SHORT, [3]), // floats
+        // GeoTIFF: the pixel scale, and where the first point is, with the whole image's bottom left one at 0.
+        entry(33550, DOUBLE, [spacing, spacing, 1.0].map(f64::to_bits)),
+        entry(33922, DOUBLE, [0.0, 0.0, 0.0, east, north, 0.0].map(f64::to_bits)),
+        // Its keys: a system of the user's own, whose samples are points and whose unit is the metre.
+        entry(34735, SHORT, [1, 1, 0, 3, 1024, 0, 1, 32767, 1025, 0, 1, 2, 3076, 0, 1, 9001]),
     ];
     write_directory(file, big, own.into_iter().chain(common_entries(size, description)).collect())?;
     file.seek(SeekFrom::Start(pixels)).map(drop)

@@ -44,7 +44,6 @@ impl Output {
     }
 
     fn start(&self, handle: File, header: &Header) -> io::Result<Box<dyn Encoder>> {
-        let scene = header.scene.as_deref().unwrap_or_default();
         Ok(match (self.format, header.content, &self.companions) {
             (Format::Png, ..) => Box::new(Png::new(handle, header)?),
             (Format::Jpeg, ..) => Box::new(jpeg::Jpeg::new(handle, header)),
@@ -66,12 +65,14 @@ impl Output {
                 Box::new(heights::Rows::new(handle, Some(meaning.range)))
             }
             (Format::R32, ..) => Box::new(heights::Rows::new(handle, None)),
-            (Format::FloatTiff, ..) => Box::new(heights::Rows::tiff(handle, header.size, scene)?),
+            (Format::FloatTiff, Content::Heights(meaning), _) => {
+                Box::new(heights::Rows::tiff(handle, header, meaning)?)
+            }
             (Format::Mesh(format), Content::Heights(meaning), _) => {
                 let file = CancellableFile(handle, header.cancel.clone());
-                Box::new(mesh::Mesh::new(file, format, header.size, meaning))
+                Box::new(mesh::Mesh::new(file, format, header, meaning))
             }
-            (Format::R16 | Format::Mesh(_) | Format::Pyramid, ..) => {
+            (Format::R16 | Format::FloatTiff | Format::Mesh(_) | Format::Pyramid, ..) => {
                 return Err(io::ErrorKind::Unsupported.into());
             }
         })

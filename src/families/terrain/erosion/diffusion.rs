@@ -1,7 +1,9 @@
 //! Hillslope diffusion, in integers. It runs on the CPU whatever the backend: the routing of water
 //! between its steps does, so a device would need the whole grid sent both ways at every step.
 
-use super::cells::Cells;
+use crate::families::terrain::raster::Cells;
+use crate::numeric::float::clamp;
+use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
 /// The relief is 2^this units, which leaves room for the sums.
@@ -13,16 +15,13 @@ pub struct Diffusion {
     unit: f32,
     /// The heights in units, with a border of one cell.
     padded: Vec<i32>,
-    changes: Vec<i32>,
 }
 
 impl Diffusion {
     /// `rate` is in 256ths.
     pub fn new(cells: Cells, rate: i32, relief: f32) -> Self {
         let padded = vec![0; (cells.size.width as usize + 2) * (cells.size.height as usize + 2)];
-        let (unit, changes) =
-            (relief / (1 << RELIEF_BITS) as f32, vec![0; cells.size.rect().area()]);
-        Self { cells, rate, unit, padded, changes }
+        Self { cells, rate, unit: relief / (1 << RELIEF_BITS) as f32, padded }
     }
 
     /// The sea stays as it is, and counts as lying at 0.
@@ -36,27 +35,23 @@ impl Diffusion {
             for (units, height) in
                 row[1..].iter_mut().zip(&heights[within(y, rows) * width..][..width])
             {
-                *units = (height / unit).clamp(0.0, (1 << RELIEF_BITS) as f32) as i32;
+                // Adding 2^23 rounds, which the comparison then undoes; a cast would not vectorise.
+                let exact = clamp(height / unit, 0.0, (1 << RELIEF_BITS) as f32);
+                let rounded = exact + (1 << 23) as f32;
+                *units = (rounded.to_bits() - ((1 << 23) as f32).to_bits()) as i32
+                    - i32::from(rounded - (1 << 23) as f32 > exact);
             }
             (row[0], row[width + 1]) =
                 (row[1 + within(0, width)], row[1 + within(width + 1, width)]);
         });
-        self.find_changes();
-        let cells = heights.par_iter_mut().zip(&self.changes).zip(sea).with_min_len(1 << 14);
-        cells.for_each(|((height, &change), &is_sea)| {
-            *height += if is_sea { 0.0 } else { change as f32 * unit }
-        });
-    }
-
-    fn find_changes(&mut self) {
-        let width = self.cells.size.width as usize;
-        self.changes.par_chunks_mut(width).enumerate().for_each(|(y, changes)| {
-            let [above, row, below] =
-                [0, 1, 2].map(|down| &self.padded[(y + down) * (width + 2)..][..width + 2]);
-            for (x, change) in changes.iter_mut().enumerate() {
-                let around = above[x + 1] + below[x + 1] + row[x] + row[x + 2];
-                *change = (((around - 4 * row[x + 1]) >> 2) * self.rate + 128) >> 8;
+        let (padded, rate) = (&self.padded, self.rate);
+        heights.par_chunks_mut(width).zip(sea.par_chunks(width)).enumerate().for_each(|(y, (heights, sea))| dispatch!(Level::new(), _ => {
+            let line = |down: usize| &padded[(y + down) * (width + 2)..][..width + 2];
+            let (above, row, below, heights, sea) = (line(0), line(1), line(2), &mut heights[..width], &sea[..width]);
+            for x in 0..width {
+                let change = (((above[x + 1] + below[x + 1] + row[x] + row[x + 2] - 4 * row[x + 1]) >> 2) * rate + 128) >> 8;
+                heights[x] += if sea[x] { 0.0 } else { change as f32 * unit };
             }
-        });
+        }));
     }
 }

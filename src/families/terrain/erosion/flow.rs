@@ -6,12 +6,14 @@
 //! pit, after Cordonnier, Bovy and Braun, "A versatile, linear complexity algorithm for flow routing in
 //! topographies with depressions", Earth Surface Dynamics 7 (2019).
 
-use super::cells::Cells;
 use crate::cancel::CancelToken;
 use crate::error::Result;
+use crate::families::terrain::raster::{Cells, Raster};
 use crate::numeric::hash;
+use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 use std::f32::consts::{FRAC_1_SQRT_2, SQRT_2};
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 /// The first four reach every pair of neighbours once.
 const NEIGHBOURS: [(i32, i32); 8] =
@@ -31,6 +33,7 @@ pub struct Flow {
     pub areas: Vec<u32>,
     donors: Vec<u8>,
     basins: Vec<u32>,
+    pits: Vec<AtomicU32>,
 }
 
 /// Two neighbouring cells of different basins, and the height of the higher.
@@ -56,7 +59,14 @@ impl Flow {
             areas: zeros(),
             donors: vec![0; count],
             basins: zeros(),
+            pits: bytemuck::zeroed_vec(count),
         }
+    }
+
+    /// The flow over these heights above the sea.
+    pub fn over(heights: &Raster, cancel: &CancelToken) -> Result<Self> {
+        let mut flow = Self::new(heights.cells, &heights.values);
+        flow.route(&heights.values, cancel).map(|()| flow)
     }
 
     /// To the receiver, in cells.
@@ -80,84 +90,165 @@ impl Flow {
 
     pub fn route(&mut self, heights: &[f32], cancel: &CancelToken) -> Result<()> {
         self.descend(heights, cancel)?;
-        self.accumulate(cancel)?;
+        self.donors.fill(0);
+        for (cell, &receiver) in self.receivers.iter().enumerate() {
+            self.donors[receiver as usize] += u8::from(receiver as usize != cell);
+        }
         let basins = self.label(cancel)?;
         if basins > 1 {
             self.drain_basins(&self.passes(heights, cancel)?, basins, cancel)?;
-            self.accumulate(cancel)?;
         }
-        Ok(())
+        self.accumulate(cancel)
     }
 
     /// Each direction of each cell has a fixed small handicap, so that rivers do not follow the grid.
     fn descend(&mut self, heights: &[f32], cancel: &CancelToken) -> Result<()> {
+        #[inline(always)]
+        fn steepest(
+            cell: u32,
+            height: f32,
+            is_sea: bool,
+            neighbour: impl Fn(usize) -> (u32, f32),
+        ) -> u32 {
+            let (mut best, mut steepest, random) = (cell, 0.0, hash::mix(cell));
+            for k in 0..8 {
+                let (other, lower) = neighbour(k);
+                let slope = (height - lower)
+                    * ((16 + (random >> (4 * k) & 15)) as i32 as f32
+                        * if k & 2 == 0 { 1.0 } else { FRAC_1_SQRT_2 });
+                (best, steepest) = if slope > steepest { (other, slope) } else { (best, steepest) };
+            }
+            if is_sea { cell } else { best }
+        }
         let (cells, sea, width) = (self.cells, &self.sea, self.cells.size.width as usize);
         self.receivers.par_chunks_mut(width).enumerate().try_for_each(|(y, row)| {
-            let is_inner_row = y > 0 && y + 1 < cells.size.height as usize;
-            for (x, receiver) in row.iter_mut().enumerate() {
-                let (cell, is_inner) = (y * width + x, is_inner_row && x > 0 && x + 1 < width);
-                let (mut best, mut steepest, random) = (cell, 0.0, hash::mix(cell as u32));
-                for (k, step) in NEIGHBOURS.into_iter().enumerate() {
-                    let other = match is_inner {
-                        true => cell.wrapping_add_signed(
-                            step.0 as isize + step.1 as isize * width as isize,
-                        ),
-                        false => cells.neighbour((x as u32, y as u32), step).unwrap_or(cell),
-                    };
-                    let weight = (16 + (random >> (4 * k) & 15)) as f32
-                        * if k & 2 == 0 { 1.0 } else { FRAC_1_SQRT_2 };
-                    let slope = (heights[cell] - heights[other]) * weight;
-                    (best, steepest) =
-                        if slope > steepest { (other, slope) } else { (best, steepest) };
-                }
-                *receiver = if sea[cell] { cell } else { best } as u32;
+            let (first, is_inner) = (y * width, y > 0 && y + 1 < cells.size.height as usize && width > 2);
+            for x in (0..width).step_by(if is_inner { width - 1 } else { 1 }) {
+                let other = |k: usize| cells.neighbour((x as u32, y as u32), NEIGHBOURS[k]).unwrap_or(first + x);
+                row[x] = steepest((first + x) as u32, heights[first + x], sea[first + x], |k| (other(k) as u32, heights[other(k)]));
+            }
+            if is_inner {
+                let (first, count) = (first + 1, width - 2);
+                let offsets = NEIGHBOURS.map(|(right, down)| right + down * width as i32);
+                dispatch!(Level::new(), _ => {
+                    let line = |offset: i32| &heights[first.wrapping_add_signed(offset as isize)..][..count];
+                    let [a, b, c, d, e, f, g, h] = offsets;
+                    let (own, sea, row) = (line(0), &sea[first..][..count], &mut row[1..][..count]);
+                    let (a, b, c, d, e, f, g, h) = (line(a), line(b), line(c), line(d), line(e), line(f), line(g), line(h));
+                    for x in 0..count {
+                        let (cell, around) = ((first as u32).wrapping_add(x as u32), [a[x], b[x], c[x], d[x], e[x], f[x], g[x], h[x]]);
+                        row[x] = steepest(cell, own[x], sea[x], |k| (cell.wrapping_add_signed(offsets[k]), around[k]));
+                    }
+                });
             }
             cancel.check()
         })
     }
 
-    /// Follows the water down from each spring for as long as no other donor is awaited.
+    /// A cell joins the order when its last donor has. The queue starts from the springs of a few rows at a time, which
+    /// keeps its work in the cache, and has no branch that the water decides.
     fn accumulate(&mut self, cancel: &CancelToken) -> Result<()> {
-        const DONE: u8 = u8::MAX;
+        const RUN: usize = 1 << 14;
         let Self { receivers, order, areas, donors, .. } = self;
-        donors.fill(0);
+        // So a spring has 0, and any other cell 1 when it is ready.
+        donors.iter_mut().for_each(|count| *count += u8::from(*count > 0));
         areas.fill(1);
-        for (cell, &receiver) in receivers.iter().enumerate() {
-            donors[receiver as usize] += u8::from(receiver as usize != cell);
-        }
-        order.clear();
-        for mut cell in 0..receivers.len() {
+        order.resize(receivers.len() + 1, 0);
+        let (receivers, queue, areas, donors, mut head, mut tail) =
+            (&receivers[..], &mut order[..], &mut areas[..], &mut donors[..], 0, 0);
+        for first in (0..receivers.len()).step_by(RUN) {
             cancel.check()?;
-            while donors[cell] == 0 {
-                donors[cell] = DONE;
-                order.push(cell as u32);
-                let receiver = receivers[cell] as usize;
-                if receiver != cell {
-                    areas[receiver] += areas[cell];
-                    donors[receiver] -= 1;
-                }
-                cell = receiver;
+            for (cell, &count) in (first as u32..).zip(donors[first..].iter().take(RUN)) {
+                queue[tail] = cell;
+                tail += usize::from(count == 0);
+            }
+            while head < tail {
+                let cell = queue[head] as usize;
+                let (receiver, flows) =
+                    (receivers[cell] as usize, receivers[cell] as usize != cell);
+                let awaited = donors[receiver] - u8::from(flows);
+                areas[receiver] += areas[cell] * u32::from(flows);
+                (donors[receiver], queue[tail]) = (awaited, receiver as u32);
+                (head, tail) = (head + 1, tail + usize::from(flows & (awaited == 1)));
             }
         }
+        order.truncate(tail);
         Ok(())
     }
 
-    /// Numbers the basins, and says how many there are.
+    /// Numbers the basins, and says how many there are. The numbers decide between passes of one height, so they must stay
+    /// as they are: they count down through the basins in the order of their last springs.
     fn label(&mut self, cancel: &CancelToken) -> Result<usize> {
-        let mut count = 1;
-        for &cell in self.order.iter().rev() {
+        const RUN: usize = 1 << 15;
+        let Self { cells, sea, receivers, donors, basins, pits, areas: numbers, .. } = self;
+        // Each cell points ever farther downstream, until it points to its pit.
+        pits.par_iter_mut()
+            .zip(&*receivers)
+            .with_min_len(RUN)
+            .for_each(|(pit, &receiver)| *pit.get_mut() = receiver);
+        let (pits, mut unsettled) = (&pits[..], Vec::from_iter((0..pits.len()).step_by(RUN)));
+        while !unsettled.is_empty() {
             cancel.check()?;
-            let (cell, receiver) = (cell as usize, self.receivers[cell as usize] as usize);
-            self.basins[cell] = if receiver != cell {
-                self.basins[receiver]
-            } else if self.sea[cell] || self.cells.is_edge(cell) {
-                OUTSIDE
-            } else {
-                count += 1;
-                count - 1
+            let jump = |own: &AtomicU32| {
+                let next = pits[own.load(Relaxed) as usize].load(Relaxed);
+                let last = pits[next as usize].load(Relaxed);
+                own.store(last, Relaxed);
+                last != next
             };
+            let moves = |first: &usize| {
+                let run = &pits[*first..pits.len().min(first + RUN)];
+                run.iter().for_each(|own| _ = jump(own));
+                run.iter().rev().fold(false, |moved, own| moved | jump(own))
+            };
+            unsettled = unsettled.into_par_iter().filter(moves).collect();
         }
+        numbers.fill(u32::MAX);
+        let mut count = 1;
+        for (pit, &donors) in pits.iter().zip(&*donors).rev() {
+            let pit = pit.load(Relaxed) as usize;
+            if numbers[pit] == u32::MAX && donors == 0 {
+                let is_outside = sea[pit] || cells.is_edge(pit);
+                numbers[pit] = if is_outside { OUTSIDE } else { count };
+                count += u32::from(!is_outside);
+            }
+        }
+        basins
+            .par_iter_mut()
+            .zip(pits)
+            .with_min_len(RUN)
+            .for_each(|(basin, pit)| *basin = numbers[pit.load(Relaxed) as usize]);
         Ok(count as usize)
+    }
+
+    /// The columns of a row at which a basin may end.
+    fn divides(&self, y: u32) -> Vec<u32> {
+        let (width, first) =
+            (self.cells.size.width as usize, y as usize * self.cells.size.width as usize);
+        if y + 1 == self.cells.size.height || width < 3 {
+            return (0..width as u32).collect();
+        }
+        let [own, right, left_below, below, right_below] = [1, 2, width, width + 1, width + 2]
+            .map(|offset| &self.basins[first + offset..][..width - 2]);
+        let mut differs = vec![0; width.next_multiple_of(8)];
+        for x in 0..width - 2 {
+            differs[x + 1] = u8::from(
+                (own[x] ^ right[x])
+                    | (own[x] ^ left_below[x])
+                    | (own[x] ^ below[x])
+                    | (own[x] ^ right_below[x])
+                    != 0,
+            );
+        }
+        (differs[0], differs[width - 1]) = (1, 1);
+        let mut columns = Vec::new();
+        for (first, &eight) in (0..).step_by(8).zip(differs.as_chunks().0) {
+            let mut bits = u64::from_le_bytes(eight);
+            while bits != 0 {
+                columns.push(first + bits.trailing_zeros() / 8);
+                bits &= bits - 1;
+            }
+        }
+        columns
     }
 
     /// The passes between basins, lowest first. Of several between two basins, some higher ones stay.
@@ -168,7 +259,7 @@ impl Flow {
         let in_rows = |top: u32| {
             let (mut passes, mut recent) = (Vec::<Pass>::new(), [usize::MAX; RECENT]);
             for (y, x) in (top..size.height.min(top + ROWS))
-                .flat_map(|y| (0..size.width).map(move |x| (y, x)))
+                .flat_map(|y| self.divides(y).into_iter().map(move |x| (y, x)))
             {
                 let cell = size.rect().index_of(x, y);
                 for other in
@@ -243,9 +334,11 @@ impl Flow {
                     (passes[number].cells[own], passes[number].cells[1 - own]);
                 loop {
                     let next = std::mem::replace(&mut self.receivers[cell as usize], downstream);
+                    self.donors[downstream as usize] += 1;
                     if next == cell {
                         break;
                     }
+                    self.donors[next as usize] -= 1;
                     (cell, downstream) = (next, cell);
                 }
                 basin = passes[number].basins[1 - own] as usize;

@@ -10,15 +10,15 @@
 //! the stream power equation governing fluvial incision and landscape evolution", Geomorphology 180-181
 //! (2013).
 
-mod cells;
 mod diffusion;
 mod flow;
 mod solver;
 mod water;
 
-pub use cells::Cells;
+pub use flow::Flow;
 pub use water::Waters;
 
+use super::raster::{Cells, Raster};
 use crate::error::Result;
 use crate::family::Context;
 use crate::numeric::float::{exp2, log2};
@@ -29,7 +29,7 @@ use rayon::prelude::*;
 use solver::{Rates, Solver};
 
 pub const MAX_POINTS: usize = 8193 * 8193;
-pub const BYTES_A_POINT: usize = 48;
+pub const BYTES_A_POINT: usize = 52;
 
 /// K times the step's length. A river of a hundred cells then adjusts within a few steps.
 const INCISION: f32 = 0.5;
@@ -54,25 +54,96 @@ pub struct Erosion {
     pub concavity: f64,
 }
 
-/// Smooth noise from about -1 to 1 that tiles: beds of harder and softer rock, which make crags.
-fn hardness(size: Size, cell: usize) -> f32 {
-    let (x, y) = size.rect().pixel_at(cell);
-    let layer = |(beds, weight): (u32, f32)| {
-        let along = |at: u32, side: u32| {
-            let beds = (beds * side / size.width.max(size.height)).max(1);
-            (
-                at * beds / side,
-                (at * beds / side + 1) % beds,
-                (at * beds % side) as f32 / side as f32,
-            )
-        };
-        let ((left, right, across), (top, bottom, down)) =
-            (along(x, size.width), along(y, size.height));
-        let at = |x, y| (hash::at(beds, x, y) >> 8) as f32 / (1 << 23) as f32 - 1.0;
-        let row = |y| at(left, y) + (at(right, y) - at(left, y)) * across;
-        weight * (row(top) + (row(bottom) - row(top)) * down)
+/// The most steps along a side of the grid that erosion by levels starts on.
+const COARSEST_SPAN: u32 = 256;
+
+/// What the usual rates are multiplied by, and the diffusivity in 256ths.
+#[derive(Clone, Copy)]
+pub struct Regime {
+    pub uplift: f32,
+    pub incision: f32,
+    pub talus: f32,
+    pub diffusivity: i32,
+}
+
+impl Regime {
+    /// Rivers make the land anew, and only its broad plan is kept.
+    pub const RISING: Self =
+        Self { uplift: 1.0, incision: 1.0, talus: 1.0, diffusivity: DIFFUSIVITY };
+
+    /// Rivers cut gullies into a land that keeps its shape.
+    pub const AT_REST: Self = Self { uplift: 0.0, incision: 0.016, talus: 1e3, diffusivity: 4 };
+}
+
+/// A row of smooth noise from about -1 to 1 that tiles: beds of harder and softer rock, which make crags.
+fn hardness(size: Size, y: u32) -> Vec<f32> {
+    let mut sums = vec![0.0; size.width as usize];
+    for (beds, weight) in [(11, 0.35), (29, 0.45), (73, 0.55), (179, 0.6), (431, 0.5)] {
+        let [columns, rows] = [size.width, size.height]
+            .map(|side| (beds * side / size.width.max(size.height)).max(1));
+        let (top, down) =
+            (y * rows / size.height, (y * rows % size.height) as f32 / size.height as f32);
+        let at = |x, y| (hash::at(beds, x % columns, y) >> 8) as f32 / (1 << 23) as f32 - 1.0;
+        let nodes = Vec::from_iter((0..=columns).map(|x| [at(x, top), at(x, (top + 1) % rows)]));
+        let (mut left, mut rest) = (0, 0);
+        for sum in &mut sums {
+            let row = |k: usize| {
+                nodes[left][k]
+                    + (nodes[left + 1][k] - nodes[left][k]) * (rest as f32 / size.width as f32)
+            };
+            *sum += weight * (row(0) + (row(1) - row(0)) * down);
+            rest += columns;
+            while rest >= size.width {
+                (left, rest) = (left + 1, rest - size.width);
+            }
+        }
+    }
+    sums
+}
+
+/// The rates for a land that starts with these heights above the sea, and its highest point.
+fn rates(
+    erosion: Erosion,
+    regime: Regime,
+    (cells, heights): (Cells, &[f32]),
+    context: Context,
+) -> Result<(Rates, f32)> {
+    let side = cells.size.width.max(cells.size.height) as f32;
+    let peak = heights.iter().copied().fold(f32::MIN_POSITIVE, f32::max);
+    let concavity = erosion.concavity as f32;
+    // A finer grid has more cells in the same area, and their rivers must be no stronger for it.
+    let incision =
+        INCISION * exp2((1.0 - 2.0 * concavity) * log2(side / NOMINAL_SIDE)) * regime.incision;
+
+    let lift = |(cell, height): (usize, &f32)| {
+        // A little unevenness keeps rivers from running straight along the grid.
+        let grain = 0.9 + 0.2 * (hash::mix(cell as u32) >> 8) as f32 / (1 << 24) as f32;
+        let share = height.max(0.0) / peak;
+        UPLIFT * INCISION * peak / side
+            * share
+            * (0.1 + 0.9 * share)
+            * grain
+            * exp2(12.0 * (concavity - 0.5))
+            * regime.uplift
     };
-    [(11, 0.35), (29, 0.45), (73, 0.55), (179, 0.6), (431, 0.5)].into_iter().map(layer).sum()
+    let uplift = heights.par_iter().enumerate().map(lift).collect();
+
+    let mut talus = vec![0.0; heights.len()];
+    let width = cells.size.width as usize;
+    talus.par_chunks_mut(width).enumerate().try_for_each(|(y, row)| {
+        for (hardness, talus) in hardness(cells.size, y as u32).into_iter().zip(row) {
+            *talus = TALUS * peak / side * exp2(TALUS_OCTAVES * hardness) * regime.talus;
+        }
+        context.cancel.check()
+    })?;
+    Ok((Rates { uplift, incision, concavity, talus, diffusivity: regime.diffusivity }, peak))
+}
+
+fn run(land: &mut Solver, steps: u32, context: Context) -> Result<()> {
+    (0..steps).try_for_each(|step| {
+        land.step(context.cancel)
+            .map(|()| (context.progress)(Stage::Eroding, f64::from(step + 1) / f64::from(steps)))
+    })
 }
 
 /// Erodes heights in place, down to a sea at `shore`, and says where the water then is.
@@ -82,40 +153,10 @@ pub fn erode(
     (heights, shore): (&mut Vec<f32>, f32),
     context: Context,
 ) -> Result<Waters> {
-    let side = cells.size.width.max(cells.size.height) as f32;
-    let peak = heights.iter().fold(f32::MIN_POSITIVE, |peak, height| peak.max(height - shore));
-    let concavity = erosion.concavity as f32;
-    // A finer grid has more cells in the same area, and their rivers must be no stronger for it.
-    let incision = INCISION * exp2((1.0 - 2.0 * concavity) * log2(side / NOMINAL_SIDE));
-
-    let lift = |(cell, height): (usize, &f32)| {
-        // A little unevenness keeps rivers from running straight along the grid.
-        let grain = 0.9 + 0.2 * (hash::mix(cell as u32) >> 8) as f32 / (1 << 24) as f32;
-        let share = (height - shore).max(0.0) / peak;
-        UPLIFT * INCISION * peak / side
-            * share
-            * (0.1 + 0.9 * share)
-            * grain
-            * exp2(12.0 * (concavity - 0.5))
-    };
-    let uplift = heights.par_iter().enumerate().map(lift).collect();
-
-    let mut talus = vec![0.0; heights.len()];
-    let width = cells.size.width as usize;
-    talus.par_chunks_mut(width).enumerate().try_for_each(|(y, row)| {
-        for (cell, talus) in (y * width..).zip(row) {
-            *talus = TALUS * peak / side * exp2(TALUS_OCTAVES * hardness(cells.size, cell));
-        }
-        context.cancel.check()
-    })?;
-    let rates = Rates { uplift, incision, concavity, talus, diffusivity: DIFFUSIVITY };
-
     heights.par_iter_mut().for_each(|height| *height -= shore);
+    let (rates, peak) = rates(erosion, Regime::RISING, (cells, heights), context)?;
     let mut land = Solver::new(cells, std::mem::take(heights), rates, 8.0 * peak);
-    for step in 0..erosion.steps {
-        land.step(context.cancel)?;
-        (context.progress)(Stage::Eroding, f64::from(step + 1) / f64::from(erosion.steps));
-    }
+    run(&mut land, erosion.steps, context)?;
     land.flow.route(&land.heights, context.cancel)?;
     let relief = land.heights.iter().copied().fold(0.0, f32::max);
     let waters = Waters::settle(&land.flow, &mut land.heights, relief);
@@ -124,9 +165,30 @@ pub fn erode(
     Ok(waters)
 }
 
+/// Erodes heights above the sea on a coarse grid first. Each finer grid starts from that result, with its own detail
+/// added, and needs only a third of the steps. Also gives the steps of this one.
+pub fn erode_by_levels(
+    erosion: Erosion,
+    regime: Regime,
+    start: &Raster,
+    context: Context,
+) -> Result<(Raster, u32)> {
+    let (heights, steps) = if start.cells.longer_span() > COARSEST_SPAN {
+        let coarse = start.halved();
+        let (eroded, steps) = erode_by_levels(erosion, regime, &coarse, context.quiet())?;
+        let change = eroded.joined(&coarse, |after, before| after - before).resampled(start.cells);
+        (start.joined(&change, |height, change| height + change), steps.div_ceil(3))
+    } else {
+        (start.clone(), erosion.steps)
+    };
+    let (rates, peak) = rates(erosion, regime, (start.cells, &start.values), context)?;
+    let mut land = Solver::new(start.cells, heights.values, rates, 8.0 * peak);
+    run(&mut land, steps, context)
+        .map(|()| (Raster { cells: start.cells, values: land.heights }, steps))
+}
+
 #[cfg(test)]
 mod tests {
-    use super::flow::Flow;
     use super::*;
     use crate::cancel::CancelToken;
 

@@ -1,13 +1,15 @@
 //! One step of erosion.
 
-use super::cells::Cells;
 use super::diffusion::Diffusion;
 use super::flow::Flow;
 use crate::cancel::CancelToken;
 use crate::error::Result;
-use crate::numeric::float::{exp2, log2};
+use crate::families::terrain::raster::Cells;
+use crate::numeric::float::{exp2, log2, max, min};
 use crate::raster::Size;
+use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
+use std::f32::consts::SQRT_2;
 
 /// Where debris flows rather than rivers set the slope, it falls as the area to this power.
 const GULLY_CONCAVITY: f32 = 0.13;
@@ -30,8 +32,8 @@ pub struct Solver {
     pub flow: Flow,
     rates: Rates,
     diffusion: Diffusion,
-    /// For each cell, K·A^m and the share of the talus slope that its gully can have.
-    power: Vec<[f32; 2]>,
+    /// For each cell, K·A^m over the distance to its receiver, and the most that its gully can rise over that.
+    pulls: Vec<[f32; 2]>,
 }
 
 impl Solver {
@@ -39,7 +41,7 @@ impl Solver {
     pub fn new(cells: Cells, heights: Vec<f32>, rates: Rates, relief: f32) -> Self {
         let (flow, diffusion) =
             (Flow::new(cells, &heights), Diffusion::new(cells, rates.diffusivity, relief));
-        Self { power: vec![[0.0; 2]; heights.len()], heights, flow, rates, diffusion }
+        Self { pulls: vec![[0.0; 2]; heights.len()], heights, flow, rates, diffusion }
     }
 
     pub fn step(&mut self, cancel: &CancelToken) -> Result<()> {
@@ -53,28 +55,60 @@ impl Solver {
     /// Cuts back every cliff to the talus slope, in one sweep down the rows and one up.
     fn slide(&mut self, cancel: &CancelToken) -> Result<()> {
         const BEFORE: [(i32, i32); 4] = [(-1, 0), (0, -1), (-1, -1), (1, -1)];
-        let Self { heights, flow, rates, .. } = self;
-        let Size { width, height } = flow.cells.size;
+        let (heights, talus, cells) = (&mut self.heights[..], &self.rates.talus, self.flow.cells);
+        let (Size { width, height }, stride) = (cells.size, cells.size.width as usize);
         for sign in [1, -1] {
             let turned = |at: u32, side: u32| if sign > 0 { at } else { side - 1 - at };
-            for (y, x) in (0..height).flat_map(|y| (0..width).map(move |x| (y, x))) {
-                if x == 0 {
-                    cancel.check()?;
-                }
+            let cut = |heights: &mut [f32], x: u32, y: u32| {
                 let (x, y) = (turned(x, width), turned(y, height));
-                let cell = flow.cells.size.rect().index_of(x, y);
-                let talus = rates.talus[cell];
+                let cell = cells.size.rect().index_of(x, y);
                 for (right, down) in BEFORE {
-                    let Some(other) = flow.cells.neighbour((x, y), (sign * right, sign * down))
-                    else {
+                    let Some(other) = cells.neighbour((x, y), (sign * right, sign * down)) else {
                         continue;
                     };
-                    let most = heights[other].max(0.0)
-                        + if right * down == 0 { talus } else { talus * std::f32::consts::SQRT_2 };
-                    if heights[cell] > most {
-                        heights[cell] = most;
-                    }
+                    heights[cell] = min(
+                        heights[cell],
+                        max(heights[other], 0.0)
+                            + talus[cell] * if right * down == 0 { 1.0 } else { SQRT_2 },
+                    );
                 }
+            };
+            (0..width).for_each(|x| cut(heights, x, 0));
+            for y in 1..height {
+                cancel.check()?;
+                cut(heights, 0, y);
+                let first = turned(y, height) as usize * stride;
+                let (upper, lower) = heights[if sign > 0 { first - stride } else { first }..]
+                    [..2 * stride]
+                    .split_at_mut(stride);
+                let ((before, row), talus) = (
+                    if sign > 0 { (upper, lower) } else { (lower, upper) },
+                    &talus[first..][..stride],
+                );
+                let mut last = row[turned(0, width) as usize];
+                let inner = &mut row[1..stride - 1];
+                for ((height, above), talus) in
+                    inner.iter_mut().zip(before.windows(3)).zip(&talus[1..])
+                {
+                    *height = min(
+                        *height,
+                        min(
+                            max(above[1], 0.0) + talus,
+                            max(min(above[0], above[2]), 0.0) + talus * SQRT_2,
+                        ),
+                    );
+                }
+                let along = |(height, talus): (&mut f32, &f32)| {
+                    last = min(*height, max(last, 0.0) + talus);
+                    *height = last;
+                };
+                let pairs = inner.iter_mut().zip(&talus[1..stride - 1]);
+                if sign > 0 {
+                    pairs.for_each(along)
+                } else {
+                    pairs.rev().for_each(along)
+                }
+                cut(heights, width - 1, y);
             }
         }
         Ok(())
@@ -82,32 +116,37 @@ impl Solver {
 
     /// From the mouths upstream, so that each cell's receiver already has its new height.
     fn incise(&mut self, cancel: &CancelToken) -> Result<()> {
-        let Self { heights, flow, rates, power, .. } = self;
-        let runs = power.par_chunks_mut(1 << 14).zip(flow.areas.par_chunks(1 << 14));
-        runs.for_each(|(power, areas)| {
-            for (power, &area) in power.iter_mut().zip(areas) {
-                let octaves = log2(area as i32 as f32);
-                *power = [
-                    rates.incision * exp2(rates.concavity * octaves),
-                    exp2(-GULLY_CONCAVITY * octaves),
-                ];
-            }
-        });
+        let Self { heights, flow, rates, pulls, .. } = self;
         // A river that leaves by the edge meets the sea this many cells further on.
-        let to_the_sea = flow.cells.size.width.max(flow.cells.size.height) as f32 / 8.0;
-        for &cell in flow.order.iter().rev().filter(|&&cell| !flow.sea[cell as usize]) {
-            cancel.check()?;
-            let (cell, receiver) = (cell as usize, flow.receivers[cell as usize] as usize);
-            let (base, distance) = if receiver == cell {
-                (0.0, to_the_sea)
-            } else {
-                (heights[receiver].max(0.0), flow.distance(cell))
-            };
-            // Below its receiver a cell is in a lake, and the same sum silts it up.
-            let (raised, pull) = (heights[cell] + rates.uplift[cell], power[cell][0] / distance);
-            heights[cell] = ((raised + pull * base) / (1.0 + pull))
-                .min(base + rates.talus[cell] * power[cell][1] * distance);
-        }
-        Ok(())
+        let (Size { width, height }, stride) = (flow.cells.size, flow.cells.size.width as usize);
+        let to_the_sea = width.max(height) as f32 / 8.0;
+        pulls.par_chunks_mut(stride).zip(heights.par_chunks_mut(stride)).enumerate().for_each(|(y, (pulls, heights))| dispatch!(Level::new(), _ => {
+            let (first, mut distances) = (y * stride, vec![0.0; stride]);
+            let (receivers, areas, sea) = (&flow.receivers[first..][..stride], &flow.areas[first..][..stride], &flow.sea[first..][..stride]);
+            let (uplift, talus, pulls, heights) = (&rates.uplift[first..][..stride], &rates.talus[first..][..stride], &mut pulls[..stride], &mut heights[..stride]);
+            for x in 0..stride {
+                let apart = receivers[x].abs_diff((first as u32).wrapping_add(x as u32));
+                distances[x] = if apart == 0 { to_the_sea } else if apart == 1 || apart == width { 1.0 } else { SQRT_2 };
+            }
+            let rim = (0..stride).step_by(if y == 0 || y + 1 == height as usize { 1 } else { stride - 1 });
+            rim.filter(|&x| receivers[x] as usize != first + x).for_each(|x| distances[x] = flow.distance(first + x));
+            for x in 0..stride {
+                let octaves = log2(areas[x] as i32 as f32);
+                let own = [rates.incision * exp2(rates.concavity * octaves) / distances[x], talus[x] * exp2(-GULLY_CONCAVITY * octaves) * distances[x]];
+                pulls[x] = [if sea[x] { 0.0 } else { own[0] }, if sea[x] { f32::MAX } else { own[1] }];
+                heights[x] += if sea[x] { 0.0 } else { uplift[x] };
+            }
+        }));
+        let (heights, receivers, pulls) = (&mut heights[..], &flow.receivers[..], &pulls[..]);
+        flow.order.rchunks(1 << 16).try_for_each(|run| {
+            for &cell in run.iter().rev() {
+                let (cell, receiver, [pull, rise]) =
+                    (cell as usize, receivers[cell as usize] as usize, pulls[cell as usize]);
+                // Below its receiver a cell is in a lake, and the same sum silts it up.
+                let base = max(heights[receiver], 0.0) * f32::from(receiver != cell);
+                heights[cell] = min((heights[cell] + pull * base) / (1.0 + pull), base + rise);
+            }
+            cancel.check()
+        })
     }
 }

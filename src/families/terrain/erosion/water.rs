@@ -22,6 +22,8 @@ pub struct Waters {
     pub areas: Vec<u32>,
     /// How much of each cell is river or lake, out of 255.
     pub cover: Vec<u8>,
+    /// How much of it is silt.
+    pub silt: Vec<u8>,
 }
 
 impl Waters {
@@ -31,6 +33,7 @@ impl Waters {
         let (all, side) = (heights.len() as f32, size.width.max(size.height) as f32);
 
         let (mut floors, mut cover) = (vec![0.0_f32; heights.len()], vec![0; heights.len()]);
+        let mut silt = vec![0; heights.len()];
         for &cell in flow.order.iter().rev().filter(|&&cell| !flow.sea[cell as usize]) {
             let (cell, receiver) = (cell as usize, flow.receivers[cell as usize] as usize);
             let (share, rise) = (
@@ -49,7 +52,9 @@ impl Waters {
             {
                 cover[cell] = u8::MAX;
             }
-            heights[cell] = heights[cell].max(floors[cell]).max(heights[receiver]);
+            let filled = heights[cell].max(floors[cell]).max(heights[receiver]);
+            silt[cell] = (255.0 * (filled - heights[cell]) / (SHALLOWEST_LAKE * relief)) as u8;
+            heights[cell] = filled;
         }
         for cell in (0..heights.len())
             .filter(|&cell| !flow.sea[cell] && flow.areas[cell] as f32 >= RIVER_SHARE * all)
@@ -61,30 +66,18 @@ impl Waters {
                 &mut cover,
             );
         }
-        Self { areas: flow.areas.clone(), cover }
+        Self { areas: flow.areas.clone(), cover, silt }
     }
 }
 
 /// Draws a disc of this width, in cells.
 fn stamp(flow: &Flow, cell: usize, width: f32, cover: &mut [u8]) {
-    let (size, reach) = (flow.cells.size, (width / 2.0 + 0.5) as i32);
-    let (x, y) = size.rect().pixel_at(cell);
-    let along = |at: u32, step: i32, side: u32| {
-        let to = at as i32 + step;
-        (flow.cells.wraps || (0..side as i32).contains(&to))
-            .then(|| to.rem_euclid(side as i32) as u32)
-    };
-    for (right, down) in
-        (-reach..=reach).flat_map(|down| (-reach..=reach).map(move |right| (right, down)))
-    {
-        if let Some((x, y)) = along(x, right, size.width).zip(along(y, down, size.height)) {
-            let share = clamp(
-                width / 2.0 + 0.5 - ((right * right + down * down) as f32).sqrt(),
-                0.0,
-                width.min(1.0),
-            );
-            let known = &mut cover[size.rect().index_of(x, y)];
-            *known = (*known).max((255.0 * share) as u8);
-        }
+    for (other, [right, down]) in flow.cells.around(cell, (width / 2.0 + 0.5) as i32) {
+        let share = clamp(
+            width / 2.0 + 0.5 - ((right * right + down * down) as f32).sqrt(),
+            0.0,
+            width.min(1.0),
+        );
+        cover[other] = cover[other].max((255.0 * share) as u8);
     }
 }
