@@ -9,15 +9,16 @@ use crate::families::figures::{DendriteBase, Figure, FigureName, WalkStep};
 use crate::families::flame::{Flame, FlameFilter, PaletteMode, Xform};
 use crate::families::ifs::{AffineMap, Ifs, IfsColouring, IfsMethod, Preset};
 use crate::families::kinds;
-use crate::families::landscape::{FloorPlan, Pose, Projection};
+use crate::families::landscape::{FloorPlan, Pose, Projection, Species};
 use crate::families::terrain::{
-    Clouds, Contours, Interpolation, Paint, SeaLevel, Terrain, TerrainMethod,
+    Biome, Clouds, Contours, Interpolation, Landform, Paint, SeaLevel, Terrain, TerrainLook,
+    TerrainMethod,
 };
 use crate::family::Scene;
 use crate::io::canonical;
 use crate::numeric::Decimal;
 use crate::numeric::noise::Noise;
-use crate::raster::Window;
+use crate::raster::{ExrChannels, Window};
 use std::collections::BTreeSet;
 
 /// Pairs of a kind and one of its keys.
@@ -155,6 +156,10 @@ fn every_key_has_an_option_and_its_getter_gives_it_back() {
         ruggedness: 1.5, valleys: true, island: true, sea_level: Some(SeaLevel::Percent(30.0)), erode: 7, concavity: 0.33,
         contours: Some(Contours::Every(2.5)), paint: Paint::Normal, range: Some([-1.0, 2.0]), spacing: 2.5, light_angle: 12.0;
         [roughness: 0.4, palette: "copper"]);
+    try_options!(tried, Terrain::builder(),
+        heightmap: Some(picture.clone()), extent: Some(90.0), relief: Some(9.0), landform: Some(Landform::Canyon), warp: 0.5,
+        thermal: 3, terraces: 3, strata: 3, base_grid: 65, detail: 0.5, biome: Some(Biome::Arid), eye_height: Some(2.0),
+        time: Some(9.5), max_error: Some(0.5), exr_channels: ExrChannels::Rgb; [look: TerrainLook::Dunes]);
     try_options!(tried, Terrain::builder().method(TerrainMethod::Fault), faults: 99);
     try_options!(tried, Terrain::builder().wrap(true).view(Projection::Perspective), tile: 3);
     try_options!(tried, Clouds::builder(), cover: 0.123, softness: 0.123, background: Background::Transparent);
@@ -184,7 +189,7 @@ fn every_key_has_an_option_and_its_getter_gives_it_back() {
     try_figures!([Lightning, Tree], randomness: 0.123);
     try_figures!([Dendrite], particles: 9, stickiness: 0.5, base: DendriteBase::Line);
     try_figures!([Walk, Koch, Snowflake, Lightning, Dendrite], line_width: Some(2.5));
-    try_figures!([Tree], bark: colour());
+    try_figures!([Tree], bark: colour(), species: Some(Species::Palm));
     try_figures!([Line], seed: 9, levels: Some(2), hurst: 0.5, between: bend(), bounds: Some([-1.0, -2.0, 3.0, 4.0]),
         randomness: 0.123, line_width: Some(2.5));
 

@@ -20,6 +20,7 @@ mod scheduling;
 #[path = "../../tests/exact/table.rs"]
 mod table;
 mod terrain_devices;
+mod terrain_in_metres;
 mod terrain_shapes;
 mod typed_formulas;
 #[path = "../../tests/common/variations.rs"]

@@ -201,6 +201,20 @@ fn channels_of_version_1_are_still_read() {
     }
 }
 
+/// The scene has every key of terrain in metres that can go together. The digest is the CRC-32 of its heights.
+#[test]
+fn terrain_in_metres_of_version_1_keeps_its_keys_and_its_heights() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.toml", fixture("terrain-in-metres-v1.toml"));
+    let saved = romanesco::Scene::open(sandbox.path("a.toml")).unwrap().to_toml();
+    assert_eq!(saved.as_bytes(), sandbox.read("a.toml"));
+    let digest = |words: &str| crc32fast::hash(bytemuck::cast_slice(&sandbox.heights(words)));
+    let looks = ["alpine", "canyon", "dunes", "hills", "volcano", "archipelago", "fjords"];
+    let looks =
+        looks.map(|look| digest(&format!("terrain --look {look} --base-grid 65 --size 129")));
+    assert_eq!((digest("render a.toml"), looks), (0, [0; 7]));
+}
+
 /// The scene has every key of a flame. The other files are those of `flame --seed 7`.
 #[test]
 fn flames_of_version_1_are_still_read_and_invented() {

@@ -11,12 +11,14 @@ mod commands;
 mod damage;
 mod damaged_files;
 mod drawings;
+mod engines;
 mod file_kinds;
 mod films;
 mod flam3;
 mod flames;
 mod formulas;
 mod frozen;
+mod heightmaps;
 mod help;
 mod ifs;
 mod importers;
@@ -27,6 +29,7 @@ mod large;
 mod layers;
 #[cfg(target_os = "linux")]
 mod limits;
+mod looks;
 #[cfg(unix)]
 mod manual;
 mod outputs;

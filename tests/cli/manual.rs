@@ -62,6 +62,8 @@ fn shrunk(line: &str) -> String {
         ("--particles", "--particles 300"),
         ("--depth", "--depth 1e20"),
         ("--view", "--grid 65"),
+        ("terrain --look", "--base-grid 65"),
+        ("--tiles 4x4", "--size 129"),
         ("mountains.toml", "--grid 65"),
     ];
     let more: Vec<_> =

@@ -66,14 +66,15 @@ fn clouds(origin: vec3<f32>, direction: vec3<f32>, limit: f32, jitter: f32, stri
         if inside > -0.1 {
             let billow = trilinear(BILLOWS, BILLOW_SIDE, abs(at) * 4.3);
             let fine = trilinear(BILLOWS, BILLOW_SIDE, abs(at.yxz) * 13.0).x;
-            let density = saturate(9.0 * (inside + 0.26 * (billow.x - 0.75) + 0.07 * (fine - 0.6))) * (1.0 - ease(0.35 * CLOUD_REACH, CLOUD_REACH, t));
+            let density = saturate(9.0 * (inside + 0.26 * (billow.x - 0.75) + 0.07 * (fine - 0.6) * (1.0 - ease(8e3, 25e3, t)))) * (1.0 - ease(0.35 * CLOUD_REACH, CLOUD_REACH, t));
             let taken = passed * (1.0 - decay(density * length / 55.0));
             let ambient = setting.skylight * (0.8 + at.z / CLOUD_LAYERS) + setting.sunlight * (0.07 * setting.sun.z);
             light += (sunlight * voxel.y * (0.3 + 1.4 * billow.y) + ambient) * taken;
             depth += t * taken;
             passed -= taken;
         }
-        t += length * (1.0 + floor(9.0 * max(-inside - 0.1, 0.0)));
+        // Long steps skip fewer of their kind, or they would leap over a small cloud.
+        t += length * (1.0 + floor(min(9.0, 1300.0 / length) * max(-inside - 0.1, 0.0)));
     }
     let covered = max(1.0 - passed, 1e-4);
     let seen = transmitted(origin, direction, 1.1 * depth / covered);

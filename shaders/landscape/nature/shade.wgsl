@@ -60,9 +60,9 @@ fn land(at: vec3<f32>, ground: Ground, distance: f32, dice: f32) -> Material {
     let is_green = ease(0.4, 0.6, ground.shares.y + 0.45 * soft.z + 0.2 * mottle.y - 0.3 * f32(ground.shares.y < 0.02));
     let is_rock = ease(0.42, 0.58, ground.shares.z * 1.2 - 0.2 + 0.3 * stone.w + 0.15 * stone.z);
     let is_snow = ease(0.42, 0.58, ground.shares.w * 1.15 - 0.2 - 0.4 * stone.w - 0.45 * is_rock * stone.y);
-    let is_beach = ease(-1.6, -0.7, ground.depth + 0.6 * mottle.y + 0.2 * soft.z);
+    let is_beach = ease(-1.3, -0.5, ground.depth + 2.6 * mottle.x + 0.9 * mottle.y + 0.3 * soft.z) * ease(-3.0, -2.0, ground.depth);
 
-    let stony = 1.0 - 0.93 * setting.ripples;
+    let stony = 1.0 - 0.84 * setting.ripples;
     var colour = mix(setting.dark_soil, setting.pale_soil, saturate(0.5 + 0.7 * mottle.x + 0.4 * mottle.y * stony));
     colour = mix(colour, setting.beach, is_beach) * (1.0 + stony * (0.15 * soft.z + (0.75 - 0.4 * is_beach) * soft.w));
     var tilt = vec3(soft.xy, 0.0) * (0.2 * stony);
@@ -70,11 +70,11 @@ fn land(at: vec3<f32>, ground: Ground, distance: f32, dice: f32) -> Material {
         // The wind's ripples, which slipping sand wipes out.
         let phase = place.x * 5.0 + place.y * 2.0 + 1.1 * texture_at(SOFT, place, setting.anchor, -3).z + 1.6 * mottle.y;
         let saw = abs(phase - floor(phase) - 0.5) * 4.0 - 1.0;
-        tilt += vec3(0.93, 0.37, 0.0) * (0.3 * setting.ripples * saw * (1.0 - ease(0.01, 0.05, size)) * ease(0.85, 0.93, ground.normal.z));
+        tilt += vec3(0.93, 0.37, 0.0) * (saturate(0.15 + 0.25 * mottle.y + 0.2 * mottle.x) * setting.ripples * saw * (1.0 - ease(0.01, 0.05, size)) * ease(0.85, 0.93, ground.normal.z));
     }
 
     let grass = grass_colour(mottle, ground.shares.y) * (1.0 + 0.35 * soft.z + 0.3 * soft.w + 0.3 * stone.w);
-    colour = mix(colour, grass * mix(0.4, 1.0, ease(0.012, 0.035, setting.pixel * distance)), is_green);
+    colour = mix(colour, grass * mix(0.85 + 0.7 * soft.w + 0.6 * stone.z, 1.1, ease(0.012, 0.035, setting.pixel * distance)), is_green);
 
     let bed = texture_at(ROCK, vec2(own.z + 4.0 * mottle.x, 0.004 * (at.x + setting.drift.x + setting.anchor.x)), vec2(0.0), 2).w;
     let seam = texture_at(SOFT, vec2(own.z + 4.0 * mottle.x, 0.0), vec2(0.0), -1);
@@ -91,7 +91,7 @@ fn land(at: vec3<f32>, ground: Ground, distance: f32, dice: f32) -> Material {
     let far = ease(0.5, 0.95, distance / setting.tree_reach);
     colour = mix(colour, setting.canopy * (1.2 + 1.6 * soft.w), wood * mix(0.85, 1.0, far));
     tilt = mix(tilt, vec3(stone.xy, 0.0), wood * far);
-    let wet = 1.0 - 0.4 * ease(-0.25, -0.05, ground.depth);
+    let wet = 1.0 - 0.45 * ease(-0.3, -0.1, ground.depth + 0.25 * mottle.y);
     return Material(colour * wet, normalize(ground.normal + tilt), ground.shares.x * (1.0 - 0.55 * wood * (1.0 - far)), 0.15 * is_green * (1.0 - is_rock));
 }
 
@@ -105,12 +105,12 @@ fn foliage(leaf: Leaf, ground: Ground, direction: vec3<f32>) -> Material {
     let out = sqrt(max(1.0 - dot(way, way), 0.0));
     let normal = vec3(vec2(back.y, -back.x) * way.x, way.y) + mix(vec3(back, 0.0), -direction, 0.6) * out;
     if planting.base_colour == OWN_COLOUR {
-        let tint = vec3(1.0) + vec3(0.4, 0.22, 0.05) * (dice.z - 0.4 + 0.8 * mottle.x);
+        let tint = vec3(1.0) + vec3(0.4, 0.22, 0.05) * (dice.z - 0.4 + 1.7 * mottle.x);
         let colour = select(planting.colour * tint * (0.45 + 1.1 * own.w) * (0.75 + 0.5 * dice.w), BARK, own.w == 0.0);
         return Material(colour * mix(0.25, 1.15, own.z), normalize(normal), ground.shares.x * own.z, 0.3);
     } else if planting.base_colour == GRASS_COLOUR {
         let colour = grass_colour(mottle + vec2(0.0, 1.4 * (own.w - 0.5) + dice.z - 0.5), ground.shares.y) * planting.colour * (0.7 + 0.8 * own.w);
-        return Material(colour * mix(0.3, 1.45, own.z), normalize(ground.normal + 0.6 * normal), ground.shares.x, 0.3);
+        return Material(colour * mix(0.25, 1.3, own.z), normalize(ground.normal + 0.6 * normal), ground.shares.x, 0.3);
     }
     let colour = mix(setting.dark_rock, setting.pale_rock, dice.z) * planting.colour * (0.5 + own.w);
     return Material(colour, normalize(normal), ground.shares.x, 0.0);
@@ -125,7 +125,7 @@ fn lit(material: Material, sun: f32) -> vec3<f32> {
     let facing = max((dot(material.normal, setting.sun) + material.wrap) / (1.0 + material.wrap), 0.0);
     let sky = material.openness * (0.6 + 0.4 * material.normal.z);
     // What does not see the sky sees other land, which is partly sunlit.
-    let bounced = (setting.sunlight * (0.4 * max(setting.sun.z, 0.0)) + setting.skylight) * mix(material.colour, setting.dark_soil, 0.5) * (1.0 - sky);
+    let bounced = (setting.sunlight * (0.4 * max(setting.sun.z, 0.0)) + setting.skylight) * mix(material.colour, setting.dark_soil, 0.5) * (1.0 - sky + 0.45 * setting.ripples);
     return material.colour * (setting.sunlight * (sun * facing) + setting.skylight * (1.3 * sky) + bounced);
 }
 

@@ -90,10 +90,12 @@ fn first_in_tier(number: u32, first: u32, origin: vec3<f32>, direction: vec3<f32
         let point = nearest(locate(at.xy));
         let upright = f32(bitcast<i32>(point.z << 16u) >> 16u) * direction.x + f32(bitcast<i32>(point.z) >> 16u) * direction.y;
         let closing = max(0.14 * level + max(upright * (-2.0 / 32767.0), 0.0) - direction.z, 0.08);
-        let skip = min((at.z - bitcast<f32>(point.x) - tier.height) / closing, 0.3 * t + 4.0 * tier.stretch);
+        // A tree that is rooted further up a slope reaches higher.
+        let steepness = f32(abs(bitcast<i32>(point.z << 16u) >> 16u) + abs(bitcast<i32>(point.z) >> 16u)) / 32767.0;
+        let skip = min((at.z - bitcast<f32>(point.x) - tier.height * (1.0 + 0.6 * steepness)) / closing, 0.3 * t + 4.0 * tier.stretch);
         let is_barren = select((bitcast<i32>(point.y << 8u) >> 24u) > 6, (point.y >> 24u) == 0u, number == TIERS - 1);
         if skip > 0.5 * tier.stretch || is_barren {
-            t += max(skip, f32(is_barren) * (tier.stretch + 0.012 * t));
+            t += max(0.8 * skip, f32(is_barren) * (0.5 * tier.stretch + 0.008 * t));
             continue;
         }
         for (var planting = first; planting < tier.plantings.y; planting++) {

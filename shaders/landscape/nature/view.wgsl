@@ -75,7 +75,7 @@ fn radiance(aim: vec3<f32>, clear: vec4<f32>, dice: vec2<f32>) -> vec4<f32> {
             normal = water_normal(at, direction, distance + seen);
             let grazing = 1.0 - saturate(-dot(direction, normal));
             reflected = (0.02 + 0.9 * grazing * grazing * grazing * grazing * grazing) * ease(0.0, 0.04, ground.depth);
-            let glint = decay(mix(170.0, 30.0, ease(0.0, 1.0, setting.pixel * distance)) / (0.1 + setting.waves) * length(normalize(setting.sun - direction) - normal));
+            let glint = decay(mix(170.0, 14.0, ease(0.0, 1.0, setting.pixel * distance)) / (0.1 + setting.waves) * length(normalize(setting.sun - direction) - normal));
             let light = setting.sunlight * (sun * max(setting.sun.z, 0.0)) + setting.skylight * 1.3;
             own = under_water(own, at, ground.depth, light) * (1.0 - reflected) + setting.sunlight * (sun * glint * 25.0 * reflected);
         }

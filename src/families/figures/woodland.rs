@@ -12,6 +12,8 @@ use crate::numeric::{Complex, Vec3, vec3};
 const SLABS: usize = 14;
 const TONES: usize = 20;
 
+const SHADOW_LAYERS: u32 = 48;
+
 /// From the upper left, and a little from the front.
 const SUN: Vec3 = vec3(-0.66, -0.36, 0.66);
 
@@ -24,20 +26,20 @@ pub fn woodland(params: &Geometry, species: Species) -> Sketch {
             stand(params.count, number, &mut Random::new(params.seed, number.into()));
         let plant = Plant::new(Form::Tree(species), params.seed, number.into());
         // Its shadow on the ground, from a faint wide one to a small one at the foot.
-        for layer in 0..14 {
-            let (reach, shift) = (
-                f64::from(plant.radius) * height * (1.0 - f64::from(layer) / 15.0),
-                0.3 * (1.0 - f64::from(layer) / 14.0),
-            );
+        for layer in 0..SHADOW_LAYERS {
+            let size = 1.0 - f64::from(layer) / f64::from(SHADOW_LAYERS);
+            let (reach, shift) = (f64::from(plant.radius) * height * size, 0.3 * size);
             let on_rim = |step: u32| Complex::from_degrees(f64::from(step) * 10.0);
             let rim = (0..36)
                 .map(on_rim)
                 .map(|at| root + Complex::new(at.re + shift, 0.09 * at.im) * reach);
             sketch.marks.push(Mark {
-                opacity: 0.03 * (1.0 - 0.7 * far as f32),
+                opacity: 0.5 / SHADOW_LAYERS as f32 * (1.0 - 0.7 * far as f32),
                 ..Mark::new(vec![rim.collect()], Pen::Fill, 0.0)
             });
         }
+        let (mut scars, mut marks) =
+            (vec![Vec::new(); SLABS], Random::new(!params.seed, number.into()));
         let mut groups = vec![[const { Vec::new() }; 2]; SLABS * TONES];
         for &Stroke { ends, width, normal, tint } in &plant.strokes {
             let [from, to] =
@@ -77,11 +79,22 @@ pub fn woodland(params: &Geometry, species: Species) -> Sketch {
                             vec![ends[0] - near, ends[0] - far, ends[1] - far, ends[1] - near],
                         );
                     }
+                    // Scars on a birch run round the limb, and the furrows of other bark along it.
+                    for _ in 0..if strips > 1 { 5 } else { 0 } {
+                        let [along, across, length] = [(); 3].map(|_| marks.uniform());
+                        let at = from + (to - from) * along + aside * (1.3 * across - 0.65);
+                        let (long, wide) = if species == Species::Birch {
+                            (aside * (0.2 + 0.3 * length), aside * Complex::I * 0.25)
+                        } else {
+                            (aside * Complex::I * (0.6 + 1.4 * length), aside * -0.1)
+                        };
+                        scars[slab].push(vec![at - long, at - wide, at + long, at + wide]);
+                    }
                 }
             }
         }
         for (index, [wood, leaves]) in groups.into_iter().enumerate() {
-            let (light, fade) = ((index % TONES) as f32 / (TONES - 1) as f32, 0.7 * far as f32);
+            let (light, fade) = ((index % TONES) as f32 / (TONES - 1) as f32, 0.45 * far as f32);
             sketch.marks.push(Mark {
                 fade,
                 material: if species == Species::Birch {
@@ -101,6 +114,16 @@ pub fn woodland(params: &Geometry, species: Species) -> Sketch {
                 brightness: 0.4 + 0.55 * light,
                 ..Mark::new(leaves, Pen::Fill, light * light.sqrt())
             });
+            if index % TONES == TONES - 1 {
+                let scars = std::mem::take(&mut scars[index / TONES]);
+                sketch.marks.push(Mark {
+                    fade,
+                    material: Material::Bark,
+                    brightness: 0.3,
+                    opacity: 0.7,
+                    ..Mark::new(scars, Pen::Fill, 0.0)
+                });
+            }
         }
     }
     sketch

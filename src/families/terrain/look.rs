@@ -52,8 +52,8 @@ impl TerrainLook {
                 Self::Hills => (
                     Landform::Hills,
                     Biome::Temperate,
-                    (Billowed, 0.9, 0.5),
-                    [7e3, 330.0],
+                    (Billowed, 0.8, 0.5),
+                    [7e3, 320.0],
                     [40, 0, 0],
                 ),
                 Self::Volcano => (

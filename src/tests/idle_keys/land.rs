@@ -24,7 +24,9 @@ fn assert_of_terrain(common: &str, modes: &[&str]) {
         sea-level=60% erode=2 erode=3 concavity=0.3 contours=7 paint=height paint=map range=-9,9 \
         spacing=3 palette=ember light-angle=10 view=wireframe view=perspective samples=2 grid=13 \
         levels=2 floor-plan=hexagon floor-plan=triangle position=0.4,1.4,0.6 heading=9 pitch=-25 fov=40 \
-        path=0.3,1.3,0.5,5,-20 exaggeration=2 sun-height=50 haze=9 cover=0.9 texture={OTHER_PICTURE} tile=2"
+        path=0.3,1.3,0.5,5,-20 exaggeration=2 sun-height=50 haze=9 cover=0.9 texture={OTHER_PICTURE} tile=2 \
+        heightmap={PICTURE} heightmap=none extent=900 extent=700 relief=300 relief=200 landform=volcano warp=0.5 thermal=9 \
+        thermal=30 terraces=3 strata=3 base-grid=129 detail=2 biome=arid biome=boreal look=hills eye-height=9 time=9"
     );
     assert_in_modes("terrain", common, modes, &trials);
 }
@@ -32,7 +34,7 @@ fn assert_of_terrain(common: &str, modes: &[&str]) {
 #[test]
 fn no_key_of_a_map_is_ignored() {
     assert_of_terrain(
-        "size=17",
+        "size=17 base-grid=65",
         &[
             "",
             "method=triangle",
@@ -56,9 +58,24 @@ fn no_key_of_a_map_is_ignored() {
 }
 
 #[test]
+fn no_key_of_a_land_in_metres_is_ignored() {
+    let heightmap = format!("heightmap={PICTURE} size=150");
+    assert_of_terrain(
+        "size=129 base-grid=65",
+        &[
+            "extent=800",
+            "method=ridged relief=9000 erode=2",
+            "look=canyon",
+            "look=dunes",
+            &heightmap,
+        ],
+    );
+}
+
+#[test]
 fn no_key_of_a_wireframe_is_ignored() {
     assert_of_terrain(
-        "view=wireframe size=32x18 grid=17 samples=1",
+        "view=wireframe size=32x18 grid=17 base-grid=65 samples=1",
         &[
             "",
             "floor-plan=triangle heading=40",
@@ -72,7 +89,10 @@ fn no_key_of_a_wireframe_is_ignored() {
 
 #[test]
 fn no_key_of_a_landscape_is_ignored() {
-    assert_of_terrain("view=perspective size=24x16 grid=17 samples=1 position=0.5,1.2,0.3", &[""]);
+    assert_of_terrain(
+        "view=perspective size=24x16 grid=17 base-grid=65 samples=1 position=0.5,1.2,0.3",
+        &[""],
+    );
 }
 
 #[test]
@@ -88,7 +108,7 @@ fn no_key_of_a_figure_is_ignored() {
     let trials = "seed=5 levels=2 count=2 hurst=0.3 noise=uniform wrap=true wrap=false steps=30 \
         dimensions=1 dimensions=2 step=coin step=gaussian initiator=0,0;1,1;2,0 generator=0,0;1,1;2,0 \
         between=0,0;1,1 bounds=-1,-1,2,2 randomness=0.9 particles=30 stickiness=0.1 base=line base=point \
-        line-width=3 bark=#ff0000 palette=ember background=#406080";
+        line-width=3 species=palm species=spruce bark=#ff0000 palette=ember background=#406080";
     for (figure, common, modes) in [
         (
             "skyline",

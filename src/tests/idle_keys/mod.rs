@@ -10,8 +10,16 @@ use crate::family::Scene;
 use crate::render::Renderer;
 
 /// These decide how an image is stored or filmed, and the tests of the file formats and of films cover them.
-const OF_THE_FILE: [&str; 6] =
-    ["bit-depth", "quality", "range", "spacing", "waypoint", "motion-blur"];
+const OF_THE_FILE: [&str; 8] = [
+    "bit-depth",
+    "quality",
+    "range",
+    "spacing",
+    "max-error",
+    "exr-channels",
+    "waypoint",
+    "motion-blur",
+];
 
 /// The picture, and the raw values where the scene has them.
 fn output(renderer: &Renderer, scene: &Scene) -> crate::Result<impl PartialEq + use<>> {

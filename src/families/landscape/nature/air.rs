@@ -7,7 +7,7 @@ use super::world::{BILLOWS, CLOUDS, ROCK, SOFT, World, level_length, saturate};
 use crate::numeric::float::{clamp, decay, max, min, mix, smoothstep, split};
 use crate::numeric::{Vec3, vec3};
 
-pub const CLOUD_STEPS: u32 = 56;
+pub const CLOUD_STEPS: u32 = 80;
 pub const CLOUD_REACH: f32 = 75e3;
 pub const CIRRUS_HEIGHT: f32 = 7e3;
 
@@ -136,16 +136,20 @@ impl World {
                     self.trilinear::<BILLOW_SIDE>(BILLOWS, at.map(f32::abs) * 4.3);
                 let [fine, _] = self
                     .trilinear::<BILLOW_SIDE>(BILLOWS, vec3(at.y, at.x, at.z).map(f32::abs) * 13.0);
-                let density =
-                    saturate(9.0 * (inside + 0.26 * (billow - 0.75) + 0.07 * (fine - 0.6)))
-                        * (1.0 - smoothstep(0.35 * CLOUD_REACH, CLOUD_REACH, t));
+                let density = saturate(
+                    9.0 * (inside
+                        + 0.26 * (billow - 0.75)
+                        + 0.07 * (fine - 0.6) * (1.0 - smoothstep(8e3, 25e3, t))),
+                ) * (1.0 - smoothstep(0.35 * CLOUD_REACH, CLOUD_REACH, t));
                 let taken = passed * (1.0 - decay(density * length / 55.0));
                 let ambient = setting.skylight * (0.8 + at.z / layers)
                     + setting.sunlight * (0.07 * setting.sun.z);
                 light = light + (sunlight * (lit * (0.3 + 1.4 * facing)) + ambient) * taken;
                 (depth, passed) = (depth + t * taken, passed - taken);
             }
-            t += length * (1.0 + split(9.0 * max(-inside - 0.1, 1e-4)).0 as f32);
+            // Long steps skip fewer of their kind, or they would leap over a small cloud.
+            t += length
+                * (1.0 + split(min(9.0, 1300.0 / length) * max(-inside - 0.1, 1e-4)).0 as f32);
         }
         if passed == 1.0 {
             return (Vec3::default(), 1.0);

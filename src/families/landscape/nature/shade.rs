@@ -95,9 +95,13 @@ impl World {
         let is_rock = smoothstep(0.42, 0.58, rock * 1.2 - 0.2 + 0.3 * stone[3] + 0.15 * stone[2]);
         let is_snow =
             smoothstep(0.42, 0.58, snow * 1.15 - 0.2 - 0.4 * stone[3] - 0.45 * is_rock * stone[1]);
-        let is_beach = smoothstep(-1.6, -0.7, ground.depth + 0.6 * mottle[1] + 0.2 * soft[2]);
+        let is_beach = smoothstep(
+            -1.3,
+            -0.5,
+            ground.depth + 2.6 * mottle[0] + 0.9 * mottle[1] + 0.3 * soft[2],
+        ) * smoothstep(-3.0, -2.0, ground.depth);
 
-        let (stony, swell) = (1.0 - 0.93 * setting.ripples, vec3(soft[0], soft[1], 0.0));
+        let (stony, swell) = (1.0 - 0.84 * setting.ripples, vec3(soft[0], soft[1], 0.0));
         let soil = setting
             .dark_soil
             .mix(setting.pale_soil, saturate(0.5 + 0.7 * mottle[0] + 0.4 * mottle[1] * stony));
@@ -111,7 +115,7 @@ impl World {
             let saw = (split(phase).1 - 0.5).abs() * 4.0 - 1.0;
             tilt = tilt
                 + vec3(0.93, 0.37, 0.0)
-                    * (0.3
+                    * (saturate(0.15 + 0.25 * mottle[1] + 0.2 * mottle[0])
                         * setting.ripples
                         * saw
                         * (1.0 - smoothstep(0.01, 0.05, size))
@@ -121,7 +125,12 @@ impl World {
         let grass = self.grass_colour(mottle, green)
             * (1.0 + 0.35 * soft[2] + 0.3 * soft[3] + 0.3 * stone[3]);
         colour = colour.mix(
-            grass * mix(0.4, 1.0, smoothstep(0.012, 0.035, setting.pixel * distance)),
+            grass
+                * mix(
+                    0.85 + 0.7 * soft[3] + 0.6 * stone[2],
+                    1.1,
+                    smoothstep(0.012, 0.035, setting.pixel * distance),
+                ),
             is_green,
         );
 
@@ -159,7 +168,7 @@ impl World {
         );
         Material {
             colour: colour.mix(setting.canopy * (1.2 + 1.6 * soft[3]), wood * mix(0.85, 1.0, far))
-                * (1.0 - 0.4 * smoothstep(-0.25, -0.05, ground.depth)),
+                * (1.0 - 0.45 * smoothstep(-0.3, -0.1, ground.depth + 0.25 * mottle[1])),
             normal: (ground.normal + tilt.mix(vec3(stone[0], stone[1], 0.0), wood * far))
                 .normalised(),
             openness: sky * (1.0 - 0.55 * wood * (1.0 - far)),
@@ -187,7 +196,7 @@ impl World {
         let (colour, normal, openness, wrap) = match planting.base_colour {
             OWN_COLOUR => {
                 let hue =
-                    Vec3::splat(1.0) + vec3(0.4, 0.22, 0.05) * (dice[2] - 0.4 + 0.8 * mottle[0]);
+                    Vec3::splat(1.0) + vec3(0.4, 0.22, 0.05) * (dice[2] - 0.4 + 1.7 * mottle[0]);
                 let colour = if tint == 0.0 {
                     BARK
                 } else {
@@ -201,7 +210,7 @@ impl World {
                     ground.shares[1],
                 ) * planting.colour;
                 (
-                    colour * ((0.7 + 0.8 * tint) * mix(0.3, 1.45, open)),
+                    colour * ((0.7 + 0.8 * tint) * mix(0.25, 1.3, open)),
                     ground.normal + normal * 0.6,
                     sky,
                     0.3,
@@ -233,7 +242,7 @@ impl World {
         // What does not see the sky sees other land, which is partly sunlit.
         let bounced = (setting.sunlight * (0.4 * max(setting.sun.z, 0.0)) + setting.skylight)
             * colour.mix(setting.dark_soil, 0.5)
-            * (1.0 - sky);
+            * (1.0 - sky + 0.45 * setting.ripples);
         colour * (setting.sunlight * (sun * facing) + setting.skylight * (1.3 * sky) + bounced)
     }
 

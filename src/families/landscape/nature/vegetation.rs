@@ -172,11 +172,16 @@ impl World {
                 f32::from(point.normal[0]) * direction.x + f32::from(point.normal[1]) * direction.y;
             let closing =
                 max(0.14 * level + max(upright * (-2.0 / 32767.0), 0.0) - direction.z, 0.08);
-            let skip =
-                min((at.z - point.height - tier.height) / closing, 0.3 * t + 4.0 * tier.stretch);
+            // A tree that is rooted further up a slope reaches higher.
+            let steepness =
+                (f32::from(point.normal[0]).abs() + f32::from(point.normal[1]).abs()) / 32767.0;
+            let skip = min(
+                (at.z - point.height - tier.height * (1.0 + 0.6 * steepness)) / closing,
+                0.3 * t + 4.0 * tier.stretch,
+            );
             let is_barren = if number == TIERS - 1 { point.wood == 0 } else { point.depth > 6 };
             if skip > 0.5 * tier.stretch || is_barren {
-                t += max(skip, f32::from(is_barren) * (tier.stretch + 0.012 * t));
+                t += max(0.8 * skip, f32::from(is_barren) * (0.5 * tier.stretch + 0.008 * t));
                 continue;
             }
             for planting in first..tier.plantings[1] {

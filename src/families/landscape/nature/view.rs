@@ -139,7 +139,7 @@ impl World {
             let reflected = (0.02 + 0.9 * (1.0 - saturate(-direction.dot(normal))).powi(5))
                 * smoothstep(0.0, 0.04, ground.depth);
             let glint = decay(
-                mix(170.0, 30.0, smoothstep(0.0, 1.0, setting.pixel * distance))
+                mix(170.0, 14.0, smoothstep(0.0, 1.0, setting.pixel * distance))
                     / (0.1 + setting.waves)
                     * ((setting.sun - direction).normalised() - normal).length(),
             );

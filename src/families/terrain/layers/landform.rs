@@ -92,14 +92,7 @@ impl Landform {
                             .min(0.4)
                             .sqrt()
                 };
-                flooded(
-                    land.mapped(
-                        #[inline(always)]
-                        |own, place| basin(own, place),
-                    ),
-                    0.006,
-                    0.3,
-                )
+                flooded(land.mapped(basin), 0.006, 0.3)
             }
             Self::Fjords => {
                 // The sea is along the top, and so also along the bottom of a land that wraps.

@@ -69,13 +69,14 @@ impl Rivers {
                 (x as f32 + sum[0]) / cells.spans()[0] as f32,
                 (y as f32 + sum[1]) / cells.spans()[1] as f32,
             ];
-            let freedom = 5.0
-                * (1.0
-                    - smoothstep(
-                        0.005,
-                        0.08,
-                        (ground.values[cell] - ground.values[at]).abs() / (7.0 * spacing),
-                    ));
+            let freedom = 1.5
+                + 4.5
+                    * (1.0
+                        - smoothstep(
+                            0.005,
+                            0.12,
+                            (ground.values[cell] - ground.values[at]).abs() / (7.0 * spacing),
+                        ));
             (
                 [0, 1].map(|k| {
                     sum[k]
@@ -89,10 +90,12 @@ impl Rivers {
         for &cell in &course {
             let ((from, upper), (ahead, lower)) = (on_line(cell), on_line(next(cell)));
             let along = [0, 1].map(|k| step(cell)[k] + ahead[k] - from[k]);
-            // It starts as a damp gully.
-            let area = flow.areas[cell] as f32;
-            let half_width = mix(0.1, 0.7, smoothstep(1.0, 3.5, area / (CATCHMENT * count as f32)))
-                + 0.0035 * area.sqrt();
+            // It starts as a damp gully, and has pools and narrows.
+            let (area, (x, y)) = (flow.areas[cell] as f32, cells.size.rect().pixel_at(cell));
+            let place = [x as f32 / cells.spans()[0] as f32, y as f32 / cells.spans()[1] as f32];
+            let half_width = (0.7 + 0.0035 * area.sqrt())
+                * mix(0.05, 1.0, smoothstep(1.0, 3.5, area / (CATCHMENT * count as f32)))
+                * (1.0 + 0.55 * noise.other(2).at(place, cells.longer_span() as f32 / 11.0));
             for (other, offset) in cells
                 .around(cell, (half_width + REACH + from[0].abs().max(from[1].abs())) as i32 + 2)
             {
