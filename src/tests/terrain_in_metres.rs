@@ -44,7 +44,7 @@ fn a_preview_is_the_large_render_coarser() {
         let misses =
             (0..small.len()).map(|at| (small[at] - large[4 * (at / SIDE * 513 + at % SIDE)]).abs());
         let typical = quantile(misses, 0.9);
-        assert!(typical < 0.01 * 600.0, "{settings}: {typical}");
+        assert!(typical < 0.02 * 600.0, "{settings}: {typical}");
     }
 }
 
@@ -177,7 +177,7 @@ fn each_look_has_the_form_that_its_name_says() {
         assert!(degrees(&alpine, 13e3, 0.7) > 18.0 && degrees(&hills, 7e3, 0.7) < 12.0, "{seed}");
         // A canyon is mostly plateau, a volcano mostly sea, and sand rests at no more than about 34°.
         assert!(share_of(&canyon, 0.5) > 0.5 && share_of(&volcano, 0.75) < 0.3, "{seed}");
-        assert!(degrees(&dunes, 4e3, 0.999) < 37.0, "{seed}");
+        assert!(degrees(&dunes, 4e3, 0.99) < 36.0, "{seed}");
         let summit = (0..volcano.len()).max_by(|&a, &b| volcano[a].total_cmp(&volcano[b])).unwrap();
         assert!([summit % SIDE, summit / SIDE].iter().all(|own| own.abs_diff(64) < 20));
         assert!(

@@ -54,10 +54,11 @@ fn the_sky_is_blue_at_noon_and_red_at_sunset_and_clouds_shade_the_land() {
     };
     let (noon, dusk) = (sky(12.0), sky(17.95));
     assert!(noon[2] > 1.1 * noon[0] && dusk[0] > 1.3 * dusk[2], "{noon:?} {dusk:?}");
-    let sand = |cover: f64| {
-        mean(&sandbox.picture(&format!("{west} --pitch -15 --cover {cover}")), 18..54)[0]
+    let brightest = |cover: f64| {
+        let sand = sandbox.picture(&format!("{west} --pitch -60 --cover {cover}"));
+        linear(sand.pixels().map(|pixel| pixel[1]).max().unwrap())
     };
-    assert!(sand(1.0) < 0.9 * sand(0.0));
+    assert!(brightest(1.0) < 0.8 * brightest(0.0));
 }
 
 #[test]
@@ -65,7 +66,7 @@ fn a_flight_starts_with_the_still_and_shards_merge_to_it() {
     let sandbox = Sandbox::new();
     let still = sandbox
         .picture(&format!("{VIEW} --look hills --eye-height 30 --backend cpu --save-scene a.toml"));
-    sandbox.run("fly a.toml --frames 2 --backend cpu -o film.png");
+    sandbox.run("fly a.toml --seconds 1 --fps 2 --backend cpu -o film.png");
     let frames =
         Vec::from_iter(sandbox.files().into_iter().filter(|name| name.starts_with("film")));
     assert!(

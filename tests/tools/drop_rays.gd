@@ -46,7 +46,7 @@ func add_body(shape: Shape, place: Transform, layer: int) -> void:
 
 func _iteration(_delta: float) -> bool:
 	frames += 1
-	if frames < 3:
+	if frames != 3:
 		return false
 	var space := root.world.direct_space_state
 	for row in range(3, side - 1, 7):
@@ -55,4 +55,5 @@ func _iteration(_delta: float) -> bool:
 			for layer in [SHAPE_LAYER, MESH_LAYER]:
 				var hit := space.intersect_ray(at + Vector3.UP * 1000, at + Vector3.DOWN * 1000, [], layer)
 				print("ray ", layer, " ", column, " ", row, " ", hit.position.y if hit else "missed")
+	quit()
 	return true

@@ -93,7 +93,9 @@ fn first_in_tier(number: u32, first: u32, origin: vec3<f32>, direction: vec3<f32
         // A tree that is rooted further up a slope reaches higher.
         let steepness = f32(abs(bitcast<i32>(point.z << 16u) >> 16u) + abs(bitcast<i32>(point.z) >> 16u)) / 32767.0;
         let skip = min((at.z - bitcast<f32>(point.x) - tier.height * (1.0 + 0.6 * steepness)) / closing, 0.3 * t + 4.0 * tier.stretch);
-        let is_barren = select((bitcast<i32>(point.y << 8u) >> 24u) > 6, (point.y >> 24u) == 0u, number == TIERS - 1);
+        // A crown overhangs bare ground, which shows where it is large in the picture.
+        let is_bare = (point.y >> 24u) == 0u && (t * setting.pixel * 20.0 > tier.height || t < tier.stretch);
+        let is_barren = select((bitcast<i32>(point.y << 8u) >> 24u) > 6, is_bare, number == TIERS - 1);
         if skip > 0.5 * tier.stretch || is_barren {
             t += max(0.8 * skip, f32(is_barren) * (0.5 * tier.stretch + 0.008 * t));
             continue;

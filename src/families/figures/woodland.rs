@@ -12,7 +12,9 @@ use crate::numeric::{Complex, Vec3, vec3};
 const SLABS: usize = 14;
 const TONES: usize = 20;
 
-const SHADOW_LAYERS: u32 = 48;
+/// Any fainter, and rounding to bytes would tint each layer.
+const SHADOW_LAYERS: u32 = 24;
+const SHADOW_OPACITY: f32 = 0.02;
 
 /// From the upper left, and a little from the front.
 const SUN: Vec3 = vec3(-0.66, -0.36, 0.66);
@@ -26,15 +28,16 @@ pub fn woodland(params: &Geometry, species: Species) -> Sketch {
             stand(params.count, number, &mut Random::new(params.seed, number.into()));
         let plant = Plant::new(Form::Tree(species), params.seed, number.into());
         // Its shadow on the ground, from a faint wide one to a small one at the foot.
-        for layer in 0..SHADOW_LAYERS {
-            let size = 1.0 - f64::from(layer) / f64::from(SHADOW_LAYERS);
+        let layers = (f64::from(SHADOW_LAYERS) * (1.0 - 0.6 * far)) as u32;
+        for layer in 0..layers {
+            let size = 1.0 - f64::from(layer) / f64::from(layers);
             let (reach, shift) = (f64::from(plant.radius) * height * size, 0.3 * size);
             let on_rim = |step: u32| Complex::from_degrees(f64::from(step) * 10.0);
             let rim = (0..36)
                 .map(on_rim)
                 .map(|at| root + Complex::new(at.re + shift, 0.09 * at.im) * reach);
             sketch.marks.push(Mark {
-                opacity: 0.5 / SHADOW_LAYERS as f32 * (1.0 - 0.7 * far as f32),
+                opacity: SHADOW_OPACITY,
                 ..Mark::new(vec![rim.collect()], Pen::Fill, 0.0)
             });
         }

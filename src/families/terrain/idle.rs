@@ -55,7 +55,7 @@ pub fn with_idle_terrain_keys(kind: Kind) -> Kind {
         .idle_if(&["spacing"], "with an `extent`", |params: &P| params.extent.is_some())
         .idle_if(&["island"], "with a `landform`", |params: &P| params.landform.is_some())
         .idle_if(&["base-grid", "detail"], "without a `heightmap`, a `landform`, a `biome`, or erosion in metres", |params: &P| !params.is_layered())
-        .idle_if(&["detail"], "on dunes", |params: &P| params.effective_landform() == Some(Landform::Dunes))
+        .idle_if(&["detail", "thermal"], "on dunes", |params: &P| params.effective_landform() == Some(Landform::Dunes))
         .idle_if(&["eye-height", "time"], "without a `biome` and `view = perspective`", |params: &P| !params.shows_nature())
         .idle_if(&["light-angle", "sun-height"], "with a `time`", |params: &P| params.shows_nature() && params.time.is_some())
         .idle_if(&["levels", "tile", "texture", "palette"], "in a view with a `biome`", P::shows_nature)

@@ -63,7 +63,11 @@ pub fn plan_nature(
         Weather { sun, haze: view.haze as f32, cover: view.cover as f32, seed: outlook.seed };
     let start = view.path.first().filter(|_| view.placement.position.is_none());
     let pose = start.copied().unwrap_or_else(|| {
-        Scout::new(&*outlook.country, sun).pose(&view.placement, outlook.eye_height, size)
+        Scout::new(&*outlook.country, sun, outlook.climate.ripples > 0.0).pose(
+            &view.placement,
+            outlook.eye_height,
+            size,
+        )
     });
     context.cancel.check()?;
     let (country, turn) = (&outlook.country, Complex::from_degrees(pose.heading));

@@ -21,6 +21,8 @@ const CANOPY: f32 = 22.0;
 pub struct Scout<'a> {
     country: &'a dyn Country,
     sun: Vec3,
+    /// Sand has nothing but shadows to show its form, so it is seen against the light.
+    is_sandy: bool,
     /// A coarse map of the woods.
     woods: (Vec<f32>, Size, f32),
 }
@@ -41,7 +43,7 @@ struct Column {
 }
 
 impl<'a> Scout<'a> {
-    pub fn new(country: &'a dyn Country, sun: Vec3) -> Self {
+    pub fn new(country: &'a dyn Country, sun: Vec3, is_sandy: bool) -> Self {
         let level =
             -(libm::log2f(country.sides()[0].max(country.sides()[1]) / country.spacing() / 512.0)
                 .round()
@@ -55,7 +57,7 @@ impl<'a> Scout<'a> {
             .iter()
             .map(|site| if site.depth > -0.8 || site.rock > 0.6 { -1.0 } else { site.wood })
             .collect();
-        Self { country, sun, woods: (woods, size, spacing) }
+        Self { country, sun, is_sandy, woods: (woods, size, spacing) }
     }
 
     /// `None` is beyond the map.
@@ -124,7 +126,13 @@ impl<'a> Scout<'a> {
         let turn = Complex::from_degrees(heading);
         let ahead = (turn.im as f32 * self.sun.x - turn.re as f32 * self.sun.y)
             / Vec3 { z: 0.0, ..self.sun }.length().max(0.1);
-        if self.sun.z < 0.07 { -2.0 * (ahead - 0.93).abs() } else { -1.1 * (ahead + 0.1).powi(2) }
+        if self.sun.z < 0.07 {
+            -2.0 * (ahead - 0.93).abs()
+        } else if self.is_sandy {
+            -4.0 * (ahead - 0.5).abs()
+        } else {
+            -1.1 * (ahead + 0.1).powi(2)
+        }
     }
 
     fn merit(columns: &[Column], is_standing: bool, half_height: f32) -> f32 {

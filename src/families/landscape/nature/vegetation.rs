@@ -179,7 +179,10 @@ impl World {
                 (at.z - point.height - tier.height * (1.0 + 0.6 * steepness)) / closing,
                 0.3 * t + 4.0 * tier.stretch,
             );
-            let is_barren = if number == TIERS - 1 { point.wood == 0 } else { point.depth > 6 };
+            // A crown overhangs bare ground, which shows where it is large in the picture.
+            let is_bare = point.wood == 0
+                && (t * self.setting.pixel * 20.0 > tier.height || t < tier.stretch);
+            let is_barren = if number == TIERS - 1 { is_bare } else { point.depth > 6 };
             if skip > 0.5 * tier.stretch || is_barren {
                 t += max(0.8 * skip, f32::from(is_barren) * (0.5 * tier.stretch + 0.008 * t));
                 continue;

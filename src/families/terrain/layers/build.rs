@@ -142,9 +142,11 @@ impl Layers {
             Some(terraces) => land.mapped(|height, _| curve(terraces, height)),
             None => land,
         };
+        // Sand has already slid.
+        let thermal = if is_dunes { 0 } else { params.thermal };
         let mut bare = through(rock.clone(), Terraces::apply);
-        let scree = sediment::crumble(&mut bare, spacing, params.thermal, context.cancel)?;
-        if params.thermal > 0 {
+        let scree = sediment::crumble(&mut bare, spacing, thermal, context.cancel)?;
+        if thermal > 0 {
             rock = through(bare.clone(), Terraces::undo);
         }
         let (mut ground, mut rivers) = (bare.joined(&scree, |rock, scree| rock + scree), None);
@@ -158,13 +160,13 @@ impl Layers {
             let floors = above.blurred(2).joined(&above, min);
             ground = ground.joined(&floors, |old, floor| max(old, floor + base_level));
         }
-        if params.thermal > 0 {
+        if thermal > 0 {
             let flow = flow_over(&ground)?;
             sediment::spread_fans(
                 &mut ground,
                 &flow,
                 spacing,
-                (params.thermal as f32 / FULL_FANS).sqrt().min(1.0),
+                (thermal as f32 / FULL_FANS).sqrt().min(1.0),
             );
         }
         let shore = if landform.is_some() { sea_level(&ground) } else { first_shore };

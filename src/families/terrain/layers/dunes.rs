@@ -5,8 +5,8 @@ use crate::numeric::float::{max, mix, smooth_min, smoothstep, split};
 use crate::numeric::hash::Random;
 use crate::numeric::{Complex, GradientNoise};
 
-/// The tangent of a slip face where its crest is straight. Bends make it steeper, up to about that at which sand slips.
-const REPOSE: f32 = 0.54;
+/// The tangent of a slip face where its crest is straight. Bends and the ground under it make it steeper, up to about that at which sand slips.
+const REPOSE: f32 = 0.5;
 
 /// For each train of dunes: its height as a share of the relief, its wavelength in its own heights, and the degrees
 /// between its wind and the main one.
@@ -27,17 +27,29 @@ struct Train {
 pub struct Dunes([Train; 2]);
 
 impl Train {
+    /// In wavelengths.
+    #[inline(always)]
+    fn bend(self, place: [f32; 2]) -> f32 {
+        0.7 * self.noise.at(place, 0.3 * self.count)
+            + 0.3 * self.noise.other(1).at(place, 0.95 * self.count)
+    }
+
     /// A long slope to windward, and a face at the angle of repose in its lee.
     #[inline(always)]
     fn at(self, place: [f32; 2]) -> f32 {
         let Self { noise, waves, count, .. } = self;
-        let bend = 0.7 * noise.at(place, 0.3 * count)
-            + 0.3 * noise.other(1).at(place, 0.95 * count)
-            + 0.05 * noise.other(2).at(place, 2.6 * count);
+        let across = 0.2 / (waves[0] * waves[0] + waves[1] * waves[1]).max(1.0);
+        let (own, ahead) = (
+            self.bend(place),
+            self.bend([place[0] + waves[0] * across, place[1] + waves[1] * across]),
+        );
+        let bend = own + 0.05 * noise.other(2).at(place, 2.6 * count);
+        // Where bends crowd the crests together, a face needs more of its wave.
+        let crowding = max(1.0 + (ahead - own) / 0.2, 0.7);
         let phase = split(place[0] * waves[0] + place[1] * waves[1] + bend).1;
         let height = self.height
             * mix(0.2, 1.0, smoothstep(-0.8, 0.5, noise.other(3).at(place, 0.75 * count)));
-        let crest = 0.99 - height / (REPOSE * self.wavelength);
+        let crest = max(0.99 - height * crowding / (REPOSE * self.wavelength), 0.35);
         let (up, down) = (phase / crest, (1.0 - phase) / (1.0 - crest));
         let foot = -smooth_min(0.06 - down, 0.0, 0.06) / 0.94;
         height * max(smooth_min(up * up * (2.2 - 1.2 * up.min(1.1)), foot, 0.004), 0.0)

@@ -1,7 +1,6 @@
 //! Binary glTF 2.0, with its colour and normal maps inside it.
 
-use super::surface::{Surface, normal, unit, within};
-use super::write_floats;
+use super::surface::{Surface, normal, unit, within, write_floats};
 use crate::numeric::{Vec3, vec3};
 use crate::raster::{MeshTextures, Size};
 use serde_json::json;

@@ -59,10 +59,6 @@ impl Mesh {
     }
 }
 
-fn write_floats(file: &mut impl Write, floats: &[f32]) -> io::Result<()> {
-    floats.iter().try_for_each(|float| file.write_all(&float.to_le_bytes()))
-}
-
 fn write_obj(file: &mut impl Write, surface: &Surface) -> io::Result<()> {
     for [x, y, z] in surface.points().map(|point| surface.position(point)) {
         writeln!(file, "v {x} {y} {z}")?;

@@ -1,7 +1,6 @@
 //! Binary STL: the surface, walls down to a flat base, and the base as a fan from its centre.
 
-use super::surface::{Surface, unit};
-use super::write_floats;
+use super::surface::{Surface, unit, write_floats};
 use crate::numeric::Vec3;
 use std::io::{self, Write};
 

@@ -118,3 +118,7 @@ impl Surface {
 pub fn normal([across, down]: [f32; 2]) -> Vec3 {
     unit(vec3(-across, 1.0, -down))
 }
+
+pub fn write_floats(file: &mut impl std::io::Write, floats: &[f32]) -> std::io::Result<()> {
+    floats.iter().try_for_each(|float| file.write_all(&float.to_le_bytes()))
+}
