@@ -84,6 +84,11 @@ pub trait PointSum: Send + Sync {
 
     fn tiling_of_bins(&self, on_gpu: bool, wants: Wants) -> TilingHints;
 
+    /// The pixels of the image around a window whose bins are needed too.
+    fn halo(&self, _: Wants) -> u32 {
+        0
+    }
+
     /// Gives bands of such bins. `select` picks the rounds to play, given how many there are.
     fn partial_source(
         self: Arc<Self>,

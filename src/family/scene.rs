@@ -264,8 +264,11 @@ impl Scene {
     }
 
     /// The rectangle that a shard's part holds.
-    pub(crate) fn part_rect(&self) -> Result<Rect, KeyError> {
-        Ok(self.checked_rect()?.extended(2 * self.params.bins_margin()))
+    pub(crate) fn part_rect(&self, halo: u32) -> Result<Rect, KeyError> {
+        Ok(self
+            .checked_rect()?
+            .grown(halo, self.frame.size)
+            .extended(2 * self.params.bins_margin()))
     }
 
     /// Gives the scene with its automatic choices made, and its job. It must have been checked.

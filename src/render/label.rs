@@ -38,6 +38,9 @@ pub struct PlanRecord {
     pub colour_fit: Option<String>,
     /// What the cells hold.
     pub forms: Forms,
+    /// The pixels around a window that they cover too.
+    #[serde(default)]
+    pub halo: u32,
 }
 
 /// A scene's text as this release would write it.
@@ -73,7 +76,7 @@ impl Label {
 impl PlanRecord {
     pub fn new(summary: &Summary, colour_fit: Option<String>, forms: Forms) -> Self {
         let (height_range, points) = (summary.height_range(), summary.points);
-        Self { scene: summary.scene.to_toml(), height_range, points, colour_fit, forms }
+        Self { scene: summary.scene.to_toml(), height_range, points, colour_fit, forms, halo: 0 }
     }
 
     pub fn summary(&self) -> Result<Summary> {

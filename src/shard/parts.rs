@@ -55,7 +55,7 @@ impl Part {
                 schedule.keyframe_count(),
                 self.owner().count,
             ),
-            None => Division::new(scene.part_rect()?, 1, self.owner().count),
+            None => Division::new(scene.part_rect(self.planned.halo)?, 1, self.owner().count),
         })
     }
 

@@ -9,7 +9,7 @@ use crate::io::journal::record::{RecordKind, read_label};
 use crate::io::journal::{Checkpoint, Journal};
 use crate::io::output::PendingFile;
 use crate::progress::Stage;
-use crate::raster::{Forms, Rect};
+use crate::raster::Rect;
 use crate::render::label::{Label, PlanRecord, to_json};
 use crate::render::{Assembler, Renderer, Shard, Sources, Store, Summary, Task};
 use crate::video::KeyframeSource;
@@ -98,8 +98,10 @@ impl Renderer {
         wants: Wants,
         checkpoint: &Checkpoint,
     ) -> Result<Summary> {
-        let (rect, context) = (task.scene.part_rect()?, self.context_with(checkpoint));
+        let context = self.context_with(checkpoint);
         let (scene, planned) = self.with_fallback(context, |on| task.plan(wants, on))?;
+        let halo = planned.point_sum.as_ref().map_or(0, |sum| sum.halo(wants));
+        let rect = scene.part_rect(halo)?;
         // A sum is divided by its points, so each shard has all of the pixels.
         let (forms, sources, owner) = match &planned.point_sum {
             Some(sum) => {
@@ -119,7 +121,8 @@ impl Renderer {
         let context = Context { picture_bits: scene.frame.bit_depth, ..context };
         let sources = &sources.prepared(self, context)?;
         let summary = Summary::of(scene, &planned);
-        save_planned(checkpoint, &summary, planned.colour_fit(context)?, forms)?;
+        let record = PlanRecord::new(&summary, planned.colour_fit(context)?, forms);
+        save_planned(checkpoint, &PlanRecord { halo, ..record })?;
 
         let tiling = sources.tiling(self.gpu().is_some());
         let mut rows = self.band_rows(rect.size(), forms, tiling, 0);
@@ -139,7 +142,7 @@ impl Renderer {
     fn film_share(&self, task: &Task, shard: Shard, checkpoint: &Checkpoint) -> Result<Summary> {
         let film = KeyframeSource::new(self, task, self.context_with(checkpoint))?;
         let summary = film.summary();
-        save_planned(checkpoint, &summary, None, film.forms())?;
+        save_planned(checkpoint, &PlanRecord::new(&summary, None, film.forms()))?;
         let (rect, keyframes) = (film.schedule.keyframe_rect(), film.schedule.keyframe_count());
         let division = Division::new(rect, keyframes, shard.count);
         for keyframe in 0..keyframes {
@@ -204,18 +207,9 @@ fn owned(division: &Division, shard: Shard, keyframe: u64, within: Rect) -> Vec<
         .collect()
 }
 
-fn save_planned(
-    checkpoint: &Checkpoint,
-    summary: &Summary,
-    colour_fit: Option<String>,
-    forms: Forms,
-) -> Result<()> {
+fn save_planned(checkpoint: &Checkpoint, record: &PlanRecord) -> Result<()> {
     if !checkpoint.work.keys(RecordKind::Plan).is_empty() {
         return Ok(());
     }
-    checkpoint.work.append(
-        RecordKind::Plan,
-        0,
-        to_json(&PlanRecord::new(summary, colour_fit, forms)).as_bytes(),
-    )
+    checkpoint.work.append(RecordKind::Plan, 0, to_json(record).as_bytes())
 }

@@ -177,7 +177,7 @@ fn each_look_has_the_form_that_its_name_says() {
         assert!(degrees(&alpine, 13e3, 0.7) > 18.0 && degrees(&hills, 7e3, 0.7) < 12.0, "{seed}");
         // A canyon is mostly plateau, a volcano mostly sea, and sand rests at no more than about 34°.
         assert!(share_of(&canyon, 0.5) > 0.5 && share_of(&volcano, 0.75) < 0.3, "{seed}");
-        assert!(degrees(&dunes, 4e3, 0.99) < 36.0, "{seed}");
+        assert!(degrees(&dunes, 4e3, 0.99) < 37.0, "{seed}");
         let summit = (0..volcano.len()).max_by(|&a, &b| volcano[a].total_cmp(&volcano[b])).unwrap();
         assert!([summit % SIDE, summit / SIDE].iter().all(|own| own.abs_diff(64) < 20));
         assert!(

@@ -212,7 +212,13 @@ fn terrain_in_metres_of_version_1_keeps_its_keys_and_its_heights() {
     let looks = ["alpine", "canyon", "dunes", "hills", "volcano", "archipelago", "fjords"];
     let looks =
         looks.map(|look| digest(&format!("terrain --look {look} --base-grid 65 --size 129")));
-    assert_eq!((digest("render a.toml"), looks), (0, [0; 7]));
+    assert_eq!(
+        (digest("render a.toml"), looks),
+        (
+            0x893cf509,
+            [0xcf9005dd, 0xdff8f7b0, 0xe3d9a477, 0xf8e8230f, 0xb46d33f7, 0x363303f7, 0x1fb74b81]
+        )
+    );
 }
 
 /// The scene has every key of a flame. The other files are those of `flame --seed 7`.

@@ -53,6 +53,21 @@ fn merged_shards_equal_the_single_render() {
 }
 
 #[test]
+fn shards_of_a_window_have_the_dots_that_reach_into_it() {
+    let sandbox = Sandbox::new();
+    for words in [
+        "ifs fern --dot-size 5 --backend cpu",
+        "ifs fern --dot-size 4 --backend gpu",
+        "julia --method backward --backend cpu",
+        "flame --backend cpu",
+    ] {
+        let words = format!("{words} --size 200 --points 2e4 --window 50,1,80,90");
+        let (whole, parts) = (sandbox.picture(&words), render_parts(&sandbox, &words, 2));
+        assert!(sandbox.picture(&format!("merge {parts}")) == whole, "{words}");
+    }
+}
+
+#[test]
 fn no_budget_or_thread_count_changes_a_byte() {
     let sandbox = Sandbox::new();
     let runs = FAMILIES.map(|words| (words, "cpu")).into_iter();

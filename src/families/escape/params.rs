@@ -168,6 +168,10 @@ impl EscapeParams {
         };
         (!self.view.is_flat()).then(|| (flat(), self.view.grid.unwrap_or(DEFAULT_GRID)))
     }
+
+    pub fn effective_samples(&self) -> u32 {
+        self.view.samples()
+    }
 }
 
 impl AsRef<ViewParams> for EscapeParams {

@@ -85,7 +85,8 @@ pub fn woodland(params: &Geometry, species: Species) -> Sketch {
                     // Scars on a birch run round the limb, and the furrows of other bark along it.
                     for _ in 0..if strips > 1 { 5 } else { 0 } {
                         let [along, across, length] = [(); 3].map(|_| marks.uniform());
-                        let at = from + (to - from) * along + aside * (1.3 * across - 0.65);
+                        let mut at = from + (to - from) * along + aside * (1.3 * across - 0.65);
+                        at.im = at.im.max(root.im + 1.5 * aside.abs());
                         let (long, wide) = if species == Species::Birch {
                             (aside * (0.2 + 0.3 * length), aside * Complex::I * 0.25)
                         } else {

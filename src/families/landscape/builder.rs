@@ -13,8 +13,8 @@ macro_rules! camera_options {
             /// Whether it is seen from above, which is the default, or as a landscape in three dimensions.
             view: $crate::families::landscape::Projection = |params| params.view.projection;
             /// The samples in each pixel, up to 4096, which are averaged in linear light. The default is
-            /// 1, and in three dimensions 4. Raw values are those of the pixel's centre.
-            samples: u32 = |params| params.view.samples();
+            /// 1, and in three dimensions 4, or 2 with a biome. Raw values are those of the pixel's centre.
+            samples: u32 = |params| params.effective_samples();
             /// The width and height in points of the land that a camera sees. `None`, the default, is
             /// 1025x1025 for terrain and 1537x1025 for escape times.
             grid: Option<(u32, u32)> = |params| params.view.grid.map(|grid| (grid.width, grid.height));

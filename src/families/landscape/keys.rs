@@ -88,7 +88,7 @@ impl ViewParams {
             Key::computed(
                 "samples",
                 Syntax::whole("N", 1..=MAX_SAMPLES),
-                "Samples in each pixel, averaged in linear light; raw outputs keep the centre's [default: 1; in three dimensions 4]",
+                "Samples in each pixel, averaged in linear light; raw outputs keep the centre's [default: 1; in three dimensions 4, or 2 with a biome]",
                 |view| view.samples,
                 |view, samples| {
                     view.set_samples(samples);

@@ -16,7 +16,7 @@ use crate::raster::srgb::encode;
 
 const SNOW: Vec3 = vec3(0.8, 0.82, 0.86);
 const SHADE: Vec3 = vec3(0.2, 0.25, 0.38);
-const LIGHT: Vec3 = vec3(1.42, 1.33, 1.12);
+const LIGHT: Vec3 = vec3(0.95, 0.86, 0.62);
 const HAZE: Vec3 = vec3(0.5, 0.56, 0.52);
 const SHALLOWS: Vec3 = vec3(0.42, 0.68, 0.74);
 const DEEPS: Vec3 = vec3(0.1, 0.27, 0.46);
@@ -108,19 +108,19 @@ impl Cartographer {
             let tone = (facing / (0.6 + facing * facing).sqrt()
                 - 0.14 * steepness / (1.0 + steepness))
                 * mix(0.72, 1.0, altitude.sqrt());
-            let light = if tone > 0.0 {
-                Vec3::splat(1.0).mix(LIGHT, tone)
-            } else {
-                Vec3::splat(1.0).mix(SHADE, (-tone).min(1.0))
-            };
             // Inks are paler than the land is.
             let natural = || {
                 ground_colour(climate, site, mottle[index])
                     .map(|own| own.sqrt() * own.sqrt().sqrt().sqrt().sqrt() * 0.86)
             };
             let ink = self.ramp.as_ref().map_or_else(natural, |ramp| ramp.at(altitude).into());
-            let mut colour = (ink * light * mix(0.7, 1.05, site.sky))
-                .mix(HAZE, 0.14 * (1.0 - altitude) * (1.0 - altitude));
+            let shaded = if tone > 0.0 {
+                ink.mix(LIGHT, 0.45 * tone * (0.4 + 0.6 * altitude)) * (1.0 + 0.25 * tone)
+            } else {
+                ink.mix(ink * SHADE, (-tone).min(1.0))
+            };
+            let mut colour = (shaded * mix(0.75, 1.2, site.sky))
+                .mix(HAZE, 0.07 * (1.0 - altitude) * (1.0 - altitude));
             if let Some(interval) = self.contours {
                 colour = colour.mix(
                     CONTOUR.linear().into(),

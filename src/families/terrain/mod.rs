@@ -136,7 +136,7 @@ impl Params for TerrainParams {
         if self.view.is_cut() || self.view.is_wireframe() && is_coloured {
             return Some("wires in colour or on a floor plan are drawn on the CPU");
         }
-        too_few_samples(size, self.view.samples())
+        too_few_samples(size, self.effective_samples())
     }
 
     fn input_images(&self) -> Vec<&Path> {

@@ -161,6 +161,11 @@ impl TerrainParams {
         self.biome.is_some() && self.view.projection == Projection::Perspective
     }
 
+    /// The textures of a biome are filtered, so it needs fewer by default.
+    pub fn effective_samples(&self) -> u32 {
+        self.view.samples.or(self.shows_nature().then_some(2)).unwrap_or(self.view.samples())
+    }
+
     /// The same, with the defaults for all that leaves the heights of an image of this size alone.
     pub fn of_the_heights(&self, size: Size) -> Self {
         Self {

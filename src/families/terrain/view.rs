@@ -64,9 +64,11 @@ fn plan_with_biome(
         eye_height: params.eye_height.map(|metres| metres as f32),
         seed: params.generator.seed,
     };
+    let mut view = params.view.clone();
+    view.set_samples(params.effective_samples());
     Ok(Some(Planned {
         reusable: Some(Arc::new(job)),
-        ..plan_nature(&params.view, size, outlook, request.context)?
+        ..plan_nature(&view, size, outlook, request.context)?
     }))
 }
 

@@ -99,10 +99,6 @@ impl GameJob {
         if wants.image { self.subdivision } else { 1 }
     }
 
-    fn halo(&self, wants: Wants) -> u32 {
-        if wants.image { self.painter.halo() } else { 0 }
-    }
-
     /// Whether a device can hold the sums of all the points, and paint them. Wide dots are few, and are
     /// drawn by the host.
     fn is_developed_on_device(&self, wants: Wants) -> bool {
@@ -160,6 +156,10 @@ impl Comparison for GameJob {
 }
 
 impl PointSum for GameJob {
+    fn halo(&self, wants: Wants) -> u32 {
+        if wants.image { self.painter.halo() } else { 0 }
+    }
+
     fn forms(&self, wants: Wants) -> Forms {
         Forms { bins: Some(self.subdivision(wants)), ..Forms::default() }
     }
