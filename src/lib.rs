@@ -118,7 +118,7 @@ mod render;
 mod scene;
 pub mod shard;
 mod sync;
-#[cfg(all(test, feature = "cli"))]
+#[cfg(test)]
 #[path = "../tests/common/damage.rs"]
 mod testing;
 #[cfg(test)]
