@@ -152,6 +152,12 @@ impl<'a> IdleFlags<'a> {
         if formats.iter().any(|format| format.holds_picture()) {
             return;
         }
+        let is_float = |format: &Format| {
+            [Format::Npy, Format::Exr, Format::R32, Format::FloatTiff].contains(format)
+        };
+        if matches!(scene.content(), Content::Heights(_)) && formats.iter().all(is_float) {
+            self.warn(&["range"], "on heights that are stored as floats");
+        }
         let circumstance = "as no output is a picture";
         if matches!(scene.content(), Content::Light { .. }) {
             if has(&[Format::Exr]) {

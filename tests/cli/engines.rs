@@ -244,6 +244,14 @@ fn the_numbers_of_a_note_give_the_heights_back() {
 }
 
 #[test]
+fn a_look_takes_any_method() {
+    let sandbox = Sandbox::new();
+    let [own, faulted] =
+        ["", "--method fault --faults 50"].map(|flags| sandbox.heights(&format!("{ALPS} {flags}")));
+    assert!(own != faulted);
+}
+
+#[test]
 fn exports_that_cannot_be_made_are_refused() {
     let sandbox = Sandbox::new();
     for (words, cause) in [

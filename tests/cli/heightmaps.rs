@@ -65,6 +65,32 @@ fn a_heightmap_gains_detail_and_valleys_and_keeps_its_shape() {
 }
 
 #[test]
+fn a_size_that_cuts_a_heightmap_or_leaves_no_room_for_detail_gets_a_warning() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("{LAND} --size 97x65 -o a.tif"));
+    let warnings = |flags: &str| {
+        stderr(&sandbox.run(&format!("terrain --heightmap a.tif --backend cpu {flags}")))
+    };
+    for (flags, warning) in [
+        ("--size 193 -o a.npy", "only its left 67%"),
+        ("--size 193x65 -o a.npy", "only its top 51%"),
+        ("--engine unity -o whole", "only its left"),
+        ("--detail 2 -o a.npy", "above 97x65"),
+        ("--seed 2 -o a.npy", "above 97x65"),
+        ("--range 0,5 -o a.npy", "stored as floats"),
+    ] {
+        assert!(warnings(flags).contains(warning), "{flags}: {}", warnings(flags));
+    }
+    for flags in [
+        "--size 193x129 --detail 2 -o a.npy",
+        "--size 200x133 -o a.npy",
+        "--engine unity --tiles 3x2 -o tiles",
+    ] {
+        assert!(!warnings(flags).contains("heightmap"), "{flags}: {}", warnings(flags));
+    }
+}
+
+#[test]
 fn voids_are_filled_and_bad_files_are_named() {
     let sandbox = Sandbox::new();
     let ramp = |at: usize| 100 + 10 * (at % 8) as i16;

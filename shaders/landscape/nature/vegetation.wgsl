@@ -69,7 +69,7 @@ fn first_leaf(number: u32, origin: vec3<f32>, direction: vec3<f32>, stretch: vec
         let other = mix_bits(word);
         let pixels = max(half.y / (setting.pixel * far * planting.reach + 1e-6), 1.0);
         let coarse = vec2(u32(clamp(134 - (bitcast<i32>(pixels) >> 23u), 0, 3)));
-        let place_in = vec2<u32>((within * vec2(f32(other & 1u) * 2.0 - 1.0, 1.0) + 1.0) * (0.4999 * SPRITE_SIDE)) >> coarse << coarse;
+        let place_in = (vec2<u32>((within * vec2(f32(other & 1u) * 2.0 - 1.0, 1.0) + 1.0) * (0.4999 * SPRITE_SIDE)) >> coarse) << coarse;
         let own = texel(SPRITES + planting.first_sprite + ((other >> 8u) % VARIANTS * SPRITE_SIDE + place_in.y) * SPRITE_SIDE + place_in.x);
         if own != 0u {
             leaf = Leaf(distance, vec3(root, ground + half.y * (1.0 + within.y)), own, other, number);

@@ -7,7 +7,8 @@ use super::params::TerrainParams;
 use super::shape::SeaLevel;
 use crate::families::landscape::{Projection, with_idle_view_keys};
 use crate::family::{Kind, Wants};
-use crate::raster::HeightPicture;
+use crate::io::Outline;
+use crate::raster::{HeightPicture, Size};
 
 type P = TerrainParams;
 
@@ -54,7 +55,8 @@ pub fn with_idle_terrain_keys(kind: Kind) -> Kind {
         .idle_if(&["scale"], "on a land in metres; use `relief`", P::is_sized)
         .idle_if(&["spacing"], "with an `extent`", |params: &P| params.extent.is_some())
         .idle_if(&["island"], "with a `landform`", |params: &P| params.landform.is_some())
-        .idle_if(&["base-grid", "detail"], "without a `heightmap`, a `landform`, a `biome`, or erosion in metres", |params: &P| !params.is_layered())
+        .idle_if(&["base-grid"], "without a `landform`, a `biome`, or erosion in metres", |params: &P| !params.is_layered())
+        .idle_if(&["detail"], "without a `heightmap`, a `landform`, a `biome`, or erosion in metres", |params: &P| !params.is_layered())
         .idle_if(&["detail", "thermal"], "on dunes", |params: &P| params.effective_landform() == Some(Landform::Dunes))
         .idle_if(&["eye-height", "time"], "without a `biome` and `view = perspective`", |params: &P| !params.shows_nature())
         .idle_if(&["light-angle", "sun-height"], "with a `time`", |params: &P| params.shows_nature() && params.time.is_some())
@@ -102,6 +104,34 @@ pub fn with_idle_cloud_keys(kind: Kind) -> Kind {
 }
 
 impl TerrainParams {
+    /// Warnings for a map of this size that leaves out some of a heightmap, or has no room for detail.
+    pub fn misfits_of_heightmap(&self, size: Size) -> Vec<String> {
+        let Some(Outline { size: own, .. }) = self.heightmap.as_ref().and_then(|file| file.outline)
+        else {
+            return Vec::new();
+        };
+        let (ratio, mut warnings) = (self.ratios(size)[0], Vec::new());
+        // With a point to spare, as a size is rounded.
+        let [across, down] = [(size.width, own.width), (size.height, own.height)]
+            .map(|(shown, all)| f64::from(shown) * ratio / f64::from(all - 1));
+        let [size, own] = [size, own].map(|Size { width, height }| format!("{width}x{height}"));
+        if across.min(down) < 0.999 {
+            let (side, share) = if across < down { ("left", across) } else { ("top", down) };
+            warnings.push(format!(
+                "{size} points have another shape than the heightmap's {own}, and hold only its {side} {:.0}%", 100.0 * share
+            ));
+        }
+        let asks_for_detail = self.detail != 1.0
+            || self.generator.seed != 0
+                && self.beds.strata == 0
+                && self.erosion.steps == 0
+                && self.biome.is_none();
+        if asks_for_detail && ratio >= 0.999 {
+            warnings.push(format!("`detail` and `seed` only add what is finer than the heightmap, which needs a `size` above {own}"));
+        }
+        warnings
+    }
+
     /// Warnings for the settings of a map that only other outputs than the wanted ones would use.
     pub fn unused_by(&self, wants: Wants) -> Vec<String> {
         let unused = [

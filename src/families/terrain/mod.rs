@@ -112,7 +112,12 @@ impl Params for TerrainParams {
             let steepness =
                 job.warning().filter(|_| self.paint == Paint::Normal && request.wants.image);
             Ok(Planned {
-                warnings: self.unused_by(request.wants).into_iter().chain(steepness).collect(),
+                warnings: self
+                    .unused_by(request.wants)
+                    .into_iter()
+                    .chain(self.misfits_of_heightmap(frame.size))
+                    .chain(steepness)
+                    .collect(),
                 ..job.planned()
             })
         } else {

@@ -286,8 +286,9 @@ impl TerrainParams {
             (
                 is(&[TerrainMethod::Fault])
                     && hurst != DEFAULT_HURST
-                    && hurst != 0.5
-                    && self.clouds.is_none(),
+                    && hurst != 0.5 && self.clouds.is_none()
+// A look brings an exponent with its landform.
+&& self.landform.is_none(),
                 "hurst",
                 "faults always give 0.5",
             ),
