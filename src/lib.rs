@@ -89,8 +89,8 @@
 //!
 //! # Features
 //!
-//! The default feature `cli` builds the `romanesco` program. With `default-features = false` the library
-//! is whole, and builds without clap, indicatif and signal-hook.
+//! The default feature `cli` builds the `romanesco` program, and `explore` adds its command of that name. With
+//! `default-features = false` the library is whole, and builds without their crates, such as clap and tokio.
 
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
@@ -105,11 +105,15 @@ pub mod cli;
 pub mod codec;
 mod colour;
 mod error;
+#[cfg(feature = "explore")]
+mod explore;
 mod expr;
 pub mod families;
 mod family;
 mod gpu;
 mod io;
+#[cfg(feature = "cli")]
+mod key_help;
 mod methods;
 mod numeric;
 mod progress;

@@ -26,6 +26,24 @@ pub enum Stage {
     Settling,
 }
 
+#[cfg(feature = "cli")]
+impl Stage {
+    /// What a progress bar calls it.
+    pub(crate) fn label(self) -> &'static str {
+        match self {
+            Self::ReferenceOrbit => "reference orbit",
+            Self::Pixels | Self::Resuming => "pixels",
+            Self::Measuring => "measuring",
+            Self::Searching => "searching",
+            Self::Growing => "growing",
+            Self::Eroding => "eroding",
+            Self::Frames => "frames",
+            Self::Checking => "checking parts",
+            Self::Settling => "settling",
+        }
+    }
+}
+
 /// Hears the fraction of one piece of work that is done, from any thread.
 pub(crate) type ProgressFn<'a> = &'a (dyn Fn(f64) + Sync);
 

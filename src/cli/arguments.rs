@@ -1,7 +1,7 @@
 //! Reading the command line: other spellings of commands and flags are respelt, and wrong ones get a hint.
 
 use super::commands::program;
-use super::{help, hints};
+use super::{hints, short_help};
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{ArgMatches, Command};
 use std::ffi::OsString;
@@ -94,7 +94,7 @@ impl<'a> Call<'a> {
             .iter()
             .find(|word| *word == "-h" || *word == "--help")
             .is_some_and(|word| word == "-h");
-        let summary = || help::summary(self.command, &self.name);
+        let summary = || short_help::summary(self.command, &self.name);
         if let Some((_, unknown)) = self.unknown_word(&error) {
             let tips = match error.kind() {
                 ErrorKind::InvalidSubcommand => hints::for_command(self.program, &unknown),

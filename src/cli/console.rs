@@ -49,17 +49,7 @@ impl Console {
             }
             let mut current = lock(&current);
             if current.replace(stage) != Some(stage) && !bar.is_hidden() {
-                bar.set_message(match stage {
-                    Stage::ReferenceOrbit => "reference orbit",
-                    Stage::Pixels | Stage::Resuming => "pixels",
-                    Stage::Measuring => "measuring",
-                    Stage::Searching => "searching",
-                    Stage::Growing => "growing",
-                    Stage::Eroding => "eroding",
-                    Stage::Frames => "frames",
-                    Stage::Checking => "checking parts",
-                    Stage::Settling => "settling",
-                });
+                bar.set_message(stage.label());
                 bar.reset();
                 bar.enable_steady_tick(Duration::from_millis(250));
             }
@@ -95,8 +85,22 @@ impl Console {
     /// Prints what a command was run to find out, even when quiet.
     pub fn result(&self, text: impl Display, json: &impl serde::Serialize) -> Result<()> {
         self.bar.finish_and_clear();
+        self.print(text, || serde_json::to_string_pretty(json))
+    }
+
+    /// The same on one line, for a reader that cannot wait for the program to end.
+    #[cfg(feature = "explore")]
+    pub fn announce(&self, text: impl Display, json: &impl serde::Serialize) -> Result<()> {
+        self.print(text, || serde_json::to_string(json))
+    }
+
+    fn print(
+        &self,
+        text: impl Display,
+        json: impl FnOnce() -> serde_json::Result<String>,
+    ) -> Result<()> {
         let printed = match self.json {
-            true => serde_json::to_string_pretty(json).map_err(io::Error::from),
+            true => json().map_err(io::Error::from),
             false => Ok(text.to_string()),
         };
         match printed.and_then(|printed| writeln!(io::stdout(), "{printed}")) {

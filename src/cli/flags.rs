@@ -1,13 +1,14 @@
 //! The flags that commands share, and the means to make more.
 
 use crate::error::Result;
+use crate::key_help::Group;
 use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
 use clap::{Arg, ArgAction, Command, value_parser};
 use std::ffi::OsStr;
 use std::path::PathBuf;
 
 const COMPUTING: &str = "Computing";
-pub const OUTPUT: &str = "Output";
+pub const OUTPUT: &str = Group::Output.heading();
 
 const ABOUT_OUTPUT: &str = "Where to write; may be repeated. Pictures: .png, .jpg, .tif or .btf (tiled \
     BigTIFF), .dzi (a pyramid and a page). Values: .npy, .exr. Terrain's heights also: .tif, .r16, .r32, \

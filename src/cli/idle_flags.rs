@@ -7,41 +7,11 @@ use crate::family::Scene;
 use crate::family::capabilities::Motion;
 use crate::io::output::{FilmFormat, Format, MeshFormat};
 use crate::io::{canonical, read_text, toml_syntax};
+use crate::key_help::PAINT_KEYS;
 use crate::raster::Content;
 use clap::ArgMatches;
 use clap::parser::ValueSource;
 use std::path::{Path, PathBuf};
-
-/// The keys that turn raw values into colours, and change no value.
-pub const PAINT_KEYS: &[&str] = &[
-    "palette",
-    "colouring",
-    "period",
-    "cycles",
-    "offset",
-    "shading",
-    "slope",
-    "light-angle",
-    "interior",
-    "interior-colouring",
-    "look",
-    "layer",
-    "gamma",
-    "palette-mode",
-    "brightness",
-    "gamma-threshold",
-    "vibrancy",
-    "highlight-power",
-    "background",
-    "bark",
-    "paint",
-    "contours",
-    "softness",
-    "cover",
-    "haze",
-    "sun-height",
-    "texture",
-];
 
 /// What only a render needs. `--threads` and `--memory` are limits, which doing nothing keeps to.
 const RENDER_FLAGS: &[&str] =

@@ -7,13 +7,13 @@ mod cache_flags;
 mod commands;
 mod console;
 mod flags;
-mod help;
 mod hints;
 mod idle_flags;
 mod outputs;
 mod report;
 mod scene_flags;
 mod settings;
+mod short_help;
 mod signals;
 mod wording;
 

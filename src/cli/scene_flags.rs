@@ -2,13 +2,14 @@
 
 use super::console::Console;
 use super::flags::{flag, with_completions};
-use super::help::{Described, Group, describe};
 use super::idle_flags::IdleFlags;
 use super::settings::{self, read, text};
 use crate::error::{Error, Result};
 use crate::families::ifs::IFS;
 use crate::families::kinds;
 use crate::family::{KeyInfo, Kind, Scene, ValueInfo};
+use crate::io::Files;
+use crate::key_help::{Described, Group, describe};
 use clap::{Arg, ArgAction, ArgMatches, Command};
 use std::path::Path;
 
@@ -115,7 +116,7 @@ pub fn apply(matches: &ArgMatches, scene: &mut Scene, own_flags: &[&str]) -> Res
         let last = matches.try_get_many::<String>(key.name).ok().flatten().and_then(Iterator::last);
         let last = last.filter(|_| !key.value.shape.ends_with("..."));
         read(matches, key.name, |all| {
-            scene.set(key.name, last.map_or(all, String::as_str), Path::new(""))
+            scene.set(key.name, last.map_or(all, String::as_str), Files::Any)
         })?;
     }
     let in_file = |error: Error| match settings::file(matches) {

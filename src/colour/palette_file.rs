@@ -5,7 +5,7 @@ use super::oklab::Colour;
 use super::palette::{PLACES, Palette};
 use crate::error::{Error, KeyErrorKind, Parsed, Result, ValueError, quoted};
 use crate::io::values::{number, whole};
-use crate::io::{canonical, has_location, parse_lines, read_text, suggestion};
+use crate::io::{Files, canonical, has_location, parse_lines, read_text, suggestion};
 use std::path::Path;
 
 const MAX_COLOURS: usize = 4096;
@@ -13,17 +13,17 @@ const MAX_COLOURS: usize = 4096;
 /// Fractint ignores any more.
 const MAP_COLOURS: usize = 256;
 
-/// A relative path starts from `folder`.
-pub fn read_palette(text: &str, folder: &Path) -> Parsed<Palette> {
+pub fn read_palette(text: &str, files: Files) -> Parsed<Palette> {
     if let Some(palette) = Palette::built_in(text) {
         return Ok(palette);
     }
     // An Ultra Fractal file holds many gradients, as `file.ugr:name` chooses among.
     let named =
         text.to_ascii_lowercase().rfind(".ugr:").map(|at| (&text[..at + 4], &text[at + 5..]));
-    let (path, entry) =
-        (folder.join(named.map_or(text, |(file, _)| file)), named.map(|(_, entry)| entry));
-    if path.is_file() || path.extension().is_some() && !text.contains('@') {
+    let (file, entry) = named.map_or((text, None), |(file, entry)| (file, Some(entry)));
+    let has_extension = Path::new(file).extension().is_some() && !text.contains('@');
+    if has_extension || files.path(file).is_ok_and(|path| path.is_file()) {
+        let path = files.path(file)?;
         let unreadable =
             |error: Error| ValueError::new(KeyErrorKind::Unreadable, error.to_string());
         let read = |text: String| match gradient_file::read(&text, entry) {

@@ -3,9 +3,9 @@
 use super::into_value::IntoValue;
 use super::scene::{Kind, Scene};
 use crate::error::{KeyError, Result};
+use crate::io::Files;
 use crate::io::canonical;
 use std::collections::BTreeMap;
-use std::path::Path;
 
 #[derive(Clone, Debug)]
 pub struct Builder {
@@ -33,7 +33,7 @@ impl Builder {
         for (name, unset) in foreign.chain(kind.keys().map(|key| (key.name, key.value.unset))) {
             if let Some(text) = given.get(name) {
                 let text = text.as_deref().unwrap_or(unset);
-                scene.set(name, text, Path::new("")).map_err(|error| error.of_key(name))?;
+                scene.set(name, text, Files::Any).map_err(|error| error.of_key(name))?;
             }
         }
         scene.checked_rect()?;

@@ -16,6 +16,8 @@ mod params;
 mod planned;
 mod registration;
 mod scene;
+#[cfg(feature = "explore")]
+pub mod steering;
 mod syntax;
 mod system_memory;
 mod tiles;

@@ -61,6 +61,12 @@ pub trait Params: DynParams + fmt::Debug + Send + Sync {
     fn zoom_waypoints(&self) -> ZoomWaypoints {
         ZoomWaypoints::default()
     }
+
+    /// Without this, the page of `explore` has only the controls of its keys.
+    #[cfg(feature = "explore")]
+    fn steering(&mut self) -> Option<&mut dyn super::steering::Steering> {
+        None
+    }
 }
 
 /// For [`Params::prefers_cpu`]: a GPU needs a thread for each of more samples than this to be busy, and one

@@ -20,13 +20,20 @@ pub struct Request<'a> {
     pub wants: Wants,
     /// The plan of another scene, whose work may serve this one.
     pub earlier: Option<&'a Planned>,
+    /// That plan may lend its reference orbit, which can change a count within the accuracy contract.
+    pub borrows_orbits: bool,
     /// The raw file that the scene came from, which may hold its values already.
     pub raw: Option<&'a RawFile>,
 }
 
 impl<'a> Request<'a> {
     pub fn new(context: Context<'a>) -> Self {
-        Self { context, wants: Wants::BOTH, earlier: None, raw: None }
+        Self { context, wants: Wants::BOTH, earlier: None, borrows_orbits: true, raw: None }
+    }
+
+    /// What the earlier plan's camera looked at.
+    pub fn earlier_scenery<T: Any>(&self) -> Option<&'a T> {
+        self.earlier?.scenery.as_deref()?.downcast_ref()
     }
 }
 
@@ -56,6 +63,11 @@ pub struct Planned {
     pub reuses_orbit: bool,
     /// What the family needs of this plan when it comes back as the earlier one.
     pub reusable: Option<Arc<dyn Any + Send + Sync>>,
+    /// The same for what a camera looks at, which serves any other camera.
+    pub scenery: Option<Arc<dyn Any + Send + Sync>>,
+    /// The camera's position, heading and pitch, which planning may have chosen.
+    #[cfg_attr(not(feature = "explore"), expect(dead_code, reason = "only `explore` moves it"))]
+    pub camera: Option<[f64; 5]>,
     pub comparison: Option<Arc<dyn Comparison>>,
     pub definition: Option<Arc<dyn Definition>>,
     pub line_work: Option<Arc<dyn LineWork>>,
@@ -77,6 +89,8 @@ impl Planned {
             reads_raw_file: false,
             reuses_orbit: false,
             reusable: None,
+            scenery: None,
+            camera: None,
             comparison: None,
             definition: None,
             line_work: None,

@@ -7,13 +7,13 @@ use super::planned::{Planned, Request};
 use super::syntax::Input;
 use super::wants::Wants;
 use crate::error::{KeyError, KeyErrorKind, Parsed, Result, ValueError};
+use crate::io::Files;
 use crate::io::canonical;
 use crate::io::foreign_names::suggested_setting;
 use crate::raster::{Content, Forms, Rect, Window};
 use std::any::Any;
 use std::fmt;
 use std::panic::{RefUnwindSafe, UnwindSafe};
-use std::path::Path;
 
 /// A kind of scene: the value of the key `fractal`, which is also the name of a command.
 #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only commands read the help"))]
@@ -140,7 +140,7 @@ impl Scene {
     /// Keys take effect in the order of the calls, and some depend on others: a new `size` clears the
     /// `window`. With a builder from [`families`](crate::families), the order does not matter.
     pub fn with(mut self, key: &str, value: impl ToString) -> Result<Self> {
-        self.set(key, &value.to_string(), Path::new("")).map_err(|error| error.of_key(key))?;
+        self.set(key, &value.to_string(), Files::Any).map_err(|error| error.of_key(key))?;
         Ok(self)
     }
 
@@ -201,8 +201,7 @@ impl Scene {
         nested(lens!(frame), Frame::keys())
     }
 
-    /// A relative path in the text starts from `folder`.
-    pub(crate) fn set(&mut self, name: &str, text: &str, folder: &Path) -> Parsed<()> {
+    pub(crate) fn set(&mut self, name: &str, text: &str, files: Files) -> Parsed<()> {
         let (name, kind) = (canonical(name), self.kind);
         let key = kind.keys.iter().find(|key| key.info.name == name).ok_or_else(|| {
             let hint = suggested_setting(&name, &Vec::from_iter(kind.keys().map(|key| key.name)));
@@ -212,7 +211,7 @@ impl Scene {
             )
         })?;
         let default_size = self.params.default_size();
-        (key.set)(self, Input { text: text.trim(), folder })?;
+        (key.set)(self, Input { text: text.trim(), files })?;
         // A picture of a landscape, say, has another shape than a map.
         if self.frame.size == default_size {
             self.frame.size = self.params.default_size();

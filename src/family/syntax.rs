@@ -3,18 +3,18 @@
 use crate::choice::Choice;
 use crate::colour::{Background, Colour, Palette, read_palette};
 use crate::error::{Parsed, ValueError, quoted};
+use crate::io::Files;
 use crate::io::values;
 use crate::raster::Size;
 use std::fmt::Display;
 use std::ops::RangeInclusive;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 /// A value as it was written.
 #[derive(Clone, Copy)]
 pub struct Input<'a> {
     pub text: &'a str,
-    /// What a relative path in it starts from.
-    pub folder: &'a Path,
+    pub files: Files<'a>,
 }
 
 pub type ReadFn<V> = Box<dyn Fn(Input) -> Parsed<V> + Send + Sync>;
@@ -36,6 +36,16 @@ pub struct ValueInfo {
     pub omitted: Option<toml::Value>,
     /// What the flag means when it has no value.
     pub alone: Option<&'static str>,
+    /// For one number.
+    #[cfg_attr(not(feature = "explore"), expect(dead_code, reason = "only sliders read it"))]
+    pub range: Option<NumberRange>,
+}
+
+#[derive(Clone, Copy, Debug, serde::Serialize)]
+pub struct NumberRange {
+    least: f64,
+    most: f64,
+    whole: bool,
 }
 
 pub struct Syntax<V> {
@@ -59,6 +69,11 @@ impl<V: Send + Sync + 'static> Syntax<V> {
 
     pub fn shaped(mut self, shape: &str) -> Self {
         self.info.shape = shape.to_owned();
+        self
+    }
+
+    fn ranging(mut self, [least, most]: [f64; 2], whole: bool) -> Self {
+        self.info.range = Some(NumberRange { least, most, whole });
         self
     }
 
@@ -124,13 +139,16 @@ impl<V: Send + Sync + 'static> Syntax<V> {
         let write = |&count: &V| {
             i64::try_from(count.into()).map_or_else(|_| count.to_string().into(), toml::Value::from)
         };
-        Self::new(shape, move |text| values::whole(text, range.clone()), write)
+        let ends = [*range.start(), *range.end()].map(|end| end.into() as f64);
+        Self::new(shape, move |text| values::whole(text, range.clone()), write).ranging(ends, true)
     }
 }
 
 impl Syntax<f64> {
     pub fn number(shape: &str, range: RangeInclusive<f64>) -> Self {
+        let ends = [*range.start(), *range.end()];
         Self::new(shape, move |text| values::number(text, range.clone()), |&number| number)
+            .ranging(ends, false)
     }
 
     pub fn degrees() -> Self {
@@ -138,8 +156,9 @@ impl Syntax<f64> {
     }
 
     pub fn degrees_in(range: RangeInclusive<f64>) -> Self {
+        let ends = [*range.start(), *range.end()];
         let read = move |text: &str| values::number(text.trim_end_matches('°'), range.clone());
-        Self::new("DEGREES", read, |&degrees| degrees)
+        Self::new("DEGREES", read, |&degrees| degrees).ranging(ends, false)
     }
 }
 
@@ -190,7 +209,7 @@ impl Syntax<Palette> {
             Some(name) => Some(name.into()),
             None => Some(palette.words().into()),
         };
-        let read = |input: Input| read_palette(input.text, input.folder);
+        let read = |input: Input| read_palette(input.text, input.files);
         let syntax =
             Self { info: ValueInfo::default(), read: Box::new(read), write: Box::new(write) };
         syntax.shaped("NAME|FILE").completing(Palette::names())
@@ -200,18 +219,18 @@ impl Syntax<Palette> {
 impl Syntax<PathBuf> {
     /// A picture, as an absolute path so that a scene can be saved anywhere.
     pub fn image() -> Self {
-        let read = |Input { text, folder }: Input| {
+        let read = |Input { text, files }: Input| {
             if text.contains(char::is_control) {
                 let hint = "in a scene, put a path with backslashes in single quotes";
                 let cause = format!("{} has a control character; {hint}", quoted(text));
                 return Err(ValueError::malformed(cause));
             }
+            let path = files.path(text)?;
             // Windows would respell it, by dropping a dot or a space from the end of a folder's name.
             if cfg!(windows) && std::path::Path::new(text).is_absolute() {
                 return Ok(text.into());
             }
-            std::path::absolute(folder.join(text))
-                .map_err(|error| ValueError::malformed(error.to_string()))
+            std::path::absolute(path).map_err(|error| ValueError::malformed(error.to_string()))
         };
         let write = |path: &PathBuf| Some(path.to_string_lossy().as_ref().into());
         Self { info: ValueInfo::default(), read: Box::new(read), write: Box::new(write) }

@@ -2,6 +2,7 @@
 
 mod document;
 pub mod file_system;
+mod files;
 pub mod foreign_names;
 mod heightmap;
 pub mod journal;
@@ -12,6 +13,8 @@ pub mod orbit_cache;
 pub mod output;
 mod picture_file;
 #[cfg(feature = "cli")]
+pub mod shell;
+#[cfg(feature = "cli")]
 mod silhouette;
 mod spelling;
 mod text;
@@ -19,6 +22,7 @@ pub mod toml_syntax;
 pub mod values;
 
 pub use document::{Document, Entry};
+pub use files::Files;
 pub use heightmap::{Heightmap, Outline};
 pub use key_value::{has_location, parse_lines};
 pub use picture_file::{MAX_PICTURE_BYTES, over_white, read_image};

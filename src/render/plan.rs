@@ -88,7 +88,7 @@ impl Drop for Turn<'_> {
 impl Renderer {
     /// Does the work that all parts of a scene's image share, for the caller to keep.
     pub fn plan(&self, scene: &Scene) -> Result<Plan> {
-        self.plan_after(scene, None)
+        self.plan_after(scene, None, false)
     }
 
     /// The raw values of a scene, or of its window.
@@ -103,10 +103,17 @@ impl Renderer {
         self.plan(scene)?.image(scene.window())
     }
 
-    fn plan_after(&self, scene: &Scene, earlier: Option<&Planned>) -> Result<Plan> {
+    fn plan_after(
+        &self,
+        scene: &Scene,
+        earlier: Option<&Planned>,
+        borrows_orbits: bool,
+    ) -> Result<Plan> {
         scene.checked_rect()?;
         let renderer = self.for_job(Some(scene));
-        let plan = |context: Context| scene.plan(Request { earlier, ..Request::new(context) });
+        let plan = |context: Context| {
+            scene.plan(Request { earlier, borrows_orbits, ..Request::new(context) })
+        };
         let (scene, planned) =
             self.pool.run(|| renderer.with_fallback(renderer.context(), plan))?;
         let summary = renderer.sign(Summary::of(scene, &planned));
@@ -168,10 +175,11 @@ impl Plan {
     /// Plans any other scene, and spares what work it can. A deep zoom takes over this plan's reference
     /// orbit if it has the same formula and lies within reach of it: up to about 64 of its own radii from
     /// the orbit's centre, and up to 65,536 times as deep. On a GPU in `f32` the reach is about 2000 pixels.
+    /// A landscape that differs in its camera alone takes over the land and its light.
     ///
     /// The counts keep the accuracy contract, but within it may differ from those of a fresh plan.
     pub fn nearby(&self, scene: &Scene) -> Result<Self> {
-        self.maker.plan_after(scene, Some(&self.shared.planned))
+        self.maker.plan_after(scene, Some(&self.shared.planned), true)
     }
 
     /// Whether [`nearby`](Self::nearby) made this plan without computing a reference orbit that it needs.
@@ -231,6 +239,18 @@ impl Plan {
             })
         })?;
         whole.ok_or_else(|| Error::device("the render gave no pixels"))
+    }
+}
+
+#[cfg(feature = "explore")]
+impl Plan {
+    /// Like [`nearby`](Self::nearby), but with the very pixels of a fresh plan, as it borrows no orbit.
+    pub(crate) fn successor(&self, scene: &Scene) -> Result<Self> {
+        self.maker.plan_after(scene, Some(&self.shared.planned), false)
+    }
+
+    pub(crate) fn planned(&self) -> &Planned {
+        &self.shared.planned
     }
 }
 

@@ -99,6 +99,23 @@ impl Renderer {
         Self { cancel: token.clone(), ..self.clone() }
     }
 
+    /// On the same devices. A pool finishes what it has begun first, so work that must not wait behind other
+    /// work needs threads of its own.
+    #[cfg(feature = "explore")]
+    pub(crate) fn with_own_threads(
+        &self,
+        progress: impl Fn(Stage, f64) + Send + Sync + 'static,
+    ) -> Result<Self> {
+        let new_pool = || Pool::new(self.options.checked_threads()?).map(Arc::new);
+        let device = |device: &Device| Ok(Device { pool: new_pool()?, ..device.clone() });
+        Ok(Self {
+            options: self.options.clone().on_progress(progress),
+            pool: new_pool()?,
+            devices: self.devices.iter().map(device).collect::<Result<_>>()?,
+            ..self.clone()
+        })
+    }
+
     #[cfg(feature = "cli")]
     pub(crate) fn with_orbit_cache(
         self,

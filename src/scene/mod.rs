@@ -7,6 +7,8 @@ mod toml_form;
 
 #[cfg(feature = "cli")]
 pub use open::no_entries;
+#[cfg(feature = "explore")]
+pub use open::{from_text, read_file};
 
 use crate::choice::Choice;
 use crate::error::Result;
@@ -15,7 +17,7 @@ use crate::families::figures::{FIGURE_KINDS, FigureName};
 use crate::families::ifs::IFS;
 use crate::families::terrain::{CLOUDS, TERRAIN};
 use crate::family::Scene;
-use crate::io::{text_from, toml_syntax, values};
+use crate::io::{Files, text_from, toml_syntax, values};
 use std::path::Path;
 
 impl Scene {
@@ -74,11 +76,27 @@ impl Scene {
 
     /// Reads the text of a scene file.
     pub fn from_toml(text: &str) -> Result<Self> {
-        toml_form::read(&toml_syntax::parse(&text_from(text.as_bytes())?)?, Path::new(""))
+        toml_form::read(&toml_syntax::parse(&text_from(text.as_bytes())?)?, Files::Any)
     }
 
     /// The text of a scene file that gives this scene.
     pub fn to_toml(&self) -> String {
         toml_form::write(self)
+    }
+
+    /// The keys of its scene file, with their values as flags take them.
+    #[cfg(feature = "explore")]
+    pub(crate) fn settings(&self) -> Result<Vec<crate::io::Entry>> {
+        let mut entries = toml_syntax::parse(&self.to_toml())?.entries;
+        entries.retain(|entry| self.kind.has_key(&entry.key));
+        Ok(entries)
+    }
+
+    /// The scene that its file would give without these keys.
+    #[cfg(feature = "explore")]
+    pub(crate) fn without(&self, keys: &[&str], files: Files) -> Result<Self> {
+        let mut document = toml_syntax::parse(&self.to_toml())?;
+        document.entries.retain(|entry| !keys.contains(&entry.key.as_str()));
+        toml_form::read(&document, files)
     }
 }

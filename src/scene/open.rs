@@ -7,21 +7,23 @@ use crate::families::importers;
 use crate::family::{Reads, Scene};
 use crate::io::journal::record::MAGIC;
 use crate::io::output::ExrReader;
-use crate::io::{read_rest, toml_syntax};
+use crate::io::{Files, read_rest, toml_syntax};
 use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::path::Path;
 
 /// `entry` chooses within a file that holds several scenes.
 pub fn open_scene(path: &Path, entry: Option<&str>) -> Result<Scene> {
-    read(path, entry).map_err(|error| error.at(path.display()))
+    let files = path.parent().map_or(Files::Any, Files::From);
+    read_file(path, entry, files).map_err(|error| error.at(path.display()))
 }
 
 pub fn no_entries() -> Error {
     Error::input("only a .flame file, or a Fractint .ifs or .par file, has named entries")
 }
 
-fn read(path: &Path, entry: Option<&str>) -> Result<Scene> {
+/// Its errors do not name the file.
+pub fn read_file(path: &Path, entry: Option<&str>, files: Files) -> Result<Scene> {
     let mut reader = BufReader::new(File::open(path).map_err(Error::unreadable)?);
     let start = reader.fill_buf().map_err(Error::unreadable)?.to_vec();
     let open = |text: &str| {
@@ -30,7 +32,7 @@ fn read(path: &Path, entry: Option<&str>) -> Result<Scene> {
                 "this is a palette, not a location; give it as the `palette`",
             ));
         }
-        from_text(text, path.parent().unwrap_or(Path::new("")), entry)
+        from_text(text, files, entry)
     };
     match start[..] {
         [0x89, b'P', b'N', b'G', ..] => open(&embedded::in_png(reader)?),
@@ -57,7 +59,7 @@ fn sized_as_raw_file(scene: Scene, path: &Path) -> Result<Scene> {
     }
 }
 
-fn from_text(text: &str, folder: &Path, entry: Option<&str>) -> Result<Scene> {
+pub fn from_text(text: &str, files: Files, entry: Option<&str>) -> Result<Scene> {
     let explain = |error| foreign::by_text(text).unwrap_or(error);
     for importer in importers() {
         match importer.reads {
@@ -68,10 +70,10 @@ fn from_text(text: &str, folder: &Path, entry: Option<&str>) -> Result<Scene> {
             _ => {}
         }
     }
-    entry.map_or_else(|| from_toml(text, folder), |_| Err(no_entries())).map_err(explain)
+    entry.map_or_else(|| from_toml(text, files), |_| Err(no_entries())).map_err(explain)
 }
 
-fn from_toml(text: &str, folder: &Path) -> Result<Scene> {
+fn from_toml(text: &str, files: Files) -> Result<Scene> {
     let document = toml_syntax::parse(text)?;
     for importer in importers().filter(|_| !document.has("fractal")) {
         if let Reads::Toml { recognises, read } = importer.reads
@@ -81,5 +83,5 @@ fn from_toml(text: &str, folder: &Path) -> Result<Scene> {
             return document.check().map(|()| scene);
         }
     }
-    toml_form::read(&document, folder)
+    toml_form::read(&document, files)
 }

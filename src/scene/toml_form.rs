@@ -4,8 +4,7 @@ use crate::error::{Error, Parsed, Result};
 use crate::families::kinds;
 use crate::family::{Kind, Scene};
 use crate::io::values::{self, whole};
-use crate::io::{Document, canonical};
-use std::path::Path;
+use crate::io::{Document, Files, canonical};
 
 /// The version of the scene format that this release writes, and the newest it reads.
 const VERSION: u32 = 1;
@@ -26,7 +25,7 @@ fn kind_of(document: &Document) -> Result<&'static Kind> {
     kind.ok_or_else(|| Error::input("this is not a scene: the key fractal is missing"))
 }
 
-pub fn read(document: &Document, folder: &Path) -> Result<Scene> {
+pub fn read(document: &Document, files: Files) -> Result<Scene> {
     if let Some(entry) = document.get("version")
         && entry.read(|text| whole(text, 1..=u32::MAX))? > VERSION
     {
@@ -45,7 +44,7 @@ pub fn read(document: &Document, folder: &Path) -> Result<Scene> {
         if position > 0 && settings[position - 1].0 == *name {
             return Err(entry.blame(Error::input("this key is given twice")));
         }
-        entry.read(|text| scene.set(name, text, folder))?;
+        entry.read(|text| scene.set(name, text, files))?;
     }
     document.check().map(|()| scene)
 }

@@ -159,7 +159,7 @@ fn every_key_has_an_option_and_its_getter_gives_it_back() {
     try_options!(tried, Terrain::builder(),
         heightmap: Some(picture.clone()), extent: Some(90.0), relief: Some(9.0), landform: Some(Landform::Canyon), warp: 0.5,
         thermal: 3, terraces: 3, strata: 3, base_grid: 65, detail: 0.5, biome: Some(Biome::Arid), eye_height: Some(2.0),
-        time: Some(9.5), max_error: Some(0.5), exr_channels: ExrChannels::Rgb; [look: TerrainLook::Dunes]);
+        time: Some(9.5), clearing: Some([0.5, 0.25, 90.0]), max_error: Some(0.5), exr_channels: ExrChannels::Rgb; [look: TerrainLook::Dunes]);
     try_options!(tried, Terrain::builder().method(TerrainMethod::Fault), faults: 99);
     try_options!(tried, Terrain::builder().wrap(true).view(Projection::Perspective), tile: 3);
     try_options!(tried, Clouds::builder(), cover: 0.123, softness: 0.123, background: Background::Transparent);

@@ -5,10 +5,10 @@ use crate::error::{Error, Result};
 use crate::family::capabilities::{KeyframeFn, Motion};
 use crate::family::{Context, Planned, Request, Scene, Wants};
 use crate::gpu::Gpu;
+use crate::io::Files;
 use crate::raster::{Band, Forms};
 use crate::render::{Assembler, Renderer, Sources, Store, Summary, Task};
 use crate::sync::lock;
-use std::path::Path;
 use std::sync::{Arc, Mutex};
 
 pub struct KeyframeSource {
@@ -30,7 +30,7 @@ impl KeyframeSource {
             renderer.with_fallback(context, |on| schedule.deepest.plan(Request::new(on)))?;
         // The deepest keyframe has another size than a frame, and in a zoom out another magnification.
         if let Some(Motion::Zoom(zoom)) = task.scene.params.motion() {
-            scene.set("zoom", &zoom.to_string(), Path::new(""))?;
+            scene.set("zoom", &zoom.to_string(), Files::NONE)?;
         }
         scene.frame = task.scene.frame.clone();
         Ok(Self {

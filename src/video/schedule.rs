@@ -5,6 +5,7 @@
 use crate::error::{Error, Result};
 use crate::family::Scene;
 use crate::family::capabilities::{FilmPosition, Motion};
+use crate::io::Files;
 use crate::numeric::{Decimal, spline};
 use crate::raster::{Rect, Size};
 use crate::render::{Film, Renderer, Task};
@@ -64,7 +65,7 @@ impl ZoomSchedule {
             });
         };
         let mut start = scene.clone();
-        start.set("zoom", &film.from, "".as_ref()).map_err(|error| error.of_key("from"))?;
+        start.set("zoom", &film.from, Files::NONE).map_err(|error| error.of_key("from"))?;
         let first = zoom_of(&start)?.unwrap_or_else(|| last.clone());
         let waypoints = scene.params.zoom_waypoints();
         let mut zooms = waypoints.zooms;
@@ -83,7 +84,7 @@ impl ZoomSchedule {
             [*share, libm::log2(ratio.mantissa) + f64::from(ratio.exponent)]
         }));
         let mut deepest = scene.clone();
-        deepest.set("zoom", &most.to_string(), "".as_ref())?;
+        deepest.set("zoom", &most.to_string(), Files::NONE)?;
         let mut schedule =
             Self { steps: None, deepest, frames: film.frames, knots, octaves: Vec::new() };
         if waypoints.changes_every_frame {

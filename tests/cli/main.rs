@@ -12,6 +12,8 @@ mod damage;
 mod damaged_files;
 mod drawings;
 mod engines;
+#[cfg(feature = "explore")]
+mod explore;
 mod file_kinds;
 mod films;
 mod flam3;

@@ -3,8 +3,8 @@
 use super::*;
 
 /// They install, pack or test the project, or need other machines.
-const NOT_RUN: [&str; 5] =
-    ["cargo install ", "dist ", "scripts/test", "scripts/cross ", "seq 0 99 | parallel "];
+const NOT_RUN: [&str; 6] =
+    ["cargo install ", "ssh ", "dist ", "scripts/test", "scripts/cross ", "seq 0 99 | parallel "];
 
 /// The flags of other programs.
 const FOREIGN_FLAGS: [&str; 13] = [
@@ -39,6 +39,13 @@ fn shrunk(line: &str) -> String {
     let has = |word: &str| line.contains(word);
     let small = match command {
         Some("submit") => return line.replacen("submit", "submit --dry-run", 1),
+        // It is stopped once it has printed its address.
+        Some("explore") => {
+            let server = format!("{{ {line} --no-open --port 0 > address & }}");
+            return format!(
+                "mkfifo address; {server}; grep -m 1 token= address; found=$?; kill $!; rm address; exit $found"
+            );
+        }
         // Other tests make videos, with ffmpeg.
         Some("zoom" | "fly") => {
             return line.replace(".mp4", ".png") + " --size 32x18 --seconds 0.1";

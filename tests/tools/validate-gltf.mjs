@@ -3,6 +3,6 @@ import { readFile } from "node:fs/promises";
 import validator from "gltf-validator";
 
 for (const path of process.argv.slice(2)) {
-    const bytes = new Uint8Array(await readFile(path));
-    console.log(JSON.stringify(await validator.validateBytes(bytes)));
+  const bytes = new Uint8Array(await readFile(path));
+  console.log(JSON.stringify(await validator.validateBytes(bytes)));
 }

@@ -10,6 +10,7 @@ use crate::cli::settings;
 use crate::error::{Error, Result};
 use crate::families::terrain::read_sea_level;
 use crate::family::Scene;
+use crate::io::Files;
 use crate::io::output::WholePicture;
 use crate::io::values::choice;
 use crate::raster::lines::Rasteriser;
@@ -62,7 +63,7 @@ pub fn run(matches: &ArgMatches, console: &Console) -> Result<()> {
         }
         None => {
             let mut scene = seen_from_above(Scene::open(path)?);
-            settings::read(matches, "size", |text| scene.set("size", text, Path::new("")))?;
+            settings::read(matches, "size", |text| scene.set("size", text, Files::Any))?;
             scene.checked_rect()?;
             console.warn(scene.warnings());
             let renderer = settings::chosen_renderer(Some(&scene), matches, console)?;

@@ -7,6 +7,8 @@ mod codec;
 mod collage;
 mod devices;
 mod dimension;
+#[cfg(feature = "explore")]
+mod explore;
 mod export;
 mod find;
 mod manual;
@@ -25,9 +27,9 @@ use clap::{ArgMatches, Command};
 
 const AFTER_HELP: &str = "\
 Examples:
+  romanesco explore
   romanesco mandelbrot --re 0 --im 1 --zoom 1e1000 -o dendrite.png
   romanesco place.kfr -o place.png
-  romanesco fern
   romanesco terrain -h
 
 Exit codes:
@@ -37,6 +39,10 @@ Exit codes:
   3  the device, the memory or a write failed; a retry may help";
 
 pub fn program() -> Command {
+    #[cfg(feature = "explore")]
+    let explore = Some(explore::command());
+    #[cfg(not(feature = "explore"))]
+    let explore = None::<Command>;
     Command::new("romanesco")
         .version(env!("CARGO_PKG_VERSION"))
         .about(env!("CARGO_PKG_DESCRIPTION"))
@@ -51,6 +57,7 @@ pub fn program() -> Command {
                 .global(true)
                 .display_order(998),
         )
+        .subcommands(explore)
         .subcommands(render::commands())
         .subcommands([find::command(), orbit_command(), merge::command(), submit::command()])
         .subcommands([dimension::command(), collage::command()])
@@ -71,6 +78,8 @@ pub fn run(name: &str, matches: &ArgMatches, console: &Console) -> Result<bool> 
         "decompress" => codec::decompress(matches, console),
         "devices" => devices::run(console),
         "dimension" => dimension::run(matches, console),
+        #[cfg(feature = "explore")]
+        "explore" => explore::run(matches, console),
         "find" => find::run(matches, console),
         "man" => manual::man(program(), matches, console),
         "merge" => merge::run(matches, console),

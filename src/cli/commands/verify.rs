@@ -3,11 +3,12 @@
 use crate::analysis::{Verdict, VerifyOptions};
 use crate::cli::console::Console;
 use crate::cli::flags::{self, flag, subcommand};
-use crate::cli::idle_flags::{IdleFlags, PAINT_KEYS};
+use crate::cli::idle_flags::IdleFlags;
 use crate::cli::outputs::has_extension;
 use crate::cli::{scene_flags, settings};
 use crate::error::{Error, Result};
 use crate::families::kinds;
+use crate::key_help::PAINT_KEYS;
 use crate::raster::Content;
 use crate::render::{Backend, Renderer};
 use clap::{ArgMatches, Command};

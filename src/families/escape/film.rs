@@ -5,10 +5,10 @@ use super::settings_text::split_settings;
 use super::style::Style;
 use crate::colour::{Palette, read_palette};
 use crate::error::{Parsed, ValueError, quoted};
+use crate::io::Files;
 use crate::io::values::number;
 use crate::numeric::{Decimal, spline};
 use std::fmt;
-use std::path::Path;
 
 pub const MAX_WAYPOINTS: usize = 256;
 
@@ -24,8 +24,7 @@ pub struct FilmWaypoint {
 }
 
 impl FilmWaypoint {
-    /// The path of a palette starts from `folder`.
-    pub fn read(text: &str, folder: &Path) -> Parsed<Self> {
+    pub fn read(text: &str, files: Files) -> Parsed<Self> {
         let (time, settings) = split_settings(text, &["zoom", "turn", "offset", "palette"]);
         let Some(percent) = time.strip_suffix('%').filter(|_| !settings.is_empty()) else {
             return Err(ValueError::malformed(format!(
@@ -45,7 +44,7 @@ impl FilmWaypoint {
                 "zoom" => read_zoom(value).map(|zoom| own.zoom = Some(zoom)),
                 "turn" => number(value, -1e9..=1e9).map(|turn| own.turn = Some(turn)),
                 "offset" => number(value, -1e9..=1e9).map(|offset| own.offset = Some(offset)),
-                _ => read_palette(value, folder).map(|palette| own.palette = Some(palette)),
+                _ => read_palette(value, files).map(|palette| own.palette = Some(palette)),
             }
             .map_err(|error| error.at(name))?;
         }

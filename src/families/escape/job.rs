@@ -61,6 +61,7 @@ impl EscapeJob {
         if let Some(gpu) = context.gpu {
             check_precision(gpu, context.precision(true))?;
         }
+        let earlier = earlier.filter(|_| request.borrows_orbits);
         let earlier = earlier.and_then(|earlier| earlier.reusable.as_ref()?.downcast_ref());
         let plan = EscapePlan::of_view(
             &View::new(&params.location, size).measuring(params.measures()),

@@ -7,7 +7,7 @@ use super::style::{InteriorColouring, Spread, Style};
 use crate::choice::choices;
 use crate::colour::{Colour, read_palette};
 use crate::error::Parsed;
-use std::path::Path;
+use crate::io::Files;
 
 choices! {
     /// A finished colouring.
@@ -127,7 +127,7 @@ impl Look {
     pub(super) fn apply(self, params: &mut EscapeParams) -> Parsed<()> {
         let Recipe { palette, cycles, light: [shading, slope], interior, layers } = self.recipe();
         params.style = Style {
-            palette: read_palette(palette, Path::new(""))?,
+            palette: read_palette(palette, Files::NONE)?,
             spread: Some(Spread::Cycles(cycles)),
             shading: Some(shading),
             slope: Some(slope),

@@ -68,6 +68,8 @@ mod repaint;
 pub(crate) mod sampling;
 mod series;
 mod settings_text;
+#[cfg(feature = "explore")]
+pub(crate) mod steering;
 mod style;
 mod tracer;
 pub(crate) mod trajectory;
@@ -272,6 +274,12 @@ impl Params for EscapeParams {
                 .then(|| Motion::Zoom(self.location.zoom.clone())),
             false => Some(Motion::Flight),
         }
+    }
+
+    #[cfg(feature = "explore")]
+    fn steering(&mut self) -> Option<&mut dyn crate::family::steering::Steering> {
+        let has_insets = self.atlas.is_some() && !self.is_mosaic();
+        (self.view.is_flat() && !self.is_exponential_map && !has_insets).then_some(self)
     }
 
     fn zoom_waypoints(&self) -> ZoomWaypoints {

@@ -7,11 +7,12 @@ use super::style::Colouring;
 use super::view::CENTRE;
 use crate::colour::{Colour, Gradient, Palette, Ramp};
 use crate::error::Result;
-use crate::families::landscape::{Land, LandSubject, plan_view};
+use crate::families::landscape::{Land, LandSubject, PreparedLand, plan_view, prepare_land};
 use crate::family::{Planned, Request};
 use crate::numeric::float::{decay, hypot, log2};
 use crate::progress::Stage;
 use crate::raster::{EscapeField, Mask, Size};
+use std::sync::Arc;
 
 /// In sides of the land: the highest ground, the deepest sea, and how far inland the ground takes to
 /// rise halfway.
@@ -92,13 +93,36 @@ fn distances_inland(is_land: &[bool], size: Size) -> Vec<f32> {
     water.offsets_to_nearest().into_iter().enumerate().map(distance).collect()
 }
 
-/// Records the iteration limit in `params`. The land is made on the CPU, so that every backend looks
-/// at the same one.
+/// What a later plan may take over.
+#[derive(Clone)]
+struct Relief {
+    /// Without their camera.
+    params: EscapeParams,
+    job: Arc<EscapeJob>,
+    land: Arc<PreparedLand>,
+}
+
+/// Records the iteration limit in `params`.
 pub fn plan_relief(params: &mut EscapeParams, size: Size, request: Request) -> Result<Planned> {
+    let unplaced = EscapeParams { view: params.view.without_camera(), ..params.clone() };
+    let serves = |earlier: &&Relief| {
+        earlier.params == unplaced && (request.borrows_orbits || !earlier.job.plan.reuses_orbit())
+    };
+    let relief = match request.earlier_scenery().filter(serves) {
+        Some(same) => same.clone(),
+        None => prepare(unplaced, size, request)?,
+    };
+    params.location.iterations = Some(relief.job.plan.limit);
+    let planned = relief.job.underlying(plan_view(&params.view, size, &relief.land));
+    Ok(Planned { scenery: Some(Arc::new(relief)), ..planned })
+}
+
+/// The land is made on the CPU, so that every backend looks at the same one.
+fn prepare(params: EscapeParams, size: Size, request: Request) -> Result<Relief> {
     let (context, (mut flat, grid)) =
         (request.context, params.seen_from_above().unwrap_or((params.clone(), size)));
     let mut underlying = None;
-    let planned = plan_view(&params.view, [size, grid], context, || {
+    let land = prepare_land(&params.view, grid, context, || {
         let job = underlying.insert(EscapeJob::new(
             &mut flat,
             grid,
@@ -113,9 +137,8 @@ pub fn plan_relief(params: &mut EscapeParams, size: Size, request: Request) -> R
         };
         let land = land(&field, grid, |index| fit.position(steps(index)));
         let light_angle = params.style.light_angle;
-        let ramp = params.has_own_colours().then(|| ramp(params, &land));
+        let ramp = params.has_own_colours().then(|| ramp(&params, &land));
         Ok(LandSubject { land, light_angle, seed: 0, ramp, is_island: true, has_snow: false })
     })?;
-    params.location.iterations = flat.location.iterations;
-    Ok(underlying.iter().fold(planned, |planned, job| job.underlying(planned)))
+    Ok(Relief { params, job: Arc::new(underlying.expect("a prepared land has been made")), land })
 }

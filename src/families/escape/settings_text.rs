@@ -2,7 +2,7 @@
 
 use crate::error::{Parsed, ValueError};
 use crate::family::{Input, Syntax, ValueInfo};
-use std::path::Path;
+use crate::io::Files;
 
 /// Enough for the longest expression and the longest palette.
 const MAX_ITEM_BYTES: usize = 1 << 17;
@@ -41,9 +41,9 @@ fn too_many(most: usize) -> ValueError {
 pub fn list<T: ToString + 'static>(
     shape: &str,
     most: usize,
-    read_item: fn(&str, &Path) -> Parsed<T>,
+    read_item: fn(&str, Files) -> Parsed<T>,
 ) -> Syntax<More<T>> {
-    let read = move |Input { text, folder }: Input| {
+    let read = move |Input { text, files }: Input| {
         let mut more = (Vec::new(), false);
         // A scene file joins the items of an array with commas, unless one has a comma or a space itself.
         let separator = if text.contains([';', ' ', '(', '=']) { ';' } else { ',' };
@@ -56,7 +56,7 @@ pub fn list<T: ToString + 'static>(
                         "one is longer than the limit of {MAX_ITEM_BYTES} bytes"
                     )));
                 }
-                false => more.0.push(read_item(item, folder)?),
+                false => more.0.push(read_item(item, files)?),
             }
         }
         Ok(more)

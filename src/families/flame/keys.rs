@@ -84,7 +84,7 @@ fn read_symmetry(text: &str) -> Parsed<i32> {
 }
 
 /// XML, or a file with perhaps `:` and the name of one flame.
-fn read_morph(Input { text, folder }: Input) -> Result<Morph> {
+fn read_morph(Input { text, files }: Input) -> Result<Morph> {
     if text.starts_with('<') {
         let genomes = read_all(text, None, MAX_MORPHS)?
             .into_iter()
@@ -96,10 +96,10 @@ fn read_morph(Input { text, folder }: Input) -> Result<Morph> {
         .iter()
         .find_map(|ending| Some(lowercase.find(ending)? + ending.len()));
     let (file, name) = end.map_or((text, None), |end| (&text[..end - 1], Some(&text[end..])));
-    let flames = read_text(&folder.join(file)).and_then(|xml| read_all(&xml, name, MAX_MORPHS));
+    let flames = read_text(&files.path(file)?).and_then(|xml| read_all(&xml, name, MAX_MORPHS));
     let flames = flames.map_err(|error: Error| error.at(quoted(file)))?;
     let xml: String = flames.iter().map(|own| own.params.to_xml(own.size)).collect();
-    read_morph(Input { text: xml.trim(), folder })
+    read_morph(Input { text: xml.trim(), files })
 }
 
 impl FlameParams {

@@ -32,6 +32,8 @@ mod keys;
 mod params;
 mod probe;
 mod shot;
+#[cfg(feature = "explore")]
+mod steering;
 mod step;
 mod tone;
 pub(crate) mod variations;
@@ -140,6 +142,11 @@ impl Params for FlameParams {
     fn motion(&self) -> Option<Motion> {
         let moving = self.morph.as_ref().map(|_| "morph").or(self.turn.map(|_| "turn"));
         Some(Motion::Loop { unseen_key: moving.filter(|_| self.phase.is_none()) })
+    }
+
+    #[cfg(feature = "explore")]
+    fn steering(&mut self) -> Option<&mut dyn crate::family::steering::Steering> {
+        Some(self)
     }
 
     fn bins_margin(&self) -> u32 {

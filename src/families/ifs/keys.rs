@@ -13,7 +13,7 @@ use crate::colour::read_palette;
 use crate::error::{Error, Parsed, Result, ValueError, quoted};
 use crate::family::{Key, Kind, Syntax, joined, lens, nested};
 use crate::io::values::{self, MAX_SAMPLES};
-use crate::io::{read_text, suggestion};
+use crate::io::{Files, read_text, suggestion};
 use crate::methods::chaos::ScatterParams;
 use std::path::Path;
 use std::sync::LazyLock;
@@ -92,7 +92,7 @@ fn read_maps(text: &str) -> Parsed<Vec<AffineMap>> {
 }
 
 /// A preset, a Fractint file with perhaps `:` and an entry's name, or maps.
-fn read_morph(text: &str, folder: &Path) -> Parsed<Vec<AffineMap>> {
+fn read_morph(text: &str, files: Files) -> Parsed<Vec<AffineMap>> {
     let lowercase = text.to_ascii_lowercase();
     let (file, entry) = match lowercase.rfind(".ifs:") {
         Some(at) => (&text[..at + ".ifs".len()], Some(&text[at + ".ifs:".len()..])),
@@ -102,7 +102,7 @@ fn read_morph(text: &str, folder: &Path) -> Parsed<Vec<AffineMap>> {
         }
         None => return read_maps(text),
     };
-    maps_in_file(&folder.join(file), entry)
+    maps_in_file(&files.path(file)?, entry)
         .map_err(|error| ValueError::malformed(error.at(file).to_string()))
 }
 
@@ -139,7 +139,7 @@ fn read_preset(name: &str) -> Parsed<Preset> {
 impl IfsParams {
     fn set_preset(&mut self, preset: Preset) -> Parsed<()> {
         self.system.maps = preset.system().maps();
-        self.palette = read_palette(preset.system().palette, Path::new(""))?;
+        self.palette = read_palette(preset.system().palette, Files::NONE)?;
         Ok(())
     }
 
@@ -155,7 +155,7 @@ impl IfsParams {
     fn keys() -> Vec<Key<Self>> {
         let rows = |maps: &Vec<AffineMap>| maps.iter().map(|map| map.to_row()).collect::<Vec<_>>();
         let morph = Syntax {
-            read: Box::new(|input| read_morph(input.text, input.folder)),
+            read: Box::new(|input| read_morph(input.text, input.files)),
             ..Syntax::new("PRESET|FILE|MAP...", read_maps, rows)
         };
         let own = vec![

@@ -35,6 +35,8 @@ mod movement;
 mod params;
 mod presets;
 mod shot;
+#[cfg(feature = "explore")]
+mod steering;
 mod survey;
 mod system;
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
@@ -118,6 +120,11 @@ impl Params for IfsParams {
 
     fn motion(&self) -> Option<Motion> {
         Some(Motion::Loop { unseen_key: self.moving_key().filter(|_| self.phase.is_none()) })
+    }
+
+    #[cfg(feature = "explore")]
+    fn steering(&mut self) -> Option<&mut dyn crate::family::steering::Steering> {
+        Some(self)
     }
 
     fn input_images(&self) -> Vec<&Path> {

@@ -15,13 +15,15 @@ use crate::family::capabilities::{
     Animation, Comparison, FilmPosition, KeyframeFn, LineWork, Mismatch,
 };
 use crate::family::{Context, Job, Pieces, Planned, Source, TilingHints, Wants};
+use crate::gpu::Gpu;
 use crate::io::read_image;
 use crate::methods::spectral::{Waves, synthesise};
 use crate::numeric::noise::HEIGHT_BITS;
 use crate::numeric::pow2;
 use crate::raster::{Band, Drawing, Field, Rect, Size, Values, from_byte};
+use crate::sync::lock;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 const WIREFRAME_LEVELS: u32 = 6;
 
@@ -52,11 +54,19 @@ pub struct LandSubject {
     pub has_snow: bool,
 }
 
+/// A land that is ready for any camera.
+pub struct PreparedLand {
+    /// Not lit yet, as each backend does that itself.
+    scenery: Scenery,
+    is_island: bool,
+    /// For each backend that has lit it, which is the CPU if it has no device.
+    lit: Mutex<Vec<(Option<Gpu>, Arc<Lit>)>>,
+}
+
 struct LandscapeJob {
     view: ViewParams,
     size: Size,
-    /// Not lit yet, as each backend does that itself.
-    scenery: Scenery,
+    land: Arc<PreparedLand>,
     pose: Pose,
 }
 
@@ -73,14 +83,14 @@ impl ViewParams {
     }
 }
 
-/// Plans a picture of this size. `subject` makes the land, of at most `grid` points, once it is known
-/// to fit in memory.
-pub fn plan_view(
+/// `subject` makes the land, of at most `grid` points, once it is known to fit in memory. Nothing that
+/// [`ViewParams::without_camera`] drops has a part in it.
+pub fn prepare_land(
     view: &ViewParams,
-    [size, grid]: [Size; 2],
+    grid: Size,
     context: Context,
     subject: impl FnOnce() -> Result<LandSubject>,
-) -> Result<Planned> {
+) -> Result<Arc<PreparedLand>> {
     let wireframe = view.is_wireframe();
     context.memory.check(Scenery::BYTES_A_POINT * grid.rect().area(), "a view of this grid")?;
     let picture = view.texture.as_deref().map(texture).transpose()?;
@@ -121,37 +131,51 @@ pub fn plan_view(
     context.cancel.check()?;
     let scenery = Scenery::new(&land, &look);
     context.cancel.check()?;
+    Ok(Arc::new(PreparedLand { scenery, is_island, lit: Mutex::default() }))
+}
+
+pub fn plan_view(view: &ViewParams, size: Size, land: &Arc<PreparedLand>) -> Planned {
     let placement = Placement {
-        overview: (is_island || wireframe) && view.tiles == 1,
-        is_whole: view.placement.is_whole || wireframe,
+        overview: (land.is_island || view.is_wireframe()) && view.tiles == 1,
+        is_whole: view.placement.is_whole || view.is_wireframe(),
         ..view.placement
     };
     let start = view.path.first().filter(|_| placement.position.is_none());
-    let pose = start.copied().unwrap_or_else(|| placement.pose(&scenery, size));
-    let job = Arc::new(LandscapeJob { view: view.clone(), size, scenery, pose });
-    Ok(Planned {
+    let pose = start.copied().unwrap_or_else(|| placement.pose(&land.scenery, size));
+    let job = Arc::new(LandscapeJob { view: view.clone(), size, land: Arc::clone(land), pose });
+    Planned {
         picture_tolerance: Some((COLOUR_TOLERANCE, GRAZING_SHARE)),
+        camera: Some(pose.to_array()),
         comparison: Some(Arc::new(Distances)),
         line_work: Some(job.clone()),
         animation: Some(job.clone()),
         ..Planned::new(job)
-    })
+    }
 }
 
-impl LandscapeJob {
-    fn camera(&self, pose: Pose) -> Camera {
-        Camera::new(&self.scenery, pose, self.view.placement.field_of_view, self.size)
-    }
-
-    fn lit(&self, context: Context) -> Result<Lit> {
+impl PreparedLand {
+    fn lit(&self, context: Context) -> Result<Arc<Lit>> {
+        if let Some((_, lit)) = lock(&self.lit).iter().find(|(gpu, _)| gpu.as_ref() == context.gpu)
+        {
+            return Ok(Arc::clone(lit));
+        }
         let mut scenery = self.scenery.clone();
         match context.gpu {
-            _ if self.view.is_wireframe() => {}
+            _ if scenery.wireframe => {}
             Some(gpu) => scenery.light_on_gpu(gpu, context.cancel)?,
             None => scenery.light_on_cpu(context)?,
         }
         let gpu = context.gpu.filter(|_| scenery.has_shader());
-        Ok(Lit { viewer: gpu.map(|gpu| Viewer::new(gpu, &scenery)).transpose()?, scenery })
+        let viewer = gpu.map(|gpu| Viewer::new(gpu, &scenery)).transpose()?;
+        let lit = Arc::new(Lit { viewer, scenery });
+        lock(&self.lit).push((context.gpu.cloned(), Arc::clone(&lit)));
+        Ok(lit)
+    }
+}
+
+impl LandscapeJob {
+    fn camera(&self, pose: Pose) -> Camera {
+        Camera::new(&self.land.scenery, pose, self.view.placement.field_of_view, self.size)
     }
 
     fn band(
@@ -180,9 +204,10 @@ impl LandscapeJob {
     fn pose_in_flight(&self, share: f64) -> Pose {
         match self.view.path.as_slice() {
             [] => Pose::along(
-                &self
-                    .pose
-                    .way_ahead(f64::from(self.scenery.setting.top / self.scenery.side()), 1.0),
+                &self.pose.way_ahead(
+                    f64::from(self.land.scenery.setting.top / self.land.scenery.side()),
+                    1.0,
+                ),
                 share,
             ),
             path => Pose::along(path, share),
@@ -243,14 +268,14 @@ impl Job for LandscapeJob {
             Pieces::Parallel(Size::new(64, 64))
         };
         TilingHints {
-            held_bytes: Scenery::BYTES_A_POINT * self.scenery.cells()
+            held_bytes: Scenery::BYTES_A_POINT * self.land.scenery.cells()
                 / self.view.tiles.pow(2) as usize,
             ..TilingHints::new(pieces, size_of::<Seen>())
         }
     }
 
     fn source(self: Arc<Self>, context: Context, wants: Wants) -> Result<Box<dyn Source>> {
-        let lit = self.lit(context)?;
+        let lit = self.land.lit(context)?;
         Ok(Box::new(move |rect: Rect, context: Context| {
             self.band(&lit, self.pose, rect, wants, context)
         }))
@@ -259,12 +284,12 @@ impl Job for LandscapeJob {
 
 impl LineWork for LandscapeJob {
     fn drawing(&self, context: Context) -> Result<Drawing> {
-        if self.scenery.cells() > MAX_DRAWN_CELLS {
+        if self.land.scenery.cells() > MAX_DRAWN_CELLS {
             return Err(Error::input(format!(
                 "an SVG is limited to {MAX_DRAWN_CELLS} cells; lower `levels` or `tile`"
             )));
         }
-        visible_wires(&self.scenery, &self.camera(self.pose), context.cancel)
+        visible_wires(&self.land.scenery, &self.camera(self.pose), context.cancel)
     }
 }
 
@@ -280,7 +305,7 @@ impl Comparison for Distances {
 
 impl Animation for LandscapeJob {
     fn keyframes(self: Arc<Self>, _: f64, context: Context) -> Result<KeyframeFn> {
-        let lit = Arc::new(self.lit(context)?);
+        let lit = self.land.lit(context)?;
         Ok(Box::new(move |FilmPosition { share, .. }, _| {
             let (job, lit, pose) =
                 (Arc::clone(&self), Arc::clone(&lit), self.pose_in_flight(share));

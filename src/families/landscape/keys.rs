@@ -9,7 +9,7 @@ use crate::io::values::{self, MAX_SAMPLES};
 use crate::raster::Size;
 
 /// In sides of the land.
-const FARTHEST: f64 = 100.0;
+pub const FARTHEST: f64 = 100.0;
 const MAX_TILES: u32 = 64;
 const MAX_WAYPOINTS: usize = 10_000;
 

@@ -19,6 +19,8 @@ mod placement;
 pub(crate) mod plants;
 mod scenery;
 mod shade;
+#[cfg(feature = "explore")]
+pub(crate) mod steering;
 #[cfg(test)]
 mod tests;
 mod trace;
@@ -32,7 +34,7 @@ pub use plants::Species;
 
 pub(crate) use builder::camera_options;
 pub(crate) use idle::with_idle_view_keys;
-pub(crate) use job::{LandSubject, coarser, plan_view};
+pub(crate) use job::{LandSubject, PreparedLand, coarser, plan_view, prepare_land};
 pub(crate) use land::Land;
 pub(crate) use params::ViewParams;
 pub(crate) use scenery::MAX_SIDE;

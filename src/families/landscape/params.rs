@@ -78,6 +78,11 @@ impl ViewParams {
         self.projection == Projection::Wireframe
     }
 
+    /// With the defaults for all that leaves the land and its light alone.
+    pub fn without_camera(&self) -> Self {
+        Self { samples: None, placement: DEFAULT_VIEW.placement, path: Vec::new(), ..self.clone() }
+    }
+
     /// Whether it is a wireframe of a triangle or hexagon that is cut from the map.
     pub fn is_cut(&self) -> bool {
         self.is_wireframe() && self.floor_plan != FloorPlan::Square

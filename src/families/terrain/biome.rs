@@ -51,7 +51,7 @@ const STONES: Stand = small(Form::Stone, Habitat::Bare, [0.1, 0.42, 0.7], SAME);
 const BOULDERS: Stand = small(Form::Stone, Habitat::Bare, [0.9, 4.5, 0.3], SAME);
 const BUSHES: Stand = small(Form::Shrub, Habitat::Meadow, [1.5, 7.0, 0.07], LEAVES);
 
-const ALPINE: Climate = Climate {
+static ALPINE: Climate = Climate {
     rock: [vec3(0.11, 0.105, 0.1), vec3(0.26, 0.24, 0.215)],
     soil: [vec3(0.17, 0.155, 0.13), vec3(0.27, 0.25, 0.22)],
     grass: [vec3(0.068, 0.11, 0.028), vec3(0.15, 0.145, 0.055)],
@@ -67,7 +67,7 @@ const ALPINE: Climate = Climate {
     stands: &[TURF, TURF, TURF, TUSSOCKS, STONES, BOULDERS, SPRUCES, SPRUCES, SPRUCES],
 };
 
-const ARID: Climate = Climate {
+static ARID: Climate = Climate {
     rock: [vec3(0.21, 0.078, 0.042), vec3(0.42, 0.27, 0.16)],
     soil: [vec3(0.25, 0.12, 0.07), vec3(0.33, 0.215, 0.13)],
     grass: [vec3(0.1, 0.115, 0.05), vec3(0.24, 0.2, 0.1)],
@@ -89,7 +89,7 @@ const ARID: Climate = Climate {
     ..ALPINE
 };
 
-const SAND: Climate = Climate {
+static SAND: Climate = Climate {
     soil: [vec3(0.44, 0.24, 0.105), vec3(0.49, 0.3, 0.145)],
     beach: vec3(0.47, 0.33, 0.18),
     ripples: 1.0,
@@ -99,7 +99,7 @@ const SAND: Climate = Climate {
     ..ARID
 };
 
-const TEMPERATE: Climate = Climate {
+static TEMPERATE: Climate = Climate {
     soil: [vec3(0.13, 0.095, 0.055), vec3(0.21, 0.16, 0.1)],
     grass: [vec3(0.07, 0.115, 0.028), vec3(0.17, 0.165, 0.06)],
     beach: vec3(0.17, 0.15, 0.1),
@@ -122,7 +122,7 @@ const TEMPERATE: Climate = Climate {
     ..ALPINE
 };
 
-const VOLCANIC: Climate = Climate {
+static VOLCANIC: Climate = Climate {
     rock: [vec3(0.04, 0.036, 0.036), vec3(0.13, 0.095, 0.078)],
     soil: [vec3(0.05, 0.045, 0.045), vec3(0.115, 0.075, 0.058)],
     grass: [vec3(0.045, 0.08, 0.024), vec3(0.11, 0.1, 0.045)],
@@ -137,7 +137,7 @@ const VOLCANIC: Climate = Climate {
     ..TEMPERATE
 };
 
-const TROPICAL: Climate = Climate {
+static TROPICAL: Climate = Climate {
     rock: [vec3(0.1, 0.09, 0.075), vec3(0.3, 0.27, 0.21)],
     soil: [vec3(0.4, 0.33, 0.22), vec3(0.52, 0.45, 0.32)],
     beach: vec3(0.56, 0.47, 0.31),
@@ -159,7 +159,7 @@ const TROPICAL: Climate = Climate {
     ..TEMPERATE
 };
 
-const BOREAL: Climate = Climate {
+static BOREAL: Climate = Climate {
     rock: [vec3(0.075, 0.075, 0.078), vec3(0.21, 0.2, 0.19)],
     soil: [vec3(0.12, 0.11, 0.09), vec3(0.2, 0.185, 0.16)],
     grass: [vec3(0.06, 0.1, 0.028), vec3(0.14, 0.115, 0.05)],

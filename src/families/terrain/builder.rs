@@ -91,6 +91,8 @@ options!(for (Terrain, TerrainBuilder) => {
     eye_height: Option<f64> = |params| params.eye_height;
     /// With a biome, the hour that places the sun, from 5.7 to 18.3.
     time: Option<f64> = |params| params.time;
+    /// With a biome, the x, y and heading of a camera that the clouds part for. `None`, the default, is the scene's own.
+    clearing: Option<[f64; 3]> = |params| params.clearing;
     /// How far a mesh may lie from the heights. With `None`, the default, it has every point.
     max_error: Option<f64> = |params| params.max_error;
     /// The channels of an EXR that hold the heights. The default is `Y`.

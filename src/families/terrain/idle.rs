@@ -58,7 +58,8 @@ pub fn with_idle_terrain_keys(kind: Kind) -> Kind {
         .idle_if(&["base-grid"], "without a `landform`, a `biome`, or erosion in metres", |params: &P| !params.is_layered())
         .idle_if(&["detail"], "without a `heightmap`, a `landform`, a `biome`, or erosion in metres", |params: &P| !params.is_layered())
         .idle_if(&["detail", "thermal"], "on dunes", |params: &P| params.effective_landform() == Some(Landform::Dunes))
-        .idle_if(&["eye-height", "time"], "without a `biome` and `view = perspective`", |params: &P| !params.shows_nature())
+        .idle_if(&["eye-height", "time", "clearing"], "without a `biome` and `view = perspective`", |params: &P| !params.shows_nature())
+        .idle_if(&["clearing"], "without clouds", |params: &P| params.view.cover == 0.0)
         .idle_if(&["light-angle", "sun-height"], "with a `time`", |params: &P| params.shows_nature() && params.time.is_some())
         .idle_if(&["levels", "tile", "texture", "palette"], "in a view with a `biome`", P::shows_nature)
         .idle_if(&["hurst", "roughness"], "with faults, which always give 0.5", |params: &P| {

@@ -123,7 +123,7 @@ impl GeneratorParams {
 
     fn keys() -> Vec<Key<Self>> {
         vec![
-            Key::new("method", lens!(method), Syntax::choice().shaped("NAME"), "diamond-square, triangle, square-square, hexagon, additions, fourier, fault, patches, takagi, ridged or billowed [default: diamond-square]"),
+            Key::new("method", lens!(method), Syntax::choice().shaped("NAME").completing(TerrainMethod::NAMES.iter().map(|&(name, _)| name)), "diamond-square, triangle, square-square, hexagon, additions, fourier, fault, patches, takagi, ridged or billowed [default: diamond-square]"),
             Key::computed("hurst", Syntax::number("H", 0.0..=2.0), "Displacement shrinks by 2^-H a level; higher is smoother [default: 0.8; clouds 0.55]", |params: &Self| (params.method != TerrainMethod::Fault).then_some(params.hurst), Self::set_hurst).rival_of(&["roughness"]),
             Key::computed("roughness", Syntax::number("R", 0.25..=1.0), "Another way to give the Hurst exponent: R = 2^-H", |_| None, |params, ratio| params.set_hurst(libm::log2(1.0 / ratio))),
             Key::new("scale", lens!(scale), Syntax::number("HEIGHT", 1e-9..=1e9), "The first level's displacement [default: 100]"),
@@ -358,6 +358,12 @@ impl TerrainParams {
                 lens!(time),
                 Syntax::number("HOURS", 5.7..=18.3).or_none(),
                 "With a biome, the time of day, which places the sun; it sets at 18",
+            ),
+            Key::new(
+                "clearing",
+                lens!(clearing),
+                Syntax::numbers("X,Y,HEADING", -1e9..=1e9).or_auto(),
+                "With a biome, the clouds part for a camera here, and stay as the real one moves [default: auto, the real one]",
             ),
         ];
         joined([

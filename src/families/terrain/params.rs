@@ -58,6 +58,8 @@ pub struct TerrainParams {
     /// In metres above the ground, and in hours.
     pub eye_height: Option<f64>,
     pub time: Option<f64>,
+    /// The x, y and heading of the camera that the clouds part for, if it is not the scene's.
+    pub clearing: Option<[f64; 3]>,
     pub max_error: Option<f64>,
     pub exr_channels: ExrChannels,
     pub generator: GeneratorParams,
@@ -104,6 +106,7 @@ impl Default for TerrainParams {
             detail: 1.0,
             biome: None,
             eye_height: None,
+            clearing: None,
             time: None,
             max_error: None,
             exr_channels: ExrChannels::Y,

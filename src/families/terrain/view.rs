@@ -10,7 +10,9 @@ use super::params::TerrainParams;
 use super::surveyed::PEAK;
 use crate::error::Result;
 use crate::families::landscape::nature::{Outlook, plan_nature};
-use crate::families::landscape::{Land, LandSubject, coarser, plan_view};
+use crate::families::landscape::{
+    Land, LandSubject, PreparedLand, coarser, plan_view, prepare_land,
+};
 use crate::family::{Context, Planned, Request};
 use crate::numeric::Complex;
 use crate::raster::Size;
@@ -19,6 +21,15 @@ use std::sync::Arc;
 /// The most that the ground is above the sea, in sides of the land.
 const WIREFRAME_PEAK: f32 = 0.22;
 const TAKAGI_PEAK: f32 = 0.45;
+
+/// What a later plan may take over.
+#[derive(Clone)]
+struct SeenTerrain {
+    /// Without their camera.
+    params: TerrainParams,
+    field: Arc<HeightField>,
+    land: Arc<PreparedLand>,
+}
 
 /// All of it, scaled so that its highest ground is at most `peak` above the sea, unless it is in metres.
 fn land(field: &HeightField, peak: f32, context: Context) -> Result<Land> {
@@ -62,13 +73,14 @@ fn plan_with_biome(
         climate: biome.climate(),
         sun: params.time.map_or([params.light_angle, params.view.sun_height], sun_at),
         eye_height: params.eye_height.map(|metres| metres as f32),
+        clearing: params.clearing,
         seed: params.generator.seed,
     };
     let mut view = params.view.clone();
     view.set_samples(params.effective_samples());
     Ok(Some(Planned {
         reusable: Some(Arc::new(job)),
-        ..plan_nature(&view, size, outlook, request.context)?
+        ..plan_nature(&view, size, outlook, request)?
     }))
 }
 
@@ -80,12 +92,30 @@ pub fn plan_terrain_view(params: &TerrainParams, size: Size, request: Request) -
     {
         return Ok(planned);
     }
-    let ((flat, grid), context) =
-        (params.seen_from_above().unwrap_or((params.clone(), size)), request.context);
-    let (method, mut view) = (params.generator.method, params.view.clone());
+    let (unplaced, earlier) = (
+        TerrainParams { view: params.view.without_camera(), ..params.clone() },
+        request.earlier_scenery::<SeenTerrain>(),
+    );
+    let seen = match earlier.filter(|earlier| earlier.params == unplaced) {
+        Some(same) => same.clone(),
+        None => prepare(unplaced, size, earlier.map(|earlier| &earlier.field), request.context)?,
+    };
+    let mut view = params.view.clone();
+    view.placement.is_whole = params.generator.method == TerrainMethod::Takagi;
+    let planned = plan_view(&view, size, &seen.land);
+    Ok(Planned { scenery: Some(Arc::new(seen)), ..planned })
+}
+
+fn prepare(
+    params: TerrainParams,
+    size: Size,
+    earlier: Option<&Arc<HeightField>>,
+    context: Context,
+) -> Result<SeenTerrain> {
+    let (flat, grid) = params.seen_from_above().unwrap_or((params.clone(), size));
+    let (method, view, mut field) = (params.generator.method, &params.view, None);
     let is_takagi = method == TerrainMethod::Takagi;
-    view.placement.is_whole = is_takagi;
-    plan_view(&view, [size, grid], context, || {
+    let land = prepare_land(view, grid, context, || {
         // These methods move old points too, so fewer levels are not a part of more.
         let moves_points = matches!(
             method,
@@ -99,8 +129,8 @@ pub fn plan_terrain_view(params: &TerrainParams, size: Size, request: Request) -
             (false, true) => WIREFRAME_PEAK,
             (false, false) => PEAK,
         };
-        let mut land =
-            land(&*HeightField::new(&flat, grid, None, context.on_cpu())?, peak, context.on_cpu())?;
+        let field = field.insert(HeightField::new(&flat, grid, earlier, context.on_cpu())?);
+        let mut land = land(field, peak, context.on_cpu())?;
         if view.is_wireframe() && params.shaping.sea_level.is_some() {
             land.flatten_sea();
         }
@@ -114,5 +144,6 @@ pub fn plan_terrain_view(params: &TerrainParams, size: Size, request: Request) -
                 || is_takagi && !view.is_wireframe(),
             has_snow: true,
         })
-    })
+    })?;
+    Ok(SeenTerrain { params, field: field.expect("a prepared land has been made"), land })
 }

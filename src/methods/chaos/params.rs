@@ -27,6 +27,16 @@ impl ScatterParams {
         }
     }
 
+    /// For a quick and smaller picture. Points that are few stay as dense as they were.
+    #[cfg(feature = "explore")]
+    pub fn make_draft(&mut self, size: Size, draft: Size) {
+        const POINTS_A_PIXEL: u64 = 12;
+        let [pixels, draft_pixels] = [size, draft].map(|size| size.rect().area() as u64);
+        let as_dense = self.points.map(|points| points.saturating_mul(draft_pixels) / pixels + 1);
+        self.points = Some(as_dense.unwrap_or(u64::MAX).min(POINTS_A_PIXEL * draft_pixels));
+        self.style.dot_size = self.style.dot_size.or(as_dense.is_none().then_some(1));
+    }
+
     pub fn keys() -> Vec<Key<Self>> {
         vec![
             Key::new(

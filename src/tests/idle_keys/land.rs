@@ -26,7 +26,8 @@ fn assert_of_terrain(common: &str, modes: &[&str]) {
         levels=2 floor-plan=hexagon floor-plan=triangle position=0.4,1.4,0.6 heading=9 pitch=-25 fov=40 \
         path=0.3,1.3,0.5,5,-20 exaggeration=2 sun-height=50 haze=9 cover=0.9 texture={OTHER_PICTURE} tile=2 \
         heightmap={PICTURE} heightmap=none extent=900 extent=700 relief=300 relief=200 landform=volcano warp=0.6 thermal=9 \
-        thermal=30 terraces=3 strata=3 base-grid=129 detail=2 biome=arid biome=boreal look=hills eye-height=9 time=9"
+        thermal=30 terraces=3 strata=3 base-grid=129 detail=2 biome=arid biome=boreal look=hills eye-height=9 time=9 \
+        clearing=0.1,0.9,70"
     );
     assert_in_modes("terrain", common, modes, &trials);
 }

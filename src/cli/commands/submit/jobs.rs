@@ -1,11 +1,11 @@
 //! The options and scripts of the two Slurm jobs.
 
-use super::shell::{here_document, quote, quote_all};
 use crate::choice::Choice;
 use crate::cli::cache_flags::Folder;
 use crate::cli::settings::{self, FILM_FLAGS};
 use crate::error::{Error, Result};
 use crate::family::Wants;
+use crate::io::shell::{here_document, quote, quote_all};
 use crate::render::{Backend, Task};
 use crate::shard::Keep;
 use clap::ArgMatches;

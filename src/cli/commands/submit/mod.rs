@@ -1,7 +1,6 @@
 //! `submit`: a plan, a Slurm job array of shards, and a merge that waits for them.
 
 mod jobs;
-mod shell;
 
 use crate::cli::console::Console;
 use crate::cli::flags::{self, flag, subcommand, switch};

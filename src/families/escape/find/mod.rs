@@ -58,13 +58,18 @@ fn zoom_of(digits: f64) -> Result<Decimal> {
     format!("{:.3}e{}", libm::exp10(digits - digits.floor()), digits.floor()).parse()
 }
 
-/// The minibrot of lowest period whose nucleus is in the view.
-pub fn minibrot(params: &Location, size: Size, context: Context) -> Result<Nucleus> {
+pub fn check_for_minibrots(params: &Location) -> Result<()> {
     if params.c.is_some() || !params.recurrence()?.can_perturb() {
         return Err(Error::input(
             "minibrots are only found in the plane of c, for polynomials and their quotients; a Julia set has Misiurewicz points",
         ));
     }
+    Ok(())
+}
+
+/// The minibrot of lowest period whose nucleus is in the view.
+pub fn minibrot(params: &Location, size: Size, context: Context) -> Result<Nucleus> {
+    check_for_minibrots(params)?;
     let limit = EscapePlan::new(params, size, None, context)?.limit;
     nucleus::lowest(params, size, limit, context)?.ok_or_else(|| {
         Error::input(format!("no minibrot of a period up to {limit} was found; the view must show some of the set's edge"))

@@ -4,17 +4,16 @@ use crate::error::{Error, Result};
 use crate::families::escape::params::EscapeParams;
 use crate::family::Scene;
 use crate::io::values::{number, switch};
-use crate::io::{Document, Entry};
-use std::path::Path;
+use crate::io::{Document, Entry, Files};
 
 /// Sets one of our keys to the value of another tool's entry.
 pub fn copy(scene: &mut Scene, key: &str, entry: &Entry) -> Result<()> {
-    entry.read(|text| scene.set(key, text, Path::new("")))
+    entry.read(|text| scene.set(key, text, Files::NONE))
 }
 
 /// Sets one of our keys to a value worked out from another tool's entry.
 pub fn convert(scene: &mut Scene, key: &str, entry: &Entry, value: impl ToString) -> Result<()> {
-    scene.set(key, &value.to_string(), Path::new("")).map_err(|error| entry.blame(error))
+    scene.set(key, &value.to_string(), Files::NONE).map_err(|error| entry.blame(error))
 }
 
 /// The error for a file that would be drawn as something it is not.
@@ -56,7 +55,7 @@ pub fn read_power(entry: &Entry) -> Result<u32> {
 
 pub fn set_power(scene: &mut Scene, entry: &Entry, power: f64) -> Result<()> {
     scene
-        .set("power", &power.to_string(), Path::new(""))
+        .set("power", &power.to_string(), Files::NONE)
         .map_err(|_| unsupported(entry, format!("the power {power}")))
 }
 
@@ -86,7 +85,7 @@ pub fn set_radius(scene: &mut Scene, key: &str, radius: f64) -> Result<()> {
         ));
     }
     scene
-        .set("escape-radius", &possible.to_string(), Path::new(""))
+        .set("escape-radius", &possible.to_string(), Files::NONE)
         .map_err(|error| error.at(key).into())
 }
 

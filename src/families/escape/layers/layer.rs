@@ -5,10 +5,10 @@ use crate::choice::{Choice, choices};
 use crate::colour::{Blend, Palette, read_palette};
 use crate::error::{Parsed, ValueError};
 use crate::families::escape::settings_text::split_settings;
+use crate::io::Files;
 use crate::io::values::{choice, number, switch};
 use crate::raster::OrbitChannel;
 use std::fmt;
-use std::path::Path;
 
 pub const MAX_LAYERS: usize = 16;
 
@@ -86,8 +86,7 @@ impl Layer {
         }
     }
 
-    /// The path of a palette starts from `folder`.
-    pub fn read(text: &str, folder: &Path) -> Parsed<Self> {
+    pub fn read(text: &str, files: Files) -> Parsed<Self> {
         let names = ["palette", "cycles", "offset", "curve", "repeat", "blend", "opacity", "where"];
         let (expression, settings) = split_settings(text, &names);
         let is_colour = Compiled::new(expression)?.model.is_some();
@@ -101,7 +100,7 @@ impl Layer {
                     Err(ValueError::malformed("a layer that gives a colour has no palette"))
                 }
                 "palette" => {
-                    read_palette(value, folder).map(|palette| layer.palette = Some(palette))
+                    read_palette(value, files).map(|palette| layer.palette = Some(palette))
                 }
                 "cycles" => number(value, -1e18..=1e18).map(|cycles| layer.cycles = cycles),
                 "offset" => number(value, -1e9..=1e9).map(|offset| layer.offset = offset),
@@ -115,7 +114,7 @@ impl Layer {
 
     /// For a text of the program's own.
     pub fn built_in(text: &str) -> Self {
-        Self::read(text, Path::new("")).expect("a built-in layer is valid")
+        Self::read(text, Files::NONE).expect("a built-in layer is valid")
     }
 
     pub(super) fn compiled(&self) -> Compiled {

@@ -12,8 +12,8 @@ use crate::families::landscape::camera::{Camera, Pose};
 use crate::families::landscape::job::{Distances, band_of};
 use crate::families::landscape::params::ViewParams;
 use crate::family::capabilities::{Animation, FilmPosition, KeyframeFn};
-use crate::family::{Context, Job, Pieces, Planned, Source, TilingHints, Wants};
-use crate::numeric::{Complex, vec3};
+use crate::family::{Context, Job, Pieces, Planned, Request, Source, TilingHints, Wants};
+use crate::numeric::{Complex, Vec3, vec3};
 use crate::raster::{Rect, Size, from_byte};
 use std::sync::Arc;
 
@@ -32,6 +32,8 @@ pub struct Outlook {
     pub sun: [f64; 2],
     /// The metres from the ground to the camera.
     pub eye_height: Option<f32>,
+    /// The clouds part for a camera at this x, y and heading, if not for its own.
+    pub clearing: Option<[f64; 3]>,
     /// A slope that little of the land exceeds.
     pub steepness: f32,
     pub seed: u64,
@@ -45,6 +47,13 @@ struct NatureJob {
     pose: Pose,
 }
 
+/// Tables with all that they were made from, for a later plan to take over.
+struct KeptTables {
+    climate: &'static Climate,
+    inputs: (Weather, ([f32; 2], f32), [Vec3; 8]),
+    tables: Arc<Tables>,
+}
+
 /// What follows the rays.
 enum Follower {
     Gpu(Viewer),
@@ -55,7 +64,7 @@ pub fn plan_nature(
     view: &ViewParams,
     size: Size,
     outlook: Outlook,
-    context: Context,
+    request: Request,
 ) -> Result<Planned> {
     let [turn, rise] = outlook.sun.map(Complex::from_degrees);
     let sun = vec3((turn.re * rise.re) as f32, (-turn.im * rise.re) as f32, rise.im as f32);
@@ -69,24 +78,30 @@ pub fn plan_nature(
             size,
         )
     });
-    context.cancel.check()?;
-    let (country, turn) = (&outlook.country, Complex::from_degrees(pose.heading));
+    request.context.cancel.check()?;
+    let [x, y, heading] =
+        outlook.clearing.unwrap_or([pose.position[0], pose.position[1], pose.heading]);
+    let (country, turn) = (&outlook.country, Complex::from_degrees(heading));
     let ahead = |sides: f64| {
         let side = f64::from(country.sides()[0].max(country.sides()[1]));
-        let [x, y] = [pose.position[0] + turn.im * sides, pose.position[1] - turn.re * sides]
-            .map(|share| (share * side) as f32);
+        let [x, y] = [x + turn.im * sides, y - turn.re * sides].map(|share| (share * side) as f32);
         vec3(x, y, country.height([x, y]))
     };
+    let (climate, land) = (outlook.climate, (country.range(), outlook.steepness));
     let sunny = [0.0, 0.0, 0.0, 0.02, 0.05, 0.1, 0.17, 0.3].map(ahead);
-    let tables = Arc::new(Tables::new(
-        outlook.climate,
-        weather,
-        (country.range(), outlook.steepness),
-        &sunny,
-    ));
+    let inputs = (weather, land, sunny);
+    let tables = match request.earlier_scenery::<KeptTables>() {
+        Some(kept) if std::ptr::eq(kept.climate, climate) && kept.inputs == inputs => {
+            Arc::clone(&kept.tables)
+        }
+        _ => Arc::new(Tables::new(climate, weather, land, &sunny)),
+    };
+    let kept = KeptTables { climate, inputs, tables: Arc::clone(&tables) };
     let job = Arc::new(NatureJob { view: view.clone(), size, outlook, tables, pose });
     Ok(Planned {
         picture_tolerance: Some(TOLERANCE),
+        scenery: Some(Arc::new(kept)),
+        camera: Some(pose.to_array()),
         comparison: Some(Arc::new(Distances)),
         animation: Some(job.clone()),
         ..Planned::new(job)

@@ -115,7 +115,7 @@ pub struct Tables {
 }
 
 /// The sun, the air and the clouds.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Weather {
     pub sun: Vec3,
     pub haze: f32,

@@ -1,7 +1,7 @@
 //! What `-h` prints: the few flags that matter most, on one screen.
 
-use super::defaults::split_default;
-use crate::cli::flags::{ABOUT_FILE, OUTPUT};
+use super::flags::{ABOUT_FILE, OUTPUT};
+use crate::key_help::split_default;
 use clap::{Arg, Command};
 
 const COLUMNS: usize = 80;
@@ -13,7 +13,8 @@ const MARGIN: usize = 24;
 /// The flags of each command that a newcomer needs first, or its commands. One that is not here shows its own
 /// in order, as far as there is room.
 const ESSENTIALS: &[(&str, &str)] = &[
-    ("romanesco", "mandelbrot julia ifs flame terrain draw render zoom find"),
+    ("romanesco", "explore mandelbrot julia ifs flame terrain draw render zoom"),
+    ("explore", "no-open port host allow-host backend json"),
     ("mandelbrot", "place re im zoom iterations palette size samples formula"),
     ("julia", "c zoom re im iterations palette size samples formula"),
     ("atlas", "columns c re im zoom palette size formula"),

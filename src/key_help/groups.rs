@@ -1,7 +1,35 @@
-//! The headings under which `--help` lists the keys of a scene.
+//! The headings under which the keys of a scene are listed.
 
-use crate::cli::flags::OUTPUT;
-use crate::cli::idle_flags::PAINT_KEYS;
+/// The keys that turn raw values into colours, and change no value.
+pub const PAINT_KEYS: &[&str] = &[
+    "palette",
+    "colouring",
+    "period",
+    "cycles",
+    "offset",
+    "shading",
+    "slope",
+    "light-angle",
+    "interior",
+    "interior-colouring",
+    "look",
+    "layer",
+    "gamma",
+    "palette-mode",
+    "brightness",
+    "gamma-threshold",
+    "vibrancy",
+    "highlight-power",
+    "background",
+    "bark",
+    "paint",
+    "contours",
+    "softness",
+    "cover",
+    "haze",
+    "sun-height",
+    "texture",
+];
 
 /// In the order in which they are listed.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -48,7 +76,7 @@ impl Group {
         (self, !["place", "re", "im", "zoom", "corners"].contains(&key))
     }
 
-    pub fn heading(self) -> &'static str {
+    pub const fn heading(self) -> &'static str {
         match self {
             Self::Film => "Film",
             Self::Shape => "Shape",
@@ -56,7 +84,7 @@ impl Group {
             Self::Detail => "Detail",
             Self::Colours => "Colours",
             Self::Landscape => "Landscape in three dimensions",
-            Self::Output => OUTPUT,
+            Self::Output => "Output",
         }
     }
 }

@@ -1,14 +1,13 @@
-//! The help: each key with its heading and its true default for `--help`, and one screen for `-h`.
+//! Each key with its heading and its true default, for the help and for the controls of the page.
 
 mod defaults;
 mod groups;
-mod summary;
 
-pub use groups::Group;
-pub use summary::summary;
+pub use defaults::split_default;
+pub use groups::{Group, PAINT_KEYS};
 
 use crate::family::{KeyInfo, Kind};
-use defaults::{Defaults, split_default};
+use defaults::Defaults;
 
 /// A key, as the help of one kind gives it.
 pub struct Described {
@@ -16,7 +15,7 @@ pub struct Described {
     pub info: &'static KeyInfo,
     pub group: Group,
     pub meaning: &'static str,
-    default: Option<String>,
+    pub default: Option<String>,
 }
 
 impl Described {
