@@ -44,8 +44,10 @@ use_wine() {
     # Wine's DX12 poses as a real card, and its own shader compiler cannot compile for it.
     export WGPU_BACKEND=${WGPU_BACKEND:-vulkan}
     # Wine only offers Vulkan when it has a display. Notepad starts Wine's desktop, which would otherwise
-    # inherit the pipes of the first program that a test runs, and never close them.
-    emulator=(xvfb-run --auto-servernum sh -c 'wine notepad >/dev/null 2>&1 & exec wine "$@"' wine)
+    # inherit the pipes of the first program that a test runs, and never close them. The desktop is stopped
+    # at the end, or the next run would find it with a display that has gone.
+    local run='wine notepad >/dev/null 2>&1 & wine "$@"; status=$?; wineserver --kill; wineserver --wait; exit $status'
+    emulator=(xvfb-run --auto-servernum sh -c "$run" wine)
     local system=$WINEPREFIX/drive_c/windows/system32 ffmpeg="$WINEPREFIX/drive_c/Program Files/ffmpeg"
     export WINEPATH='C:\Program Files\ffmpeg'
     [[ -f $ffmpeg/ffmpeg.exe ]] && return

@@ -15,10 +15,7 @@ const FIRST_KEYS: &[(&str, &str)] = &[
     ("atlas", "columns power iterations cycles offset"),
     ("ifs", "method points gamma background"),
     ("flame", "symmetry density brightness gamma vibrancy background"),
-    (
-        "terrain",
-        "view seed hurst relief erode thermal sea-level biome paint time cover haze fov eye-height",
-    ),
+    ("terrain", "view seed time cover hurst relief erode sea-level biome paint fov eye-height"),
     ("clouds", "cover softness seed hurst background"),
 ];
 const FEW: usize = 5;
@@ -32,14 +29,15 @@ fn of_kind(kind: &'static Kind) -> Value {
     let listed = FIRST_KEYS.iter().find(|(name, _)| *name == kind.name).map(|(_, keys)| keys);
     let control = |(index, key): (usize, &Described)| {
         let (name, value) = (key.info.name, &key.info.value);
-        let is_first = listed.map_or(index < FEW || key.group == Group::Colours, |keys| {
-            keys.split(' ').any(|own| own == name)
-        });
+        let rank = match listed {
+            Some(keys) => keys.split(' ').position(|own| own == name),
+            None => (index < FEW || key.group == Group::Colours).then_some(index),
+        };
         json!({
             "key": name,
             "help": key.meaning,
             "group": key.group.heading(),
-            "first": is_first,
+            "rank": rank,
             "shape": value.shape,
             "words": words_of(key.info),
             "unset": value.unset,

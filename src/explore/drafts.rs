@@ -8,10 +8,14 @@ use crate::raster::Size;
 use std::time::Duration;
 
 /// What the first picture after a gesture should take, which leaves the page time to show it.
-const FIRST_DRAFT_TIME: Duration = Duration::from_millis(22);
+const FIRST_DRAFT_TIME: Duration = Duration::from_millis(14);
 
-/// How many pixels of the page may lie along one of a draft. Below the least, a draft would save too little.
+/// The fewest pixels of the page along one of the first draft, which must also reach the page soon, and along one of a
+/// later draft, which must still save time.
+const FINEST_FIRST: f64 = 2.0;
 const FINEST: f64 = 1.5;
+
+/// The fewest rows of a draft that has the shape of a usual screen.
 const COARSEST_ROWS: f64 = 72.0;
 
 /// Each later draft has this many times the pixels along a side.
@@ -46,7 +50,7 @@ impl Coarseness {
     pub fn factors(&self, size: Size) -> impl Iterator<Item = f64> + use<> {
         let coarsest = (size.rect().area() as f64 * 9.0 / 16.0).sqrt() / COARSEST_ROWS;
         let finer = |factor: &f64| Some(factor / REFINEMENT).filter(|&factor| factor >= FINEST);
-        std::iter::successors(Some(self.0.min(coarsest).max(FINEST)), finer)
+        std::iter::successors(Some(self.0.min(coarsest).max(FINEST_FIRST)), finer)
     }
 
     /// The time goes with the pixels, but one draft may be an exception, so it moves only a part of the way.

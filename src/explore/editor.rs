@@ -5,6 +5,7 @@ use super::pointer::julia_at;
 use super::requests::{Edit, checked_size};
 use super::shared::Shared;
 use crate::error::{Error, Result};
+use crate::families::escape::EscapeParams;
 use crate::family::Scene;
 use crate::family::steering::{Parallelogram, Steering, ViewMove};
 use crate::io::{canonical, text_from};
@@ -148,8 +149,15 @@ impl<'a> Editor<'a> {
 
 /// At the size of the page, unless its method cannot have that size and can have its own.
 fn fitted(scene: Scene, size: Size) -> Result<Scene> {
-    resized(&scene, size).or_else(|error| {
+    let scene = resized(&scene, size).or_else(|error| {
         let own = checked_size(scene.size().into(), MAX_PICTURE, "the picture");
         own.and_then(|own| resized(&scene, own)).map_err(|_| error)
-    })
+    })?;
+    match scene
+        .params::<EscapeParams>()
+        .is_some_and(|params| params.crops_its_set(scene.frame.size))
+    {
+        true => scene.with("zoom", "fit"),
+        false => Ok(scene),
+    }
 }

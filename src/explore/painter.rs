@@ -20,9 +20,16 @@ use std::time::{Duration, Instant};
 /// How far a view may travel before a draft fits the iteration limit again.
 const LIMIT_TRAVEL: f64 = 2.0;
 
-/// Bands are a multiple of this many rows, and grow while they take less than this time.
+/// Bands are a multiple of this many rows. They grow while they are quick, and small enough that the draft of a new
+/// gesture does not wait long behind one.
 const BAND_ROWS: u32 = 64;
 const BAND_TIME: Duration = Duration::from_millis(60);
+const BAND_PIXELS: u32 = 1 << 18;
+
+/// A view that follows another this soon is of a hand that is still moving. Its first draft is then refined only after
+/// a pause, which leaves the processor and the link to the next one.
+const STILL_MOVING: Duration = Duration::from_millis(200);
+const PAUSE: Duration = Duration::from_millis(60);
 
 /// If an exact plan takes longer than this, and than its pixels, a borrowed orbit gives a sharp picture first.
 const SLOW_PLAN: Duration = Duration::from_millis(300);
@@ -54,7 +61,10 @@ pub struct Painter {
     /// The iteration limit that was last fitted, and the travel at which it was.
     limit: Option<(u64, f64)>,
     plans_slowly: bool,
+    /// The number of the present view's edit, when that view came, and whether soon after the one before.
     edit: u32,
+    started: Instant,
+    is_moving: bool,
 }
 
 /// What a picture is to the page.
@@ -88,36 +98,47 @@ impl Painter {
             limit: None,
             plans_slowly: false,
             edit: 0,
+            started: Instant::now(),
+            is_moving: false,
         })
     }
 
     pub fn show(&mut self, View { mut scene, edit, travel }: View, tokens: &Tokens) -> Result<()> {
-        let (started, size) = (Instant::now(), scene.frame.size);
+        let size = scene.frame.size;
+        (self.is_moving, self.started) = (self.started.elapsed() < STILL_MOVING, Instant::now());
         (self.edit, *lock(&self.rows)) = (edit, None);
         self.limit = self.limit.filter(|(_, fitted_at)| travel - fitted_at < LIMIT_TRAVEL);
         scene.params.steering().into_iter().for_each(|steering| steering.realise(size));
 
-        let repainted = self.repainted(&scene, &tokens.first);
-        if let Some((image, quality)) = repainted.as_ref().filter(|(image, _)| image.size == size) {
-            self.send((image, 0), size, *quality, &tokens.first)?;
-            self.outbox.send(&state::of_picture(&mut scene, edit));
-            if let (Quality::Exact, Some(kept)) = (quality, &self.kept) {
-                self.conclude(&kept.plan, started, true);
-                return Ok(());
+        match self.repainted(&scene, &tokens.first) {
+            Some((image, quality)) if image.size == size => {
+                self.send((&image, 0), size, quality, &tokens.first)?;
+                self.outbox.send(&state::of_picture(&mut scene, edit));
+                if let (Quality::Exact, Some(kept)) = (quality, &self.kept) {
+                    self.conclude(&kept.plan, true);
+                    return Ok(());
+                }
+                self.pause(&tokens.rest)?;
             }
-        } else {
-            let shown = self.show_drafts(&mut scene, travel, tokens)?;
-            // With no draft, this is the first result.
-            let cancel = if shown { &tokens.rest } else { &tokens.first };
-            if repainted.is_none() {
-                self.kept = None;
-                self.show_on_borrowed_orbit(&scene, cancel)?;
-            }
-            if !shown {
-                return self.show_exactly(&scene, (started, travel), cancel);
+            repainted => {
+                let has_drafts = self.show_drafts(&mut scene, travel, tokens)?;
+                self.kept = self.kept.take().filter(|_| repainted.is_some());
+                if !has_drafts {
+                    return self.show_exactly(&scene, travel, &tokens.first);
+                } else if self.kept.is_none() {
+                    self.show_on_borrowed_orbit(&scene, &tokens.rest)?;
+                }
             }
         }
-        self.show_exactly(&scene, (started, travel), &tokens.rest)
+        self.show_exactly(&scene, travel, &tokens.rest)
+    }
+
+    fn pause(&self, cancel: &CancelToken) -> Result<()> {
+        let paused = Instant::now();
+        while self.is_moving && paused.elapsed() < PAUSE && !cancel.is_cancelled() {
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        cancel.check()
     }
 
     /// The kept rows in the colours of a scene, if it differs from theirs in nothing else.
@@ -177,6 +198,7 @@ impl Painter {
             self.send((&image, 0), image.size, Quality::Draft, cancel)?;
             if index == 0 {
                 self.outbox.send(&state::of_picture(scene, self.edit));
+                self.pause(&tokens.rest)?;
                 self.report_distance(&plan.with_cancel(&tokens.rest))?;
             }
         }
@@ -208,12 +230,7 @@ impl Painter {
         Ok(())
     }
 
-    fn show_exactly(
-        &mut self,
-        scene: &Scene,
-        (started, travel): (Instant, f64),
-        cancel: &CancelToken,
-    ) -> Result<()> {
+    fn show_exactly(&mut self, scene: &Scene, travel: f64, cancel: &CancelToken) -> Result<()> {
         let planning = Instant::now();
         let plan = self.plan(scene, true, cancel)?;
         let (planning, painting) = (planning.elapsed(), Instant::now());
@@ -224,7 +241,7 @@ impl Painter {
             self.show_bands(&plan, Quality::Exact, cancel)?;
         }
         self.plans_slowly = planning > SLOW_PLAN.max(painting.elapsed());
-        self.conclude(&plan, started, false);
+        self.conclude(&plan, false);
         Ok(())
     }
 
@@ -278,7 +295,8 @@ impl Painter {
             *lock(&self.rows) =
                 Some([top, bottom].map(|row| f64::from(row) / f64::from(size.height)));
             work(self, Window::new(0, top, size.width, bottom - top))?;
-            (top, rows) = (bottom, if started.elapsed() < BAND_TIME { 2 * rows } else { rows });
+            let may_grow = started.elapsed() < BAND_TIME && 2 * rows * size.width <= BAND_PIXELS;
+            (top, rows) = (bottom, if may_grow { 2 * rows } else { rows });
         }
         Ok(())
     }
@@ -296,12 +314,12 @@ impl Painter {
         self.outbox.view_picture(header, image, quality == Quality::Exact, cancel)
     }
 
-    fn conclude(&self, plan: &Plan, started: Instant, is_repainted: bool) {
+    fn conclude(&self, plan: &Plan, is_repainted: bool) {
         let summary = plan.summary();
         self.outbox.send(&json!({
             "type": "done",
             "edit": self.edit,
-            "seconds": started.elapsed().as_secs_f64(),
+            "seconds": self.started.elapsed().as_secs_f64(),
             "repainted": is_repainted,
             "iterations": summary.iterations().map(|limit| limit.to_string()),
             "device": summary.device(),

@@ -75,8 +75,8 @@ function thumbnail() {
 
 export function addBookmark() {
   if (!state) return;
-  const depth = state.digits !== null && state.digits >= 1 ? ` 1e${Math.round(state.digits)}` : "";
-  const bookmark = { name: titleOf(state.fractal) + depth, scene: sizeless(state), picture: thumbnail() };
+  const depth = state.digits !== null && state.digits >= 1 ? `Zoom 1e${Math.round(state.digits)}` : "";
+  const bookmark = { name: depth || titleOf(state.fractal), scene: sizeless(state), picture: thumbnail() };
   if (store(PREFIX + Date.now(), bookmark)) notify("Bookmarked");
   paint();
 }

@@ -157,7 +157,7 @@ export function controlFor(control) {
     element: made,
     update({ values, idle, steering }) {
       const isUnseen = control.group === OF_A_CAMERA && key !== "view" && steering !== "camera";
-      made.hidden = isUnseen || (control.first && idle[key] !== undefined);
+      made.hidden = isUnseen || (control.rank !== null && idle[key] !== undefined);
       note.textContent = idle[key] ? `No effect ${idle[key].replaceAll("`", "")}` : "";
       const value = values[key] ?? "";
       reset.hidden = value === "" || value.replace(/\.0$/, "") === defaultOf(control);
@@ -173,7 +173,8 @@ export function controlFor(control) {
  * @returns {Part[]}
  */
 export function controlsFor(heading, controls) {
-  const [first, others] = [controls.filter((own) => own.first), controls.filter((own) => !own.first)];
+  const first = controls.filter((own) => own.rank !== null).sort((a, b) => Number(a.rank) - Number(b.rank));
+  const others = controls.filter((own) => own.rank === null);
   const groups = [...new Set(others.map((own) => own.group))];
   /** @param {string} name @param {Control[]} members @returns {Part} */
   const under = (name, members) => {

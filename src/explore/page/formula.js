@@ -36,8 +36,8 @@ export function formulaBox({ key, words, default: usual }) {
   menu.append(...words.map((word) => element("option", { value: word }, titleOf(word))));
   // A deep place of one formula shows nothing of another.
   menu.onchange = () => {
-    goHome();
     set(key, menu.value);
+    goHome();
   };
 
   const made = section("Formula", group("stack", menu, text), errorLine(key));

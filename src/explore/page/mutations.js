@@ -1,6 +1,6 @@
 // The panel of mutations of a system or a flame.
 
-import { button, element, group, section } from "./dom.js";
+import { element, group, iconButton, section } from "./dom.js";
 import { open } from "./session.js";
 import { paintSheets, sheetOf } from "./thumbnails.js";
 
@@ -29,15 +29,7 @@ export function mutationsPanel() {
   const subject = ({ values }) => [seed, amount.value, values.map, values.xform, values.seed, values.palette].join();
   const sheet = sheetOf(choices, () => ({ type: "mutations", seed, amount: amount.valueAsNumber }), subject);
   sheet.classList.add("unlabelled");
-  const control = group("control", element("label", {}, "How much they differ"), amount);
-  return [
-    {
-      element: section(
-        "Pick one to go on from it",
-        sheet,
-        control,
-        group("actions", button("Show others", others, "dice")),
-      ),
-    },
-  ];
+  const more = iconButton("Show others", others, "dice");
+  const control = group("control", group("row", element("label", {}, "How much they differ"), more), amount);
+  return [{ element: control }, { element: section("Pick one to go on from it", sheet) }];
 }

@@ -13,7 +13,9 @@ const holder = byId("notices");
  * @param {{ isError?: boolean, stays?: boolean, extras?: Node[], action?: [label: string, act: () => void] }} options
  */
 export function notify(message, { isError = false, stays = false, extras = [], action } = {}) {
-  const text = element("span", {}, /^\S*[.:]/.test(message) ? message : capitalised(message));
+  // A message may start with the name of a key or a file.
+  const sentence = /^\S*[.:]/.test(message) ? message : capitalised(message);
+  const text = element("span", {}, sentence.replace(/`([^`]*)`/g, "“$1”"));
   const notice = element("div", { className: `notice glass ${isError ? "error" : ""}` }, text, ...extras);
   notice.classList.toggle("stays", stays);
   if (action) notice.append(button(...action));

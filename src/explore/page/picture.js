@@ -43,7 +43,7 @@ let place = new DOMRect(0, 0, 1, 1);
 
 /** @param {{ clientX: number, clientY: number }} event @returns {Point} */
 export function pointOf({ clientX, clientY }) {
-  const { x, y, width, height } = place;
+  const { x, y, width, height } = frame.getBoundingClientRect();
   return [(clientX - x - width / 2) / height, (clientY - y - height / 2) / height];
 }
 

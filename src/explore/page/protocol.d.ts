@@ -132,7 +132,8 @@ export interface Control {
   key: string;
   help: string;
   group: string;
-  first: boolean;
+  /** Its place among the few that are shown first. */
+  rank: number | null;
   shape: string;
   words: string[];
   unset: string;

@@ -63,8 +63,13 @@ function field(label, ...inputs) {
 }
 
 /** @param {string[]} values */
+function optionsOf(values) {
+  return values.map((value) => element("option", { value }, value));
+}
+
+/** @param {string[]} values */
 function menuOf(...values) {
-  return element("select", {}, ...values.map((value) => element("option", { value }, value)));
+  return element("select", {}, ...optionsOf(values));
 }
 
 /** @param {string} ariaLabel @param {number} value @param {number} most */
@@ -107,7 +112,7 @@ function poster() {
     update({ formats, plane, values }) {
       smoothing.hidden = !plane || values.samples !== undefined || values.method !== undefined;
       if (formats.join() !== [...format.options].map((option) => option.value).join()) {
-        format.replaceChildren(...menuOf(...formats).options);
+        format.replaceChildren(...optionsOf(formats));
       }
     },
   };

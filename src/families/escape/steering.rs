@@ -2,7 +2,7 @@
 
 use super::coordinates::{read_coordinate, read_zoom};
 use super::formula::Formula;
-use super::framing::Framing;
+use super::framing::{Framing, crop_warning};
 use super::location::Location;
 use super::params::{EscapeParams, JuliaMethod};
 use super::sampling::Sampling;
@@ -92,6 +92,11 @@ impl EscapeParams {
     /// Whether the two take the same measures of an orbit, and so iterate with the same kernels.
     pub fn measures_as(&self, other: &Self) -> bool {
         self.measures() == other.measures()
+    }
+
+    /// Whether a view that nobody chose leaves out a part of the set, as on a screen that is held upright.
+    pub fn crops_its_set(&self, size: Size) -> bool {
+        crop_warning(&self.location, self.framing, self.map_size(size)).is_some()
     }
 
     pub fn has_one_sample(&self) -> bool {

@@ -80,7 +80,7 @@ fn other_hosts_and_origins_are_refused_even_with_the_token() {
 }
 
 #[test]
-fn the_page_is_whole_and_may_load_nothing_else() {
+fn its_files_are_whole_and_may_load_nothing_else() {
     let explorer = Explorer::new();
     for path in ["/?token=TOKEN", "/"] {
         let head = explorer.get(path).head;

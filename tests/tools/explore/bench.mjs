@@ -5,9 +5,10 @@
 
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
-import { finished, linkTo, openPage, PROGRAM, press, startBrowser, startServer } from "./explorer.mjs";
+import { openBarePage } from "./bare-browser.mjs";
+import { linkTo, PROGRAM, startServer } from "./explorer.mjs";
 
-/** @import { Page } from "playwright-core" */
+/** @typedef {Awaited<ReturnType<typeof openBarePage>>} Page */
 
 const TARGET_MS = 50;
 const TRIALS = 41;
@@ -16,7 +17,7 @@ const GESTURES = 1000;
 /** Memory is flat if the last quarter of the gestures needs no more than this times what the second does. */
 const MAX_GROWTH = 1.1;
 
-const WINDOW = { viewport: { width: 1280, height: 720 } };
+const WINDOW = { width: 1280, height: 720 };
 
 /** A place that `find` wanders to. @param {number} seed */
 function placeOf(seed) {
@@ -51,6 +52,19 @@ async function timeInPage({ index, recolours }) {
   return performance.now() - started;
 }
 
+/**
+ * In the page: presses a key if one is given, and waits for the exact picture and any thumbnails.
+ * @param {string} key
+ */
+async function restInPage(key) {
+  if (key) dispatchEvent(new KeyboardEvent("keydown", { key }));
+  do await new Promise((resolve) => setTimeout(resolve, 30));
+  while (document.body.dataset.phase !== "done" || document.querySelector("#panel .sheet > :not(.painted)"));
+}
+
+/** @param {Page} page */
+const finished = (page) => page.run(restInPage, "");
+
 /** @param {number[]} values */
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1] ?? Number.NaN;
 
@@ -58,7 +72,7 @@ const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1] 
 async function timesOf(page, recolours, rests) {
   const times = [];
   for (let index = 0; index < TRIALS; index++) {
-    times.push(await page.evaluate(timeInPage, { index, recolours }));
+    times.push(await page.run(timeInPage, { index, recolours }));
     if (rests) await finished(page);
   }
   return times;
@@ -88,32 +102,30 @@ function reportMemory(name, bytes) {
 }
 
 const places = { "c = i": 're = 0\nim = 1\nzoom = "1e100"', "find, seed 1": placeOf(1), "find, seed 2": placeOf(2) };
-const [server, browser] = [await startServer("--backend", "cpu"), await startBrowser()];
+const server = await startServer("--backend", "cpu");
 for (const [name, scene] of Object.entries(places)) {
-  const { page } = await openPage(browser, linkTo(server.url, scene), WINDOW);
+  const page = await openBarePage(linkTo(server.url, scene), WINDOW);
   await finished(page);
   reportTimes(`${name}: a gesture from rest`, await timesOf(page, false, true));
   reportTimes(`${name}: a gesture that cancels work`, await timesOf(page, false, false));
-  await press(page, "Colours");
-  await finished(page);
+  await page.run(restInPage, "2");
   reportTimes(`${name}: a new palette`, await timesOf(page, true, true));
-  await page.context().close();
+  await page.close();
 }
 
-const { page } = await openPage(browser, linkTo(server.url, places["find, seed 1"]), WINDOW);
-const device = await page.context().newCDPSession(page);
+const page = await openBarePage(linkTo(server.url, places["find, seed 1"]), WINDOW);
 const [resident, heap] = /** @type {[number[], number[]]} */ ([[], []]);
 for (let index = 0; index < GESTURES; index++) {
   if (index % 25 === 0) {
     await finished(page);
-    await device.send("HeapProfiler.collectGarbage");
-    const { usedSize, backingStorageSize } = await device.send("Runtime.getHeapUsage");
+    await page.send("HeapProfiler.collectGarbage");
+    const { usedSize, backingStorageSize } = await page.send("Runtime.getHeapUsage");
     heap.push(usedSize + backingStorageSize);
     resident.push(1024 * Number(readFileSync(`/proc/${server.pid}/status`, "utf8").match(/VmRSS:\s*(\d+)/)?.[1]));
   }
-  await page.evaluate(timeInPage, { index, recolours: false });
+  await page.run(timeInPage, { index, recolours: false });
 }
 reportMemory(`${GESTURES} gestures: the server's resident memory`, resident);
 reportMemory(`${GESTURES} gestures: the page's heap and buffers`, heap);
-await browser.close();
+await page.close();
 server.stop();

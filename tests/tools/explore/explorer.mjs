@@ -13,6 +13,11 @@ export const PROGRAM = process.env.ROMANESCO ?? "romanesco";
 /** @type {BrowserContextOptions} */
 export const PHONE = { viewport: { width: 390, height: 780 }, deviceScaleFactor: 2, hasTouch: true, isMobile: true };
 
+export const CHROMIUM = process.env.CHROMIUM ?? "/usr/bin/chromium";
+
+/** A browser that emulated a GPU would take the processor from the renderer. */
+export const BROWSER_FLAGS = ["--disable-gpu"];
+
 const PATIENCE_MS = 120_000;
 
 /** @param {string[]} flags */
@@ -26,8 +31,7 @@ export async function startServer(...flags) {
 }
 
 export function startBrowser() {
-  // A browser that emulates a GPU would take the processor from the renderer.
-  return chromium.launch({ executablePath: process.env.CHROMIUM ?? "/usr/bin/chromium", args: ["--disable-gpu"] });
+  return chromium.launch({ executablePath: CHROMIUM, args: BROWSER_FLAGS });
 }
 
 /** @param {string} url @param {string} scene */

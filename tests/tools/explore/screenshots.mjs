@@ -46,7 +46,7 @@ const VIEWS = {
   ],
   shape: [DEEP, pressing("Shape")],
   formula: [
-    'formula = "burning-ship"',
+    'place = "burning-ship"',
     async (page) => {
       await press(page, "Shape");
       await page.getByRole("textbox", { name: "Formula" }).fill("z^3 - sinn(z) + c");
