@@ -4,7 +4,9 @@ use crate::error::{Error, Result};
 use crate::families::landscape::Pose;
 use crate::families::landscape::steering::CameraMove;
 use crate::family::capabilities::Motion;
+use crate::family::steering::readable;
 use crate::family::{Scene, listed};
+use crate::render::Plan;
 use crate::sync::lock;
 use std::sync::{Arc, Mutex};
 
@@ -27,10 +29,6 @@ fn stated_pose(scene: &Scene) -> Option<Pose> {
     Some(Pose::new(value_of(scene, "position")?.try_into().ok()?, heading?, pitch?))
 }
 
-pub fn pose_of([x, y, z, heading, pitch]: [f64; 5]) -> Pose {
-    Pose::new([x, y, z], heading, pitch)
-}
-
 /// With the camera moved from one pose to another, under the clouds that it had.
 pub fn placed(mut scene: Scene, [from, to]: [Pose; 2]) -> Result<Scene> {
     let has_clouds = scene.kind.has_key("clearing")
@@ -45,18 +43,35 @@ pub fn placed(mut scene: Scene, [from, to]: [Pose; 2]) -> Result<Scene> {
         .with("pitch", to.pitch)
 }
 
-/// Where planning has put the camera of a tab's scene, once that is known.
+/// What planning has found out about the camera of a tab's scene.
+#[derive(Clone, Copy, Default)]
+pub struct Placing {
+    pub pose: Option<Pose>,
+    /// The least height that it could have where it was last planned.
+    pub floor: f64,
+}
+
+impl Placing {
+    pub fn of(plan: &Plan) -> Self {
+        let placing = |([x, y, z, heading, pitch], floor): ([f64; 5], f64)| Self {
+            pose: Some(Pose::new([x, y, z], heading, pitch)),
+            floor,
+        };
+        plan.planned().camera.map(placing).unwrap_or_default()
+    }
+}
+
 #[derive(Clone, Default)]
-pub struct PlannedCamera(Arc<Mutex<Option<Pose>>>);
+pub struct PlannedCamera(Arc<Mutex<Placing>>);
 
 impl PlannedCamera {
-    pub fn set(&self, pose: Option<Pose>) {
-        *lock(&self.0) = pose;
+    pub fn set(&self, placing: Placing) {
+        *lock(&self.0) = placing;
     }
 
     fn pose(&self, scene: &Scene) -> Result<Option<Pose>> {
         match has_camera(scene) {
-            true => Ok(stated_pose(scene).or(*lock(&self.0))),
+            true => Ok(stated_pose(scene).or(lock(&self.0).pose)),
             false => Err(Error::input("this picture has no camera")),
         }
     }
@@ -66,8 +81,9 @@ impl PlannedCamera {
         if by.turn.iter().chain(&by.step).chain([&by.pivot]).any(|part| part.abs() > LARGEST_MOVE) {
             return Err(Error::input("that is too large a move"));
         }
+        let floor = readable(lock(&self.0).floor);
         match self.pose(&scene)? {
-            Some(pose) => placed(scene, [pose, pose.moved(by)]),
+            Some(pose) => placed(scene, [pose, pose.moved(by, floor)]),
             None => Ok(scene),
         }
     }

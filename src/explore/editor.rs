@@ -1,6 +1,6 @@
 //! The scene of a tab, and the edits that change it. An edit that fails changes nothing.
 
-use super::camera::{self, PlannedCamera};
+use super::camera::{self, Placing, PlannedCamera};
 use super::pointer::julia_at;
 use super::requests::{Edit, checked_size};
 use super::shared::Shared;
@@ -87,7 +87,7 @@ impl<'a> Editor<'a> {
         self.size.is_some()
     }
 
-    /// Gives the warnings of a file that was opened.
+    /// Gives what the user should be told, such as the warnings of a file.
     pub fn apply(&mut self, edit: Edit) -> Result<Vec<String>> {
         let (shared, mut scene) = (self.shared, self.scene.clone());
         let (mut size, mut depth, mut travel) = (self.size, self.depth, FAR);
@@ -113,6 +113,9 @@ impl<'a> Editor<'a> {
                 let is_far = depth.is_some_and(|depth| depth.abs() > FILE_LIMIT_OCTAVES);
                 if is_far && scene.params.iteration_limit().is_some() {
                     scene = scene.with("iterations", "auto")?;
+                    scene.warnings.push(
+                        "the iteration limit now follows the view; type one to hold it".into(),
+                    );
                 }
             }
             Edit::Home if camera::has_camera(&scene) => {
@@ -141,7 +144,7 @@ impl<'a> Editor<'a> {
         };
         (self.size, self.depth, self.travel) = (size, depth, self.travel + travel);
         if !keeps_land {
-            self.camera.set(None);
+            self.camera.set(Placing::default());
         }
         Ok(warnings)
     }

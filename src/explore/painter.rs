@@ -1,6 +1,6 @@
 //! The pictures of a tab's view: drafts that grow finer, and then the very pixels that a render gives.
 
-use super::camera::{self, PlannedCamera};
+use super::camera::{self, Placing, PlannedCamera};
 use super::drafts::{self, Coarseness};
 use super::outbox::Outbox;
 use super::state;
@@ -172,8 +172,11 @@ impl Painter {
         let (size, mut subject) = (scene.frame.size, scene.clone());
         if camera::has_camera(scene) {
             // A camera that places itself might choose another place for a picture of another size.
-            let pose = self.plan(scene, true, &tokens.first)?.planned().camera.map(camera::pose_of);
-            self.camera.set(pose.filter(|_| !tokens.rest.is_cancelled()));
+            let placing @ Placing { pose, .. } =
+                Placing::of(&self.plan(scene, true, &tokens.first)?);
+            // A later edit may have changed the land.
+            self.camera
+                .set(Placing { pose: pose.filter(|_| !tokens.rest.is_cancelled()), ..placing });
             subject = pose
                 .into_iter()
                 .try_fold(subject, |scene, pose| camera::placed(scene, [pose; 2]))?;

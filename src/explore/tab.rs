@@ -152,24 +152,22 @@ impl<'a> Tab<'a> {
         self.change = self.change.filter(|&earlier| earlier > change).or(Some(change));
     }
 
-    /// Starts on the picture of what the edits have led to, and tells the page of it.
+    /// Tells the page what the edits have led to, and then starts on the picture of that.
     fn publish(&mut self) -> Result<()> {
-        let Some(change) = self.change.filter(|_| self.editor.has_size()) else { return Ok(()) };
+        let Some(change) = self.change.take_if(|_| self.editor.has_size()) else { return Ok(()) };
         let scene = &self.editor.scene;
-        let painted = match &self.painted {
-            Some((same, edit)) if change == Change::Setting && same == scene => *edit,
-            _ => {
-                let view =
-                    View { scene: scene.clone(), edit: self.edit, travel: self.editor.travel };
-                if change == Change::Replacement {
-                    self.painter.cancel();
-                }
-                self.painter.follow_with(move |painter, tokens| painter.show(view, tokens));
-                self.painted.insert((scene.clone(), self.edit)).1
-            }
-        };
-        self.change = None;
+        let same =
+            self.painted.as_ref().filter(|(same, _)| change == Change::Setting && same == scene);
+        let painted = same.map_or(self.edit, |&(_, edit)| edit);
         self.outbox.send(&state::of_scene(scene, [self.edit, painted], self.shared)?);
+        if same.is_none() {
+            if change == Change::Replacement {
+                self.painter.cancel();
+            }
+            let view = View { scene: scene.clone(), edit: self.edit, travel: self.editor.travel };
+            self.painter.follow_with(move |painter, tokens| painter.show(view, tokens));
+            self.painted = Some((scene.clone(), self.edit));
+        }
         Ok(())
     }
 }

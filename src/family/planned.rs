@@ -65,9 +65,9 @@ pub struct Planned {
     pub reusable: Option<Arc<dyn Any + Send + Sync>>,
     /// The same for what a camera looks at, which serves any other camera.
     pub scenery: Option<Arc<dyn Any + Send + Sync>>,
-    /// The camera's position, heading and pitch, which planning may have chosen.
+    /// The camera's position, heading and pitch, which planning may have chosen, and the least height that it can have there.
     #[cfg_attr(not(feature = "explore"), expect(dead_code, reason = "only `explore` moves it"))]
-    pub camera: Option<[f64; 5]>,
+    pub camera: Option<([f64; 5], f64)>,
     pub comparison: Option<Arc<dyn Comparison>>,
     pub definition: Option<Arc<dyn Definition>>,
     pub line_work: Option<Arc<dyn LineWork>>,

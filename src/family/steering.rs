@@ -2,7 +2,7 @@
 //!
 //! A point of the picture is a complex number: its distance from the centre in heights of the picture, with y down.
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::numeric::Complex;
 use crate::raster::Size;
 
@@ -53,14 +53,23 @@ impl Parallelogram {
 
     /// To so many digits that a scene file stays readable, and no eye sees the difference.
     pub fn rounded(self) -> Self {
-        let round = |point: Complex| Complex::new(readable(point.re), readable(point.im));
+        let round = |point: Complex| Complex::new(coefficient(point.re), coefficient(point.im));
         Self { sides: self.sides.map(round), corner: round(self.corner) }
     }
+}
+
+pub fn no_further() -> Error {
+    Error::input("the view can go no further")
 }
 
 /// To nine digits.
 pub fn readable(number: f64) -> f64 {
     format!("{number:.8e}").parse().map_or(number, |short: f64| short + 0.0)
+}
+
+/// The same for a number of a map, in which rounding must not leave dust where there was 0.
+pub fn coefficient(number: f64) -> f64 {
+    readable((number * 1e12).round() / 1e12)
 }
 
 /// A sum of turns, from -180 to 180 degrees.

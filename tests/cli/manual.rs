@@ -7,7 +7,9 @@ const NOT_RUN: [&str; 6] =
     ["cargo install ", "ssh ", "dist ", "scripts/test", "scripts/cross ", "seq 0 99 | parallel "];
 
 /// The flags of other programs.
-const FOREIGN_FLAGS: [&str; 13] = [
+const FOREIGN_FLAGS: [&str; 15] = [
+    "--no-default-features",
+    "--features",
     "--release",
     "--locked",
     "--git",

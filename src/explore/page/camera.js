@@ -28,6 +28,9 @@ const KEYS = {
   ArrowDown: [0, 0, 0, 0, -0.6],
 };
 
+/** In sides of the land. Near the ground, climbing and backing away are as fast as from this far. */
+const LEAST_RETREAT = 0.04;
+
 /** In sides of the land. */
 let distance = 0.4;
 
@@ -73,7 +76,10 @@ export function turnCamera([x, y], isOtherWay) {
  * @param {number} scale
  */
 export function moveCamera([x, y], scale) {
-  const [reach, ahead] = [distance * spread(), distance * (1 - 1 / scale)];
+  const [reach, ahead] = [
+    distance * spread(),
+    (scale < 1 ? Math.max(distance, LEAST_RETREAT) : distance) * (1 - 1 / scale),
+  ];
   edit({ type: "camera", by: { step: [-x * reach, ahead, y * reach] } });
   distance = clamp(distance - ahead, 2e-3, 10);
 }
@@ -82,7 +88,7 @@ export function moveCamera([x, y], scale) {
 function fly(seconds) {
   /** @param {number} part @param {number} rate */
   const sum = (part, rate) => [...held].reduce((all, code) => all + (KEYS[code]?.[part] ?? 0), 0) * rate * seconds;
-  const speed = FLIGHT_RATE * distance;
+  const speed = FLIGHT_RATE * (sum(1, 1) < 0 || sum(2, 1) > 0 ? Math.max(distance, LEAST_RETREAT) : distance);
   edit({
     type: "camera",
     by: { step: [sum(0, speed), sum(1, speed), sum(2, speed)], turn: [sum(3, TURN_RATE), sum(4, TURN_RATE)] },

@@ -18,6 +18,9 @@ import { scaleOf } from "./sliders.js";
 /** The group of keys that only a camera has a use for. */
 const OF_A_CAMERA = "Landscape in three dimensions";
 
+/** @type {EventTarget | null} a field whose text has not been entered yet */
+let beingTyped = null;
+
 const USUAL_SAMPLES = ["1", "2", "4", "9", "16"];
 
 /** @param {string} key @param {string} value */
@@ -71,7 +74,7 @@ function listFor({ key, shape }) {
  * @param {string} value
  */
 export function showText(input, value) {
-  if (document.activeElement !== input && input.ariaInvalid !== "true") input.value = value;
+  if (input !== beingTyped && input.ariaInvalid !== "true") input.value = value;
 }
 
 /** @param {Control} control @returns {Inputs} */
@@ -106,7 +109,9 @@ function textFor(control) {
       showText(text, value.replace(/^(-?\d+)\.0$/, "$1"));
       const number = Number.parseFloat(value || placeholder);
       const share = Number.isNaN(number) ? 0 : scale.shareOf(number);
-      if (document.activeElement !== slider) slider.valueAsNumber = share * scale.steps;
+      // Several steps may give one value, and the slider must be able to pass them.
+      const isThere = Number.parseFloat(scale.textAt(slider.valueAsNumber / scale.steps)) === number;
+      if (!isThere) slider.valueAsNumber = share * scale.steps;
       slider.classList.toggle("unset", Number.isNaN(number));
       slider.ariaValueText = value || placeholder;
     };
@@ -204,6 +209,12 @@ export function controlsFor(heading, controls) {
   return [under(heading, first), { element: more, update }];
 }
 
+for (const type of ["input", "change", "focusout"]) {
+  const follow = (/** @type {Event} */ { target }) => {
+    beingTyped = type === "input" ? target : null;
+  };
+  addEventListener(type, follow, { capture: true });
+}
 on("edited", () => {
   for (const line of document.querySelectorAll(".problem:not(:empty)")) showError(line, "");
 });

@@ -51,7 +51,10 @@ export function chooseFile() {
 
 /** @param {Event} event */
 export function isTyping({ target }) {
-  return target instanceof Element && target.matches("textarea, select, input:not([type=checkbox], [type=color])");
+  return (
+    target instanceof Element &&
+    target.matches("textarea, select, input:not([type=checkbox], [type=color], [type=range])")
+  );
 }
 
 addEventListener("dragover", (event) => {

@@ -3,6 +3,7 @@
 import { beginCameraDrag, turnCamera } from "./camera.js";
 import { byId, clamp } from "./dom.js";
 import { hover, tap } from "./inspector.js";
+import { dragMap, releaseMap } from "./maps.js";
 import { stopDiving } from "./minibrot.js";
 import { move, zoom } from "./navigation.js";
 import { aspect, pointOf } from "./picture.js";
@@ -81,6 +82,7 @@ stage.addEventListener("pointerdown", (event) => {
   beginCameraDrag();
   stage.setPointerCapture(event.pointerId);
   pointers.set(event.pointerId, pointOf(event));
+  if (pointers.size > 1) releaseMap(true);
   gesture = { start: event, isDrag: pointers.size > 1, twist: 0 };
 });
 
@@ -92,7 +94,7 @@ stage.addEventListener("pointermove", (event) => {
   pointers.set(event.pointerId, to);
   const other = [...pointers].find(([id]) => id !== event.pointerId)?.[1];
   if (other) pinch(from, to, other);
-  else drag(gesture.start, event, from, to);
+  else if (!dragMap(to)) drag(gesture.start, event, from, to);
 });
 
 /** @param {PointerEvent} event */
@@ -106,6 +108,7 @@ function release(event) {
     move(middle(from, to), [0, 0], 1 / Math.max(Math.abs(width) / aspect(), Math.abs(height), LEAST_DRAG));
   }
   box.hidden = true;
+  releaseMap(false);
 }
 stage.addEventListener("pointerup", release);
 stage.addEventListener("pointercancel", release);

@@ -4,14 +4,22 @@ import { on } from "./connection.js";
 import { iconButton } from "./dom.js";
 import { isCurrent, open, sizeless, state } from "./session.js";
 
+/** @import { State } from "./protocol.js" */
+
 const MARK = "#scene=";
 
 /** Browsers refuse addresses of about two million characters. */
 const MAX_LINK = 1_500_000;
 
-/** The index of the last entry, and whether the present one has yet to get its scene. */
-let last = entry()?.index ?? 0;
-let isUnwritten = true;
+/** The index of the last entry, which a reload must not forget. */
+let last = entry() ? Number(sessionStorage.getItem("last")) : 0;
+
+/**
+ * What the next scene does. An entry is pushed when a move begins and rewritten when it ends, so that Back is right at
+ * any moment. A link that was refused stays in the address, to be corrected.
+ * @type {"arriving" | "refused" | "resting" | "moving"}
+ */
+let phase = "arriving";
 
 export const backButton = iconButton("Back", () => go(-1), "back");
 export const forwardButton = iconButton("Forward", () => go(1), "forward");
@@ -47,34 +55,47 @@ function showButtons() {
   forwardButton.disabled = index >= last;
 }
 
-function record() {
-  if (!state || !isCurrent()) return;
-  const [scene, index] = [sizeless(state), entry()?.index ?? last];
-  const link = linkTo(scene) ?? location.search;
-  if (isUnwritten) {
-    history.replaceState({ scene, index }, "", link);
-  } else if (scene !== entry()?.scene) {
-    last = index + 1;
-    history.pushState({ scene, index: last }, "", link);
-  }
-  isUnwritten = false;
+/** @param {State} now @param {boolean} isNew */
+function write(now, isNew) {
+  const [scene, index] = [sizeless(now), (entry()?.index ?? last) + Number(isNew)];
+  history[isNew ? "pushState" : "replaceState"]({ scene, index }, "", linkTo(scene) ?? location.search);
+  last = isNew ? index : Math.max(last, index);
+  sessionStorage.setItem("last", String(last));
   showButtons();
+}
+
+/** @param {State} now */
+function rest(now) {
+  if (phase === "moving" || phase === "arriving") write(now, false);
+  if (phase !== "refused") phase = "resting";
 }
 
 /** @param {number} step */
 export function go(step) {
-  record();
+  if (state && isCurrent()) rest(state);
   if (!(step < 0 ? backButton : forwardButton).disabled) history.go(step);
 }
 
-on("settled", record);
-on("state", () => {
-  if (isUnwritten) record();
+on("state", (now) => {
+  if (phase === "arriving" && isCurrent()) {
+    rest(now);
+  } else if (phase === "resting" && sizeless(now) !== entry()?.scene) {
+    write(now, true);
+    phase = "moving";
+  }
+});
+on("settled", rest);
+on("refusal", () => {
+  if (phase === "arriving") phase = "refused";
+});
+on("edited", ({ edit }) => {
+  // A new size may refit the view, which is no step of the user's.
+  if (phase === (edit.type === "resize" ? "resting" : "refused")) phase = "moving";
 });
 addEventListener("popstate", () => {
   const scene = storedScene();
   if (!entry()) last += 1;
-  isUnwritten = true;
+  phase = "arriving";
   if (scene !== undefined) open(scene);
   showButtons();
 });

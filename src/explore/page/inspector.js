@@ -2,7 +2,7 @@
 
 import { draw, on, send } from "./connection.js";
 import { button, byId, element, svgElement } from "./dom.js";
-import { inFrame } from "./picture.js";
+import { aspect, inFrame, movedSince } from "./picture.js";
 import { edit, state } from "./session.js";
 
 /** @import { Point } from "./protocol.js" */
@@ -116,7 +116,13 @@ on("failure", ({ work }) => {
   if (work === "inspect") answered();
 });
 on("connected", answered);
-on("edited", () => overlay.replaceChildren());
+on("edited", ({ number, edit: change }) => {
+  overlay.replaceChildren();
+  if (!isHeld || change.type !== "move") return;
+  const { x, y } = movedSince(number - 1).transformPoint(new DOMPoint(...point));
+  isHeld = Math.abs(x) < aspect() / 2 && Math.abs(y) < 0.5;
+  if (isHeld) point = [x, y];
+});
 on("state", () => {
   inset.hidden = !shown.julia || state?.plane !== "c";
 });

@@ -88,6 +88,8 @@ const KEYS = {
 addEventListener("keydown", (event) => {
   if (event.defaultPrevented || document.querySelector("dialog[open]")) return;
   const isCommand = (event.ctrlKey && !event.altKey) || event.metaKey;
+  const { target, key } = event;
+  const movesSlider = target instanceof Element && target.matches("[type=range]") && key.startsWith("Arrow");
   const action = KEYS[event.key] ?? KEYS[event.key.toLowerCase()];
   if (event.key === "Escape") {
     document.body.classList.remove("bare");
@@ -95,7 +97,7 @@ addEventListener("keydown", (event) => {
     closePanel();
   } else if (isCommand && event.key === "s") {
     saveScene();
-  } else if (isCommand || isTyping(event) || (event.altKey && !"[]".includes(event.key))) {
+  } else if (isCommand || movesSlider || isTyping(event) || (event.altKey && !"[]".includes(event.key))) {
     // Some keyboards need Alt for a bracket.
     return;
   } else if (!holdKey(event.code)) {

@@ -2,7 +2,7 @@
 
 import { on } from "./connection.js";
 import { byId, svgElement } from "./dom.js";
-import { inFrame, movedSince, pointOf } from "./picture.js";
+import { aspect, inFrame, movedSince, pointOf } from "./picture.js";
 import { edit } from "./session.js";
 
 /** @import { Parallelogram, Point } from "./protocol.js" */
@@ -83,6 +83,23 @@ function apply(index, shape, change, begins) {
   paint();
 }
 
+/**
+ * Says whether the pointer holds a shape, which then follows it.
+ * @param {Point} to
+ */
+export function dragMap(to) {
+  if (!drag) return false;
+  apply(drag.index, drag.shape, drag.handle(drag.shape, drag.from, new DOMPoint(...to)), drag.begins);
+  drag.begins = false;
+  return true;
+}
+
+/** @param {boolean} isUndone as when a second finger shows that a pinch was meant */
+export function releaseMap(isUndone) {
+  if (drag && isUndone && !drag.begins) apply(drag.index, drag.shape, new DOMMatrix(), false);
+  drag = undefined;
+}
+
 /** @param {number} index */
 function makeShape(index) {
   const handles = [shift, stretch(0), stretch(1), swing];
@@ -97,18 +114,8 @@ function makeShape(index) {
   made.style.color = `hsl(${(85 + 137.5 * index) % 360} 85% 72%)`;
   made.onpointerdown = (event) => {
     const [shape, handle] = [shapes[index], handles[parts.indexOf(/** @type {SVGCircleElement} */ (event.target))]];
-    if (!shape || !handle || !event.isPrimary || event.shiftKey) return;
-    event.stopPropagation();
-    made.setPointerCapture(event.pointerId);
+    if (!shape || !handle || !event.isPrimary || event.shiftKey || event.button !== 0) return;
     drag = { index, handle, shape, from: new DOMPoint(...pointOf(event)), begins: true };
-  };
-  made.onpointermove = (event) => {
-    if (!drag) return;
-    apply(drag.index, drag.shape, drag.handle(drag.shape, drag.from, new DOMPoint(...pointOf(event))), drag.begins);
-    drag.begins = false;
-  };
-  made.onlostpointercapture = () => {
-    drag = undefined;
   };
   made.onkeydown = (event) => {
     const [shape, key] = [shapes[index], KEYS[event.key]];
@@ -138,6 +145,8 @@ function paint() {
     made.querySelectorAll("circle, text").forEach((part, k) => {
       part.setAttribute("transform", `translate(${[across, down, opposite, at([0.12, 0.12])][k]})`);
     });
+    const sides = [Math.hypot(shape.a, shape.b), Math.hypot(shape.c, shape.d)];
+    made.classList.toggle("large", Math.min(...sides) > Math.min(aspect(), 1));
     made.classList.toggle("thin", Math.abs(shape.a * shape.d - shape.b * shape.c) < LEAST_AREA);
   });
 }
@@ -149,7 +158,21 @@ on("parts", ({ edit: number, maps }) => {
   paint();
 });
 on("edited", ({ number, edit: change }) => {
-  if (change.type === "open") shapes = [];
-  else if (change.type === "move") shapes = shapes.map((shape) => movedSince(number - 1).multiply(shape));
+  if (change.type !== "move") return;
+  shapes = shapes.map((shape) => movedSince(number - 1).multiply(shape));
   paint();
+});
+
+function clear() {
+  shapes = [];
+  paint();
+}
+
+let lastFractal = "";
+on("state", ({ fractal }) => {
+  if (fractal !== lastFractal) clear();
+  lastFractal = fractal;
+});
+on("failure", ({ work }) => {
+  if (work === "view" && !drag) clear();
 });

@@ -17,8 +17,9 @@ export function mutationsPanel() {
   Object.assign(amount, { ariaLabel: "How much they differ", onchange: paintSheets });
   /** @param {string | null} scene */
   const choose = (scene) => {
+    if (scene === null) return;
     seed += 1;
-    if (scene !== null) open(scene);
+    open(scene);
   };
   const others = () => {
     seed += 1;

@@ -25,7 +25,7 @@ export function notify(message, { isError = false, stays = false, extras = [], a
   }
   holder.append(notice);
   // About the time that it takes to read.
-  if (!stays) setTimeout(() => notice.remove(), 2500 + 60 * message.length);
+  if (!stays) setTimeout(() => notice.remove(), (isError ? 6000 : 2500) + 60 * message.length);
   return () => notice.remove();
 }
 

@@ -92,11 +92,17 @@ function formOf(label, submit, ...fields) {
 /** @returns {Part} */
 function poster() {
   const [width, height] = [wholeNumber("Width", 1, 32768), wholeNumber("Height", 1, 32768)];
+  /** @type {number | undefined} the size follows the window until one is typed */
+  let multiple;
   /** @param {number} times */
   const scale = (times) => {
+    multiple = times;
     [width.valueAsNumber, height.valueAsNumber] = [times * (state?.size[0] ?? 1), times * (state?.size[1] ?? 1)];
   };
   scale(2);
+  width.oninput = height.oninput = () => {
+    multiple = undefined;
+  };
   const multiples = group("chips", ...[1, 2, 4, 8].map((times) => button(`${times}× the window`, () => scale(times))));
   const [format, smooth] = [menuOf(), element("input", { type: "checkbox", role: "switch", checked: true })];
   const smoothing = field("Smooth edges", smooth);
@@ -110,6 +116,7 @@ function poster() {
       formOf("Render the poster", submit, multiples, field("Size", width, height), field("Format", format), smoothing),
     ),
     update({ formats, plane, values }) {
+      if (multiple) scale(multiple);
       smoothing.hidden = !plane || values.samples !== undefined || values.method !== undefined;
       if (formats.join() !== [...format.options].map((option) => option.value).join()) {
         format.replaceChildren(...optionsOf(formats));
@@ -144,6 +151,9 @@ function video() {
   };
 }
 
+/** They are made once, and so keep what was typed. */
+const forms = [poster(), video()];
+
 /** @returns {Part[]} */
 export function savingPanel() {
   const actions = group(
@@ -152,7 +162,7 @@ export function savingPanel() {
     button("Copy the command line", () => copy(state?.command, "The command"), "copy"),
     button("Copy a link", () => copy(state && linkTo(sizeless(state)), "The link"), "link"),
   );
-  return [{ element: section("Scene", actions) }, poster(), video()];
+  return [{ element: section("Scene", actions) }, ...forms];
 }
 
 on("progress", ({ work, stage, share }) => {

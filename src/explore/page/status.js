@@ -8,8 +8,11 @@ const [depth, iterations, activity] = [element("strong"), element("span"), eleme
 const bar = byId("progress");
 byId("status").append(depth, iterations, activity);
 
-/** The edit whose picture was last finished, and what is said of that. */
-let finished = { edit: -1, text: "" };
+/**
+ * The edit whose picture was last finished or given up, and what is said of that.
+ * @type {{ edit: number | undefined, phase: "done" | "failed", text: string }}
+ */
+let finished = { edit: -1, phase: "done", text: "" };
 
 /** @param {"working" | "done" | "failed"} phase @param {string} text @param {number} share */
 function show(phase, text, share) {
@@ -19,7 +22,7 @@ function show(phase, text, share) {
 }
 
 function showIfFinished() {
-  if (isCurrent() && state?.painted === finished.edit) show("done", finished.text, 1);
+  if (isCurrent() && state?.painted === finished.edit) show(finished.phase, finished.text, 1);
 }
 
 /** @param {number} digits */
@@ -41,12 +44,14 @@ on("state", ({ digits }) => {
 });
 on("done", (done) => {
   const time = done.seconds < 1 ? `${Math.ceil(1000 * done.seconds)} ms` : `${done.seconds.toFixed(1)} s`;
-  finished = { edit: done.edit, text: `${done.repainted ? "Repainted" : "Drawn"} in ${time}` };
+  finished = { edit: done.edit, phase: "done", text: `${done.repainted ? "Repainted" : "Drawn"} in ${time}` };
   iterations.textContent = done.iterations ? `${BigInt(done.iterations).toLocaleString("en")} iterations` : "";
   activity.title = `On ${done.device}`;
   showIfFinished();
 });
 on("failure", ({ work }) => {
-  if (work === "view") show("failed", "No picture", 0);
+  if (work !== "view") return;
+  finished = { edit: state?.painted, phase: "failed", text: "No picture" };
+  showIfFinished();
 });
 on("disconnected", () => show("failed", "Not connected", 0));

@@ -19,7 +19,8 @@ import { isCurrent, state } from "./session.js";
  * @property {{ canvas: HTMLCanvasElement, button: HTMLButtonElement, scene: string | null }[]} cells
  * @property {(state: State) => Variants} variants
  * @property {(state: State) => string} subject all that its pictures depend on
- * @property {string} [painted] the subject that they show
+ * @property {string} [begun] the subject of the pictures that it has
+ * @property {string} [painted] the same, once it has them all
  */
 
 const MAX_WIDTH = 400;
@@ -54,17 +55,32 @@ export function sheetOf(choices, variants, subject) {
   return made;
 }
 
+/**
+ * Dims the pictures of another subject, and forgets their scenes.
+ * @param {State} now
+ */
+function outdate(now) {
+  sheets = sheets.filter((sheet) => sheet.element.isConnected);
+  for (const sheet of sheets.filter((own) => own.begun !== own.subject(now))) {
+    sheet.painted = undefined;
+    for (const cell of sheet.cells) {
+      cell.scene = null;
+      cell.button.classList.remove("painted");
+    }
+  }
+}
+
 /** Starts on the first sheet that is in sight and out of date. One in a dialog comes before one behind it. */
 export function paintSheets() {
   const now = state;
-  sheets = sheets.filter((sheet) => sheet.element.isConnected);
   if (!now || !isCurrent()) return;
+  outdate(now);
   const due = sheets.filter((sheet) => isVisible(sheet.element) && sheet.painted !== sheet.subject(now));
   const sheet = due.find((own) => own.element.closest("dialog")) ?? due[0];
   if (!sheet || (running?.sheet === sheet && running.subject === sheet.subject(now))) return;
   count += 1;
   running = { sheet, number: count, subject: sheet.subject(now) };
-  sheet.painted = undefined;
+  sheet.begun = running.subject;
   const shown = (sheet.cells[0]?.canvas.clientWidth ?? 0) * Math.max(devicePixelRatio, 1.5);
   const width = Math.max(Math.min(Math.round(shown), MAX_WIDTH), 3);
   send({ type: "thumbnails", sheet: count, size: [width, Math.round((width * 2) / 3)], of: sheet.variants(now) });
@@ -89,6 +105,7 @@ on("sheet", ({ sheet }) => {
 on("failure", ({ work }) => {
   if (work === "thumbnails") finish();
 });
+on("state", outdate);
 on("edited", () => {
   clearTimeout(waiting);
   if (running) send({ type: "cancel", work: "thumbnails" });

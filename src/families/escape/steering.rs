@@ -11,7 +11,7 @@ use super::view::{View, pixel_of, point_at};
 use crate::cancel::CancelToken;
 use crate::error::Result;
 use crate::families::landscape::ViewParams;
-use crate::family::steering::{Steering, ViewMove, turned_by};
+use crate::family::steering::{Steering, ViewMove, no_further, turned_by};
 use crate::numeric::float::hypot;
 use crate::numeric::{Complex, Decimal};
 use crate::raster::{Field, Rect, Size};
@@ -72,7 +72,7 @@ impl Steering for EscapeParams {
         }
         if scale != 1.0 {
             let zoom = Decimal::from_float_exp(location.zoom.to_float_exp() * scale)?;
-            location.zoom = read_zoom(&zoom.to_string())?;
+            location.zoom = read_zoom(&zoom.to_string()).map_err(|_| no_further())?;
         }
         location.rotate = turned_by(location.rotate, turn);
         if location.stretch[0] != 1.0 {

@@ -3,7 +3,7 @@
 use super::params::{FlameParams, Genome, range_of};
 use super::xform::{Affine, MAX_NUMBER};
 use crate::error::{Error, Result};
-use crate::family::steering::{Parallelogram, Steering, ViewMove, readable, turned_by};
+use crate::family::steering::{Parallelogram, Steering, ViewMove, no_further, readable, turned_by};
 use crate::numeric::Complex;
 use crate::raster::Size;
 
@@ -31,7 +31,7 @@ impl Steering for FlameParams {
         let centre = genome.plane(size).of_point(step.centre);
         let span = readable(genome.span.unwrap_or(1.0) / step.scale);
         if !range_of("span").contains(&span) || centre.max_part() > MAX_NUMBER {
-            return Err(Error::input("the view can go no further"));
+            return Err(no_further());
         }
         (genome.centre, genome.span) = (Some([centre.re, centre.im].map(readable)), Some(span));
         genome.rotate = turned_by(genome.rotate, step.turn);

@@ -7,7 +7,9 @@ use super::system::{
     AffineMap, Matrix, SystemParams, difference, product, transform, transposed, turn,
 };
 use crate::error::{Error, Result};
-use crate::family::steering::{Parallelogram, Steering, ViewMove, readable, turned_by};
+use crate::family::steering::{
+    Parallelogram, Steering, ViewMove, coefficient, no_further, readable, turned_by,
+};
 use crate::numeric::Complex;
 use crate::numeric::hash::Random;
 use crate::raster::Size;
@@ -43,15 +45,15 @@ fn bounds_about(centre: Complex, height: f64, size: Size) -> Result<[f64; 4]> {
     let bounds = [low.re, low.im, high.re, high.im].map(readable);
     let has_area = bounds[0] < bounds[2] && bounds[1] < bounds[3];
     let is_held = has_area && bounds.iter().all(|edge| edge.abs() <= MAX_COEFFICIENT);
-    is_held.then_some(bounds).ok_or_else(|| Error::input("the view can go no further"))
+    is_held.then_some(bounds).ok_or_else(no_further)
 }
 
 /// A map, and then a linear map and a shift.
 fn followed(map: &AffineMap, linear: &Matrix, shift: [f64; 3]) -> AffineMap {
     let offset = transform(linear, map.offset);
     AffineMap {
-        linear: product(linear, &map.linear).map(|row| row.map(readable)),
-        offset: std::array::from_fn(|axis| readable(offset[axis] + shift[axis])),
+        linear: product(linear, &map.linear).map(|row| row.map(coefficient)),
+        offset: std::array::from_fn(|axis| coefficient(offset[axis] + shift[axis])),
         ..*map
     }
 }

@@ -35,6 +35,10 @@ impl Pose {
         Self { position, heading, pitch }
     }
 
+    pub(super) fn at_sea_level(self) -> Self {
+        Self { position: [self.position[0], self.position[1], 0.0], ..self }
+    }
+
     pub(crate) fn to_array(self) -> [f64; 5] {
         let Self { position: [x, y, z], heading, pitch } = self;
         [x, y, z, heading, pitch]

@@ -143,9 +143,10 @@ pub fn plan_view(view: &ViewParams, size: Size, land: &Arc<PreparedLand>) -> Pla
     let start = view.path.first().filter(|_| placement.position.is_none());
     let pose = start.copied().unwrap_or_else(|| placement.pose(&land.scenery, size));
     let job = Arc::new(LandscapeJob { view: view.clone(), size, land: Arc::clone(land), pose });
+    let lowest = job.camera(pose.at_sea_level()).eye;
     Planned {
         picture_tolerance: Some((COLOUR_TOLERANCE, GRAZING_SHARE)),
-        camera: Some(pose.to_array()),
+        camera: Some((pose.to_array(), f64::from(lowest.z / land.scenery.side()))),
         comparison: Some(Arc::new(Distances)),
         line_work: Some(job.clone()),
         animation: Some(job.clone()),

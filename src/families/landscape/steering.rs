@@ -25,10 +25,11 @@ impl Pose {
         [turn.im * rise.re, -turn.re * rise.re, rise.im]
     }
 
-    /// It stays above the sea.
+    /// It goes no lower than `floor`.
     pub(crate) fn moved(
         self,
         CameraMove { turn, pivot, step: [right, ahead, up] }: CameraMove,
+        floor: f64,
     ) -> Self {
         let pitch = match turn[1] {
             0.0 => self.pitch,
@@ -42,7 +43,7 @@ impl Pose {
             let at = self.position[k] + pivot * before[k] + (ahead - pivot) * after[k] + aside[k];
             readable(at.clamp(-FARTHEST, FARTHEST))
         });
-        Self { position: [x, y, z.max(0.0)], ..turned }
+        Self { position: [x, y, z.max(floor)], ..turned }
     }
 }
 
@@ -55,9 +56,10 @@ mod tests {
         // From the south, looking north at (0.5, 0.5); then from the west, looking east.
         let start = Pose::new([0.5, 1.5, 0.25], 0.0, 0.0);
         let end =
-            start.moved(CameraMove { turn: [90.0, 0.0], pivot: 1.0, ..CameraMove::default() });
+            start.moved(CameraMove { turn: [90.0, 0.0], pivot: 1.0, ..CameraMove::default() }, 0.0);
         assert_eq!(end, Pose::new([-0.5, 0.5, 0.25], 90.0, 0.0));
-        let stepped = end.moved(CameraMove { step: [0.125, 0.5, -1.0], ..CameraMove::default() });
-        assert_eq!(stepped.position, [0.0, 0.625, 0.0]);
+        let stepped =
+            end.moved(CameraMove { step: [0.125, 0.5, -1.0], ..CameraMove::default() }, 0.125);
+        assert_eq!(stepped.position, [0.0, 0.625, 0.125]);
     }
 }

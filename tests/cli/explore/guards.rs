@@ -173,7 +173,7 @@ fn sizes_and_requests_are_bounded_and_a_refusal_changes_nothing() {
         (json!({ "type": "set", "key": "formula", "value": "z^2 + (c" }), "formula"),
         (json!({ "type": "set", "key": "heading", "value": "9" }), "perspective"),
         (json!({ "type": "move", "centre": [0, 0], "scale": 0, "turn": 0 }), "too large"),
-        (json!({ "type": "move", "centre": [0, 0], "scale": 1e-9, "turn": 0 }), "not a zoom"),
+        (json!({ "type": "move", "centre": [0, 0], "scale": 1e-9, "turn": 0 }), "no further"),
         (json!({ "type": "camera", "by": {} }), "no camera"),
     ] {
         let message = tab.edit(edit).fault("refusal");
@@ -238,7 +238,7 @@ fn endless_work_holds_up_no_other_tab_and_ends_with_the_next_gesture() {
     let mut other = explorer.tab("fractal = 'julia'", [32, 32]);
     other.set("palette", "ember").finished();
     assert_eq!(busy.shift([0.0; 2], 2.0, 0.0).of_picture("picture")["quality"], "draft");
-    assert_eq!(busy.value("palette"), "romanesco");
+    assert_ne!(busy.value("palette"), other.value("palette"));
     busy.set("points", "1e4").finished();
 }
 

@@ -350,3 +350,43 @@ fn dropped_files_open_as_render_opens_them() {
         refusal.text()
     );
 }
+
+#[test]
+fn a_slow_link_gets_compressed_pictures_that_are_as_exact() {
+    let explorer = Explorer::new();
+    let mut tab = explorer.tab("fractal = 'julia'", SIZE);
+    tab.acknowledges = false;
+    assert_eq!(tab.until("picture")["encoding"], "rgba");
+    std::thread::sleep(std::time::Duration::from_millis(300));
+    tab.send(json!({ "type": "seen" }));
+    tab.acknowledges = true;
+    tab.finished();
+    explorer.assert_exact(tab.shift([0.1, 0.0], 2.0, 0.0), "cpu");
+    let pictures = Vec::from_iter(tab.heard.iter().filter(|message| message["type"] == "picture"));
+    assert_eq!(
+        [&pictures[0]["encoding"], &pictures[pictures.len() - 1]["encoding"]],
+        ["jpeg", "png"]
+    );
+}
+
+#[test]
+fn a_camera_does_not_sink_into_the_ground() {
+    let explorer = Explorer::new();
+    let mut tab =
+        explorer.tab(&format!("{LAND}\nisland = true\nposition = [0.5, 0.5, 0.5]"), [48, 30]);
+    tab.finished();
+    let climb = |sides: f64| json!({ "type": "camera", "by": { "step": [0, 0, sides] } });
+    tab.edit(climb(-9.0)).finished();
+    let on_the_ground = tab.exact.clone();
+    tab.edit(climb(0.004)).finished();
+    assert!(tab.exact != on_the_ground);
+}
+
+#[test]
+fn a_default_view_is_fitted_to_a_screen_that_is_held_upright() {
+    let explorer = Explorer::new();
+    let mut tab = explorer.tab("fractal = 'mandelbrot'", [40, 80]);
+    assert_eq!(tab.finished()["warnings"], json!([]));
+    // The set is 2.47 wide, and the view 2 / zoom.
+    assert!((0.7..0.81).contains(&tab.value("zoom").parse::<f64>().unwrap()));
+}

@@ -315,3 +315,57 @@ inPage(
     }
   },
 );
+
+inPage("the frozen link and bookmark of version 1 open whole", 'fractal = "koch"', DESKTOP, async (page) => {
+  const fixture = (name) => readFileSync(new URL(`../../fixtures/${name}`, import.meta.url), "utf8");
+  await page.evaluate(
+    ([link, items]) => {
+      Object.assign(localStorage, JSON.parse(items));
+      const clipboardData = new DataTransfer();
+      clipboardData.setData("text/plain", link);
+      dispatchEvent(new ClipboardEvent("paste", { clipboardData }));
+    },
+    [fixture("link-v1.txt"), fixture("bookmark-v1.json")],
+  );
+  const scene = await savedScene(page);
+  assert.match(scene, /^c = "-0.4,0.6"$.*^palette = \["#102040@0", "#ffeecc@0.5"\]$.*^re = "0.25"$.*^zoom = "3"$/ms);
+  await press(page, "Bookmarks");
+  await press(page, "Open A <b>kept</b> view");
+  assert.equal(await savedScene(page), scene.replace('zoom = "3"', 'zoom = "5"'));
+});
+
+inPage("a pinch that starts on a map zooms, and leaves the map alone", GASKET, PHONE, async (page) => {
+  const maps = (scene) => scene.match(/^map = \[.*?^\]/ms)[0];
+  const [before, device] = [await savedScene(page), await page.context().newCDPSession(page)];
+  const touch = (type, ...xs) =>
+    device.send("Input.dispatchTouchEvent", { type, touchPoints: xs.map((x, id) => ({ x, y: 500, id })) });
+  await touch("touchStart", 140);
+  await touch("touchMove", 100);
+  await touch("touchStart", 100, 200);
+  for (const x of [250, 300]) await touch("touchMove", 100, x);
+  await touch("touchEnd");
+  await page.waitForURL(/bounds/);
+  assert.equal(maps(await savedScene(page)), maps(before));
+});
+
+inPage("what is refused loses nothing, and controls follow the history", "re = 0\nzoom = 1", DESKTOP, async (page) => {
+  await press(page, "Shape");
+  const limit = page.getByRole("textbox", { name: "Iterations" });
+  await limit.fill("777");
+  await limit.press("Enter");
+  await page.waitForURL(/777/);
+  await page.goBack();
+  await page.getByRole("button", { name: "Reset iterations" }).waitFor({ state: "hidden" });
+  assert.equal(await limit.inputValue(), "");
+
+  const link = linkTo(server.url, "zoom = 5\nbogus = 3");
+  await page.goto(link);
+  await page.locator(".notice.error", { hasText: "bogus" }).waitFor();
+  await finished(page);
+  assert.equal(page.url(), link);
+
+  await page.goto(linkTo(server.url, "map = [[2,0,0,2,0,0], [3,0,0,3,1,0]]"));
+  await page.locator("#status", { hasText: "No picture" }).waitFor();
+  await page.goto(link);
+  await page.locator("#status", { hasText: "No picture" }).waitFor();
+});

@@ -1,6 +1,8 @@
 // Writes a screenshot of each view of the page into a folder, for a desktop and for a phone.
 //
 //   ROMANESCO=target/release/romanesco node tests/tools/explore/screenshots.mjs FOLDER [VIEW...]
+//
+// docs/explore.jpg is the view `colours` for a desktop.
 
 import { readFileSync } from "node:fs";
 import { finished, linkTo, openPage, PHONE, press, startBrowser, startServer, thumbnailsPainted } from "./explorer.mjs";

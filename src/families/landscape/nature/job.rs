@@ -98,10 +98,11 @@ pub fn plan_nature(
     };
     let kept = KeptTables { climate, inputs, tables: Arc::clone(&tables) };
     let job = Arc::new(NatureJob { view: view.clone(), size, outlook, tables, pose });
+    let lowest = job.eye(pose.at_sea_level())[2] - f64::from(land.0[0]);
     Ok(Planned {
         picture_tolerance: Some(TOLERANCE),
         scenery: Some(Arc::new(kept)),
-        camera: Some(pose.to_array()),
+        camera: Some((pose.to_array(), lowest / f64::from(job.side()))),
         comparison: Some(Arc::new(Distances)),
         animation: Some(job.clone()),
         ..Planned::new(job)
