@@ -37,7 +37,6 @@ pub struct ValueInfo {
     /// What the flag means when it has no value.
     pub alone: Option<&'static str>,
     /// For one number.
-    #[cfg_attr(not(feature = "explore"), expect(dead_code, reason = "only sliders read it"))]
     pub range: Option<NumberRange>,
 }
 
