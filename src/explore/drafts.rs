@@ -1,7 +1,7 @@
 //! Quick and smaller pictures of a scene, and how small they must be.
 
 use super::camera::has_camera;
-use super::editor::resized;
+use super::scenes::resized;
 use crate::error::Result;
 use crate::family::Scene;
 use crate::raster::Size;

@@ -1,16 +1,15 @@
 //! The scene of a tab, and the edits that change it. An edit that fails changes nothing.
 
 use super::camera::{self, Placing, PlannedCamera};
-use super::pointer::julia_at;
 use super::requests::{Edit, checked_size};
+use super::scenes::{julia_at, read_scene, resized, steering, with_key};
 use super::shared::Shared;
 use crate::error::{Error, Result};
 use crate::families::escape::EscapeParams;
 use crate::family::Scene;
-use crate::family::steering::{Parallelogram, Steering, ViewMove};
-use crate::io::{canonical, text_from};
+use crate::family::steering::{Parallelogram, ViewMove};
+use crate::io::canonical;
 use crate::raster::Size;
-use crate::scene::from_text;
 use std::ops::RangeInclusive;
 
 /// The most pixels of the page's picture along a side and in all, which is a 4K screen.
@@ -49,32 +48,6 @@ pub struct Editor<'a> {
     /// The octaves zoomed since the scene was opened, or `None` once its iteration limit has been typed.
     depth: Option<f64>,
     before_drag: Option<Scene>,
-}
-
-pub fn steering(scene: &mut Scene) -> Result<&mut dyn Steering> {
-    scene.params.steering().ok_or_else(|| Error::input("this picture cannot be moved by hand"))
-}
-
-pub fn resized(scene: &Scene, size: Size) -> Result<Scene> {
-    let scene = scene.clone().with("size", format!("{}x{}", size.width, size.height))?;
-    scene.checked_rect()?;
-    Ok(scene)
-}
-
-/// A key that takes a list is given a whole new one, where a flag would add to it.
-pub fn with_key(scene: &Scene, key: &str, value: &str, shared: &Shared) -> Result<Scene> {
-    let key = canonical(key);
-    if ["size", "window"].contains(&key.as_str()) {
-        return Err(Error::input("the picture has the size of the page"));
-    }
-    let is_list = scene.kind.keys().any(|own| own.name == key && own.value.shape.ends_with("..."));
-    let mut scene = if is_list { scene.without(&[&key], shared.files())? } else { scene.clone() };
-    scene.set(&key, value, shared.files()).map_err(|error| error.of_key(&key))?;
-    Ok(scene)
-}
-
-pub fn read_scene(text: &str, shared: &Shared) -> Result<Scene> {
-    from_text(&text_from(text.as_bytes())?, shared.files(), None)
 }
 
 impl<'a> Editor<'a> {

@@ -1,9 +1,9 @@
 //! Posters and videos, which the page downloads.
 
 use super::downloads::Download;
-use super::editor::{resized, with_key};
 use super::outbox::Outbox;
 use super::requests::{FilmLength, checked_size};
+use super::scenes::{resized, with_key};
 use super::shared::Shared;
 use crate::cancel::CancelToken;
 use crate::error::{Error, Result, quoted};

@@ -16,6 +16,7 @@ mod outbox;
 mod painter;
 mod pointer;
 mod requests;
+mod scenes;
 mod server;
 mod shared;
 mod socket;

@@ -1,9 +1,9 @@
 //! What lies under the pointer in a picture of escape times: an orbit, a Julia set, and the nearest minibrot.
 
 use super::drafts::shrunk;
-use super::editor::{resized, steering};
 use super::outbox::Outbox;
 use super::requests::checked_size;
+use super::scenes::{julia_at, resized, steering};
 use super::shared::Shared;
 use crate::cancel::CancelToken;
 use crate::error::{Error, Result};
@@ -29,11 +29,6 @@ const MAP_ROWS: f64 = 128.0;
 
 /// A minibrot that is fewer powers of ten deeper than the view is in plain sight already.
 const LEAST_DIGITS: f64 = 0.5;
-
-pub fn julia_at(scene: &Scene, point: Complex) -> Option<Scene> {
-    let params = scene.params::<EscapeParams>()?.julia_at(scene.frame.size, point)?;
-    Some(Scene { params: Box::new(params), frame: scene.frame.clone(), ..Scene::julia() })
-}
 
 fn pairs(points: &[Complex]) -> Vec<[f64; 2]> {
     points.iter().map(|point| [point.re, point.im]).collect()

@@ -1,9 +1,9 @@
 //! Sheets of small pictures to choose from.
 
 use super::drafts::draft;
-use super::editor::{read_scene, resized, steering, with_key};
 use super::outbox::Outbox;
 use super::requests::{Variants, checked_size};
+use super::scenes::{read_scene, resized, steering, with_key};
 use super::shared::Shared;
 use super::state::words_of;
 use crate::cancel::CancelToken;
