@@ -1,6 +1,7 @@
 //! The flags that commands share, and the means to make more.
 
 use crate::error::Result;
+use crate::family::ValueInfo;
 use crate::key_help::Group;
 use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
 use clap::{Arg, ArgAction, Command, value_parser};
@@ -39,8 +40,7 @@ pub fn subcommand(name: &str, about: &'static str, example: &str) -> Command {
 
 pub fn flag(name: &'static str, value: &'static str, help: &'static str) -> Arg {
     let flag = Arg::new(name).long(name).value_name(value).help(help);
-    let is_word = |word: &&str| value.contains('|') && !word.contains(char::is_uppercase);
-    with_completions(flag, value.split('|').filter(is_word))
+    with_completions(flag, ValueInfo::words_in(value))
 }
 
 /// Shells complete these words, and the flag still takes any text.

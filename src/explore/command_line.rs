@@ -3,21 +3,17 @@
 use crate::family::Kind;
 use crate::io::{Entry, shell};
 
-/// For the usual shell of the system that the server is on, which is PowerShell on Windows.
-fn quote(word: &str) -> String {
-    match shell::quote(word) {
-        plain if !cfg!(windows) || plain == word && !word.contains(',') => plain,
-        // PowerShell takes curly quotes for straight ones.
-        _ => {
-            let times = |letter: char| if "'‘’‚‛".contains(letter) { 2 } else { 1 };
-            format!(
-                "'{}'",
-                String::from_iter(
-                    word.chars().flat_map(|letter| std::iter::repeat_n(letter, times(letter)))
-                )
-            )
-        }
+/// For the usual shell of the system that the server is on.
+const QUOTE: fn(&str) -> String = if cfg!(windows) { quote_for_powershell } else { shell::quote };
+
+/// PowerShell makes a list of a word with commas, and takes curly quotes for straight ones.
+fn quote_for_powershell(word: &str) -> String {
+    if shell::quote(word) == word && !word.contains(',') {
+        return word.to_owned();
     }
+    let times = |letter: char| if "'‘’‚‛".contains(letter) { 2 } else { 1 };
+    let escaped = word.chars().flat_map(|letter| std::iter::repeat_n(letter, times(letter)));
+    format!("'{}'", String::from_iter(escaped))
 }
 
 pub fn command_line(kind: &Kind, settings: &[Entry], flags: &[String]) -> String {
@@ -35,5 +31,28 @@ pub fn command_line(kind: &Kind, settings: &[Entry], flags: &[String]) -> String
         }
     }
     words.extend(flags.iter().cloned().chain(["-o".to_owned(), format!("{}.png", kind.name)]));
-    Vec::from_iter(words.iter().map(|word| quote(word))).join(" ")
+    Vec::from_iter(words.iter().map(|word| QUOTE(word))).join(" ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::quote_for_powershell;
+
+    /// PowerShell 7.6 hands a program the word on the left for the text on the right.
+    #[test]
+    fn powershell_expands_nothing() {
+        for (word, text) in [
+            ("-0.8-0.156i", "-0.8-0.156i"),
+            ("1e1000", "1e1000"),
+            ("--re=-.5", "--re=-.5"),
+            ("", "''"),
+            ("1,2", "'1,2'"),
+            ("@a", "'@a'"),
+            ("#ff,#00", "'#ff,#00'"),
+            ("$x `y", "'$x `y'"),
+            ("it's ‘x’", "'it''s ‘‘x’’'"),
+        ] {
+            assert_eq!(quote_for_powershell(word), text);
+        }
+    }
 }

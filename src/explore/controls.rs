@@ -1,6 +1,6 @@
 //! The controls of each kind of fractal, which come from its table of keys.
 
-use super::state::{of_palette, words_of};
+use super::state::of_palette;
 use crate::colour::Palette;
 use crate::families::kinds;
 use crate::family::Kind;
@@ -39,7 +39,7 @@ fn of_kind(kind: &'static Kind) -> Value {
             "group": key.group.heading(),
             "rank": rank,
             "shape": value.shape,
-            "words": words_of(key.info),
+            "words": Vec::from_iter(value.named_values()),
             "unset": value.unset,
             "range": value.range,
             "default": key.default,

@@ -9,16 +9,18 @@ use axum::response::{IntoResponse, Response};
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
-use std::path::Path;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, Weak};
+use tempfile::TempDir;
 
 const CHUNK_BYTES: u64 = 1 << 20;
 
 /// It holds its file open, so the name can be deleted at once and nothing is left however the program ends.
 pub struct Download {
     file: Mutex<File>,
+    /// Some file systems on Windows keep the folder of an open file. It then goes after `file` is closed.
+    _folder: Option<TempDir>,
     name: String,
     pub bytes: u64,
 }
@@ -39,11 +41,14 @@ pub struct Downloads {
 }
 
 impl Downloads {
-    /// It can be fetched for as long as the caller keeps it. The name must be safe in a header.
-    pub fn offer(&self, path: &Path, name: String) -> Result<(u64, Arc<Download>)> {
-        let opened = File::open(path).and_then(|file| Ok((file.metadata()?.len(), file)));
-        let (bytes, file) = opened.map_err(|error| Error::io(path, error))?;
-        let download = Arc::new(Download { file: Mutex::new(file), name, bytes });
+    /// The file `name` of a folder, which can be fetched for as long as the caller keeps it. The name must be safe in
+    /// a header.
+    pub fn offer(&self, folder: TempDir, name: String) -> Result<(u64, Arc<Download>)> {
+        let path = folder.path().join(&name);
+        let opened = File::open(&path).and_then(|file| Ok((file.metadata()?.len(), file)));
+        let (bytes, file) = opened.map_err(|error| Error::io(&path, error))?;
+        let _folder = std::fs::remove_dir_all(folder.path()).is_err().then_some(folder);
+        let download = Arc::new(Download { file: Mutex::new(file), _folder, name, bytes });
         let (id, mut offered) = (self.count.fetch_add(1, Relaxed), lock(&self.offered));
         offered.retain(|_, download| download.strong_count() > 0);
         offered.insert(id, Arc::downgrade(&download));

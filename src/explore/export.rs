@@ -94,7 +94,7 @@ impl Export {
             Error::Input(message) => Error::Input(message.replace(&folder_name, "")),
             other => other,
         })?;
-        let (id, download) = shared.downloads.offer(&path, name.clone())?;
+        let (id, download) = shared.downloads.offer(folder, name.clone())?;
         outbox.warn(summary.scene().warnings());
         outbox
             .send(&json!({ "type": "download", "id": id, "name": name, "bytes": download.bytes }));

@@ -13,6 +13,7 @@ use crate::families::escape::steering::nearest_filament;
 use crate::family::Scene;
 use crate::family::steering::ViewMove;
 use crate::numeric::Complex;
+use crate::render::Renderer;
 use serde_json::json;
 
 const MAX_INSET: (u32, usize) = (1024, 1 << 20);
@@ -37,7 +38,7 @@ fn pairs(points: &[Complex]) -> Vec<[f64; 2]> {
 pub fn inspect(
     (scene, point): (&Scene, Complex),
     side: u32,
-    shared: &Shared,
+    renderer: &Renderer,
     outbox: &Outbox,
     cancel: &CancelToken,
 ) -> Result<()> {
@@ -53,9 +54,8 @@ pub fn inspect(
         return Ok(());
     };
     let julia = resized(&julia, size)?.with("iterations", INSET_ITERATIONS)?;
-    let renderer = shared.settings.renderer.with_own_threads(|_, _| ())?.with_cancel(cancel);
     (message["type"], message["orbit"]) = ("inset".into(), json!(pairs(&in_inset)));
-    outbox.small_picture(message, &renderer.image(&julia)?);
+    outbox.small_picture(message, &renderer.with_cancel(cancel).image(&julia)?);
     Ok(())
 }
 

@@ -7,21 +7,13 @@ use super::shared::Shared;
 use crate::colour::{Colour, Gradient, Palette, read_palette};
 use crate::error::Result;
 use crate::families::escape::EscapeParams;
+use crate::family::Scene;
 use crate::family::capabilities::Motion;
-use crate::family::{KeyInfo, Scene};
 use crate::io::{Entry, Files};
 use serde_json::{Map, Value, json};
 
 /// The colours that show a palette as a strip.
 const STRIP_COLOURS: u32 = 48;
-
-/// The values of a key that have names.
-pub fn words_of(key: &'static KeyInfo) -> Vec<&'static str> {
-    let shape = &key.value.shape;
-    let in_shape =
-        shape.split('|').filter(|word| shape.contains('|') && !word.contains(char::is_uppercase));
-    key.value.words.iter().copied().chain(in_shape).collect()
-}
 
 pub fn of_palette(palette: &Palette) -> Value {
     let cycle = palette.cycle();

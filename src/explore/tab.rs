@@ -11,6 +11,7 @@ use super::worker::Worker;
 use super::{pointer, state, thumbnails};
 use crate::error::{Error, Result};
 use crate::family::Scene;
+use crate::render::Renderer;
 use serde_json::json;
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
@@ -31,7 +32,7 @@ pub struct Tab<'a> {
     /// The scene that the painter was last given, and the number of the edit that it came of.
     painted: Option<(Scene, u32)>,
     painter: Worker<Painter>,
-    inspector: Worker<()>,
+    inspector: Worker<Renderer>,
     finder: Worker<()>,
     thumbnails: Worker<()>,
     /// It keeps the last result for download.
@@ -81,8 +82,8 @@ impl<'a> Tab<'a> {
     }
 
     fn new(shared: &'a Arc<Shared>, outbox: &'a Outbox) -> Result<Self> {
-        let editor = Editor::new(shared);
-        let painter = Painter::new(&shared.settings.renderer, outbox, editor.camera.clone())?;
+        let (editor, renderer) = (Editor::new(shared), &shared.settings.renderer);
+        let painter = Painter::new(renderer, outbox, editor.camera.clone())?;
         Ok(Self {
             shared,
             outbox,
@@ -91,7 +92,7 @@ impl<'a> Tab<'a> {
             change: None,
             painted: None,
             painter: Worker::new("view", painter, outbox)?,
-            inspector: Worker::new("inspect", (), outbox)?,
+            inspector: Worker::new("inspect", renderer.with_own_threads(|_, _| ())?, outbox)?,
             finder: Worker::new("minibrot", (), outbox)?,
             thumbnails: Worker::new("thumbnails", (), outbox)?,
             exporter: Worker::new("export", None, outbox)?,
@@ -105,8 +106,8 @@ impl<'a> Tab<'a> {
         let (shared, outbox, scene) =
             (Arc::clone(self.shared), self.outbox.clone(), self.editor.scene.clone());
         match request {
-            Request::Inspect { at, side } => self.inspector.start(move |_, tokens| {
-                pointer::inspect((&scene, at.0), side, &shared, &outbox, &tokens.rest)
+            Request::Inspect { at, side } => self.inspector.start(move |renderer, tokens| {
+                pointer::inspect((&scene, at.0), side, renderer, &outbox, &tokens.rest)
             }),
             Request::Minibrot { at } => self.finder.start(move |_, tokens| {
                 pointer::find_minibrot((&scene, at.0), &shared, &outbox, &tokens.rest)

@@ -5,7 +5,6 @@ use super::outbox::Outbox;
 use super::requests::{Variants, checked_size};
 use super::scenes::{read_scene, resized, steering, with_key};
 use super::shared::Shared;
-use super::state::words_of;
 use crate::cancel::CancelToken;
 use crate::error::{Error, Result};
 use crate::family::Scene;
@@ -40,7 +39,12 @@ impl Variants {
 }
 
 fn values_of(scene: &Scene, key: &str) -> Vec<&'static str> {
-    scene.kind.keys().filter(|own| own.name == key).flat_map(words_of).collect()
+    scene
+        .kind
+        .keys()
+        .filter(|own| own.name == key)
+        .flat_map(|own| own.value.named_values())
+        .collect()
 }
 
 pub fn paint(

@@ -40,6 +40,19 @@ pub struct ValueInfo {
     pub range: Option<NumberRange>,
 }
 
+#[cfg(feature = "cli")]
+impl ValueInfo {
+    /// The choices in a shape such as `N|auto`, without the placeholders.
+    pub fn words_in(shape: &str) -> impl Iterator<Item = &str> {
+        shape.split('|').filter(|word| shape.contains('|') && !word.contains(char::is_uppercase))
+    }
+
+    #[cfg(feature = "explore")]
+    pub fn named_values(&self) -> impl Iterator<Item = &str> {
+        self.words.iter().copied().chain(Self::words_in(&self.shape))
+    }
+}
+
 #[derive(Clone, Copy, Debug, serde::Serialize)]
 pub struct NumberRange {
     least: f64,

@@ -25,9 +25,9 @@ use super::settings;
 use crate::error::Result;
 use clap::{ArgMatches, Command};
 
-const AFTER_HELP: &str = "\
-Examples:
-  romanesco explore
+const EXPLORE_EXAMPLE: &str = if cfg!(feature = "explore") { "\n  romanesco explore" } else { "" };
+
+const EXAMPLES_AND_EXIT_CODES: &str = "
   romanesco mandelbrot --re 0 --im 1 --zoom 1e1000 -o dendrite.png
   romanesco place.kfr -o place.png
   romanesco terrain -h
@@ -46,7 +46,7 @@ pub fn program() -> Command {
     Command::new("romanesco")
         .version(env!("CARGO_PKG_VERSION"))
         .about(env!("CARGO_PKG_DESCRIPTION"))
-        .after_help(AFTER_HELP)
+        .after_help(format!("Examples:{EXPLORE_EXAMPLE}{EXAMPLES_AND_EXIT_CODES}"))
         .subcommand_required(true)
         .arg_required_else_help(true)
         .args_override_self(true)

@@ -7,7 +7,7 @@ use super::style::Colouring;
 use super::view::CENTRE;
 use crate::colour::{Colour, Gradient, Palette, Ramp};
 use crate::error::Result;
-use crate::families::landscape::{Land, LandSubject, PreparedLand, plan_view, prepare_land};
+use crate::families::landscape::{Land, LandBuilder, LandSubject, PreparedLand, plan_view};
 use crate::family::{Planned, Request};
 use crate::numeric::float::{decay, hypot, log2};
 use crate::progress::Stage;
@@ -121,24 +121,25 @@ pub fn plan_relief(params: &mut EscapeParams, size: Size, request: Request) -> R
 fn prepare(params: EscapeParams, size: Size, request: Request) -> Result<Relief> {
     let (context, (mut flat, grid)) =
         (request.context, params.seen_from_above().unwrap_or((params.clone(), size)));
-    let mut underlying = None;
-    let land = prepare_land(&params.view, grid, context, || {
-        let job = underlying.insert(EscapeJob::new(
-            &mut flat,
-            grid,
-            Request { context: context.on_cpu(), ..request },
-        )?);
-        let (fit, done) =
-            (job.fit(context.cancel)?, |share| (context.progress)(Stage::Pixels, share));
-        let (field, _) = cpu::Sampler::new(&job.plan, grid.rect(), context.cancel)?
-            .field(CENTRE, true, &done)?;
-        let steps = |index: usize| {
-            field.counts[index].wrapping_sub(fit.origin) as i64 as f32 + field.fractions[index]
-        };
-        let land = land(&field, grid, |index| fit.position(steps(index)));
-        let light_angle = params.style.light_angle;
-        let ramp = params.has_own_colours().then(|| ramp(&params, &land));
-        Ok(LandSubject { land, light_angle, seed: 0, ramp, is_island: true, has_snow: false })
+    let builder = LandBuilder::new(&params.view, grid, context)?;
+    let job = EscapeJob::new(&mut flat, grid, Request { context: context.on_cpu(), ..request })?;
+    let (fit, done) = (job.fit(context.cancel)?, |share| (context.progress)(Stage::Pixels, share));
+    let (field, _) =
+        cpu::Sampler::new(&job.plan, grid.rect(), context.cancel)?.field(CENTRE, true, &done)?;
+    let steps = |index: usize| {
+        field.counts[index].wrapping_sub(fit.origin) as i64 as f32 + field.fractions[index]
+    };
+    let land = land(&field, grid, |index| fit.position(steps(index)));
+    drop(field);
+    let light_angle = params.style.light_angle;
+    let ramp = params.has_own_colours().then(|| ramp(&params, &land));
+    let land = builder.build(LandSubject {
+        land,
+        light_angle,
+        seed: 0,
+        ramp,
+        is_island: true,
+        has_snow: false,
     })?;
-    Ok(Relief { params, job: Arc::new(underlying.expect("a prepared land has been made")), land })
+    Ok(Relief { params, job: Arc::new(job), land })
 }

@@ -83,55 +83,63 @@ impl ViewParams {
     }
 }
 
-/// `subject` makes the land, of at most `grid` points, once it is known to fit in memory. Nothing that
+/// The part of preparing a land that can fail before the land is made, which may take long. Nothing that
 /// [`ViewParams::without_camera`] drops has a part in it.
-pub fn prepare_land(
-    view: &ViewParams,
-    grid: Size,
-    context: Context,
-    subject: impl FnOnce() -> Result<LandSubject>,
-) -> Result<Arc<PreparedLand>> {
-    let wireframe = view.is_wireframe();
-    context.memory.check(Scenery::BYTES_A_POINT * grid.rect().area(), "a view of this grid")?;
-    let picture = view.texture.as_deref().map(texture).transpose()?;
-    let LandSubject { mut land, light_angle, seed, ramp, is_island, has_snow } = subject()?;
-    let levels = view.levels_seen();
-    let mesh = levels
-        .filter(|_| wireframe)
-        .and_then(|levels| TriangularMesh::new(view.floor_plan, land.size, levels));
-    if let Some(mesh) = &mesh {
-        land = mesh.sample(&land);
-    } else if let Some(levels) = levels {
-        land = thinned(&land, levels);
+pub struct LandBuilder<'a> {
+    view: &'a ViewParams,
+    picture: Option<image::RgbImage>,
+    context: Context<'a>,
+}
+
+impl<'a> LandBuilder<'a> {
+    /// For a land of at most `grid` points.
+    pub fn new(view: &'a ViewParams, grid: Size, context: Context<'a>) -> Result<Self> {
+        context.memory.check(Scenery::BYTES_A_POINT * grid.rect().area(), "a view of this grid")?;
+        Ok(Self { view, picture: view.texture.as_deref().map(texture).transpose()?, context })
     }
-    if wireframe && is_island {
-        land.flatten_sea();
+
+    pub fn build(self, subject: LandSubject) -> Result<Arc<PreparedLand>> {
+        let Self { view, picture, context } = self;
+        let LandSubject { mut land, light_angle, seed, ramp, is_island, has_snow } = subject;
+        let wireframe = view.is_wireframe();
+        let levels = view.levels_seen();
+        let mesh = levels
+            .filter(|_| wireframe)
+            .and_then(|levels| TriangularMesh::new(view.floor_plan, land.size, levels));
+        if let Some(mesh) = &mesh {
+            land = mesh.sample(&land);
+        } else if let Some(levels) = levels {
+            land = thinned(&land, levels);
+        }
+        if wireframe && is_island {
+            land.flatten_sea();
+        }
+        land.heights.iter_mut().for_each(|height| *height *= view.exaggeration as f32);
+        // Sunlight would bleach a palette at its full strength.
+        let strength = if wireframe { 1.0 } else { 0.7 };
+        let colours = |ramp: Ramp| {
+            std::array::from_fn(|at| {
+                ramp.at(at as f32 / (RAMP_COLOURS - 1) as f32).map(|light| strength * light)
+            })
+        };
+        let look = Look {
+            sun: [light_angle, if wireframe { DEFAULT_VIEW.sun_height } else { view.sun_height }],
+            // An island is seen from far off, and would be lost in the air.
+            haze: view.haze as f32 * if is_island { 0.25 } else { 1.0 },
+            cloud_cover: view.cover as f32,
+            sky: if wireframe { Vec::new() } else { sky(seed, context)? },
+            tiles: view.tiles,
+            has_snow,
+            ramp: ramp.map(colours),
+            picture,
+            wireframe,
+            mesh,
+        };
+        context.cancel.check()?;
+        let scenery = Scenery::new(&land, &look);
+        context.cancel.check()?;
+        Ok(Arc::new(PreparedLand { scenery, is_island, lit: Mutex::default() }))
     }
-    land.heights.iter_mut().for_each(|height| *height *= view.exaggeration as f32);
-    // Sunlight would bleach a palette at its full strength.
-    let strength = if wireframe { 1.0 } else { 0.7 };
-    let colours = |ramp: Ramp| {
-        std::array::from_fn(|at| {
-            ramp.at(at as f32 / (RAMP_COLOURS - 1) as f32).map(|light| strength * light)
-        })
-    };
-    let look = Look {
-        sun: [light_angle, if wireframe { DEFAULT_VIEW.sun_height } else { view.sun_height }],
-        // An island is seen from far off, and would be lost in the air.
-        haze: view.haze as f32 * if is_island { 0.25 } else { 1.0 },
-        cloud_cover: view.cover as f32,
-        sky: if wireframe { Vec::new() } else { sky(seed, context)? },
-        tiles: view.tiles,
-        has_snow,
-        ramp: ramp.map(colours),
-        picture,
-        wireframe,
-        mesh,
-    };
-    context.cancel.check()?;
-    let scenery = Scenery::new(&land, &look);
-    context.cancel.check()?;
-    Ok(Arc::new(PreparedLand { scenery, is_island, lit: Mutex::default() }))
 }
 
 pub fn plan_view(view: &ViewParams, size: Size, land: &Arc<PreparedLand>) -> Planned {

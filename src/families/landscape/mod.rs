@@ -34,7 +34,7 @@ pub use plants::Species;
 
 pub(crate) use builder::camera_options;
 pub(crate) use idle::with_idle_view_keys;
-pub(crate) use job::{LandSubject, PreparedLand, coarser, plan_view, prepare_land};
+pub(crate) use job::{LandBuilder, LandSubject, PreparedLand, coarser, plan_view};
 pub(crate) use land::Land;
 pub(crate) use params::ViewParams;
 pub(crate) use scenery::MAX_SIDE;

@@ -205,6 +205,9 @@ impl TerrainParams {
         } = self.generator;
         let is = |methods: &[TerrainMethod]| methods.contains(&method);
         let (erodes, is_flat) = (self.erosion.steps > 0 && !self.is_sized(), self.view.is_flat());
+        // Clouds, and a look's landform, bring an exponent with them.
+        let has_own_hurst =
+            hurst != DEFAULT_HURST && self.clouds.is_none() && self.landform.is_none();
 
         let misfits = [
             (
@@ -287,11 +290,7 @@ impl TerrainParams {
                 "they are for the fault method",
             ),
             (
-                is(&[TerrainMethod::Fault])
-                    && hurst != DEFAULT_HURST
-                    && hurst != 0.5 && self.clouds.is_none()
-// A look brings an exponent with its landform.
-&& self.landform.is_none(),
+                is(&[TerrainMethod::Fault]) && has_own_hurst && hurst != 0.5,
                 "hurst",
                 "faults always give 0.5",
             ),

@@ -11,7 +11,7 @@ use super::surveyed::PEAK;
 use crate::error::Result;
 use crate::families::landscape::nature::{Outlook, plan_nature};
 use crate::families::landscape::{
-    Land, LandSubject, PreparedLand, coarser, plan_view, prepare_land,
+    Land, LandBuilder, LandSubject, PreparedLand, coarser, plan_view,
 };
 use crate::family::{Context, Planned, Request};
 use crate::numeric::Complex;
@@ -27,7 +27,8 @@ const TAKAGI_PEAK: f32 = 0.45;
 struct SeenTerrain {
     /// Without their camera.
     params: TerrainParams,
-    field: Arc<HeightField>,
+    /// Only a plan that itself follows another keeps it, as a single render has no use for it.
+    field: Option<Arc<HeightField>>,
     land: Arc<PreparedLand>,
 }
 
@@ -98,7 +99,9 @@ pub fn plan_terrain_view(params: &TerrainParams, size: Size, request: Request) -
     );
     let seen = match earlier.filter(|earlier| earlier.params == unplaced) {
         Some(same) => same.clone(),
-        None => prepare(unplaced, size, earlier.map(|earlier| &earlier.field), request.context)?,
+        None => {
+            prepare(unplaced, size, earlier.and_then(|earlier| earlier.field.as_ref()), request)?
+        }
     };
     let mut view = params.view.clone();
     view.placement.is_whole = params.generator.method == TerrainMethod::Takagi;
@@ -110,40 +113,40 @@ fn prepare(
     params: TerrainParams,
     size: Size,
     earlier: Option<&Arc<HeightField>>,
-    context: Context,
+    request: Request,
 ) -> Result<SeenTerrain> {
     let (flat, grid) = params.seen_from_above().unwrap_or((params.clone(), size));
-    let (method, view, mut field) = (params.generator.method, &params.view, None);
+    let (method, view, context) = (params.generator.method, &params.view, request.context);
     let is_takagi = method == TerrainMethod::Takagi;
-    let land = prepare_land(view, grid, context, || {
-        // These methods move old points too, so fewer levels are not a part of more.
-        let moves_points = matches!(
-            method,
-            TerrainMethod::Additions | TerrainMethod::SquareSquare | TerrainMethod::Hexagon
-        );
-        let stops_early = moves_points && params.erosion.steps == 0 && !view.is_cut();
-        let levels = view.levels_seen().filter(|_| stops_early);
-        let grid = levels.map_or(grid, |levels| coarser(grid, levels.max(1)).0);
-        let peak = match (is_takagi, view.is_wireframe()) {
-            (true, _) => TAKAGI_PEAK,
-            (false, true) => WIREFRAME_PEAK,
-            (false, false) => PEAK,
-        };
-        let field = field.insert(HeightField::new(&flat, grid, earlier, context.on_cpu())?);
-        let mut land = land(field, peak, context.on_cpu())?;
-        if view.is_wireframe() && params.shaping.sea_level.is_some() {
-            land.flatten_sea();
-        }
-        Ok(LandSubject {
-            land,
-            light_angle: params.light_angle,
-            seed: params.generator.seed,
-            ramp: params.palette.as_ref().map(|palette| view.ramp(palette)),
-            is_island: params.shaping.island
-                || params.effective_landform().is_some_and(Landform::is_alone)
-                || is_takagi && !view.is_wireframe(),
-            has_snow: true,
-        })
+    let builder = LandBuilder::new(view, grid, context)?;
+    // These methods move old points too, so fewer levels are not a part of more.
+    let moves_points = matches!(
+        method,
+        TerrainMethod::Additions | TerrainMethod::SquareSquare | TerrainMethod::Hexagon
+    );
+    let stops_early = moves_points && params.erosion.steps == 0 && !view.is_cut();
+    let levels = view.levels_seen().filter(|_| stops_early);
+    let grid = levels.map_or(grid, |levels| coarser(grid, levels.max(1)).0);
+    let peak = match (is_takagi, view.is_wireframe()) {
+        (true, _) => TAKAGI_PEAK,
+        (false, true) => WIREFRAME_PEAK,
+        (false, false) => PEAK,
+    };
+    let field = HeightField::new(&flat, grid, earlier, context.on_cpu())?;
+    let mut land = land(&field, peak, context.on_cpu())?;
+    let field = request.earlier.is_some().then_some(field);
+    if view.is_wireframe() && params.shaping.sea_level.is_some() {
+        land.flatten_sea();
+    }
+    let land = builder.build(LandSubject {
+        land,
+        light_angle: params.light_angle,
+        seed: params.generator.seed,
+        ramp: params.palette.as_ref().map(|palette| view.ramp(palette)),
+        is_island: params.shaping.island
+            || params.effective_landform().is_some_and(Landform::is_alone)
+            || is_takagi && !view.is_wireframe(),
+        has_snow: true,
     })?;
-    Ok(SeenTerrain { params, field: field.expect("a prepared land has been made"), land })
+    Ok(SeenTerrain { params, field, land })
 }

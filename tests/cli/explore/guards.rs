@@ -259,11 +259,7 @@ fn tabs_are_bounded_and_a_closed_one_stops_its_work() {
     );
     // Its place is given up only once its threads have ended.
     drop(busy);
-    let wait = |_: &u32| {
-        std::thread::sleep(std::time::Duration::from_millis(50));
-        admitted().is_some()
-    };
-    assert!((0..2000).find(wait).is_some());
+    assert!(eventually(|| admitted().is_some()));
 }
 
 #[test]

@@ -311,10 +311,13 @@ fn a_poster_is_a_download_and_can_be_cancelled() {
     assert!(answer.head.contains("attachment; filename=\"ifs.png\""));
     explorer.sandbox.run("ifs fern --points 1e5 --size 300x200 --backend cpu -o poster.png");
     assert!(answer.body == explorer.sandbox.read("poster.png"));
-    assert_eq!(
-        (explorer.sandbox.files(), temporary.files()),
-        (vec!["poster.png".to_owned()], vec![])
-    );
+    assert_eq!(explorer.sandbox.files(), ["poster.png"]);
+    // Windows may keep the folder of an open file, which the server closes with the tab.
+    if cfg!(windows) {
+        drop(tab);
+        assert!(eventually(|| temporary.files().is_empty()));
+    }
+    assert_eq!(temporary.files(), [""; 0]);
 }
 
 #[test]
