@@ -63,8 +63,10 @@ on("state", (described) => {
   settleSoon();
 });
 
-for (const type of ["pointerdown", "pointerup", "pointercancel"]) {
-  const follow = () => {
+// A menu of the system's takes the pointer, and the page may then never hear that it was let go.
+for (const type of /** @type {const} */ (["pointerdown", "pointerup", "pointercancel", "pointermove"])) {
+  const follow = (/** @type {PointerEvent} */ { buttons }) => {
+    if (type === "pointermove" && (!isHeld || buttons !== 0)) return;
     isHeld = type === "pointerdown";
     settleSoon();
   };
